@@ -1,0 +1,26 @@
+namespace Slf.Core.Geometry;
+
+/// <summary>The disc that a map covers. Positions given in metres count from <paramref name="Origin"/>.</summary>
+internal sealed record Site(GeoPoint Centre, double RadiusMetres, GeoPoint Origin)
+{
+    public const double DefaultRadiusMetres = 500;
+    public const double MinRadiusMetres = 10;
+    public const double MaxRadiusMetres = 50_000;
+
+    /// <summary>A site that someone named: metres count from its centre.</summary>
+    public Site(GeoPoint centre, double radiusMetres)
+        : this(centre, radiusMetres, centre)
+    {
+    }
+
+    public bool IsValid => Centre.IsValid && Origin.IsValid && RadiusMetres is >= MinRadiusMetres and <= MaxRadiusMetres;
+
+    /// <summary>
+    /// A site found from reports. Until there is a site, metres count from 0°, 0°, which is open sea. Reports that
+    /// cluster there were therefore given in metres, and their origin must stay where it was.
+    /// </summary>
+    public static Site Located(GeoPoint centre, double radiusMetres) =>
+        new(centre, radiusMetres, centre.DistanceMetres(default) < 400_000 ? default : centre);
+
+    public bool Contains(GeoPoint point) => Centre.DistanceMetres(point) <= RadiusMetres;
+}

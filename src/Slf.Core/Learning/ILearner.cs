@@ -1,0 +1,31 @@
+using Slf.Core.Geometry;
+using Slf.Core.Maps;
+
+namespace Slf.Core.Learning;
+
+/// <summary>Learns one site's map online. One thread at a time may use it.</summary>
+internal interface ILearner
+{
+    string Name { get; }
+
+    Site Site { get; }
+
+    PixelGrid Grid { get; }
+
+    /// <summary>Learns a report whose two ends lie in <see cref="Site"/>. Allocates nothing.</summary>
+    void Learn(in Report report);
+
+    /// <summary>Does a short slice of idle work. False once the map has converged, until more reports come.</summary>
+    bool Refine();
+
+    /// <summary>Predicts a link whose two ends lie in <see cref="Site"/>, with all that the unit knows.</summary>
+    Prediction Predict(GeoPoint tx, GeoPoint rx, RadioId txRadio = default, RadioId rxRadio = default);
+
+    LearnerStatus Status();
+
+    /// <summary>A copy of what the tiles carry.</summary>
+    LossMap Snapshot();
+
+    /// <summary>Writes the learner's own state; <see cref="Learners.Save"/> adds what says whose it is.</summary>
+    void Save(BinaryWriter writer);
+}

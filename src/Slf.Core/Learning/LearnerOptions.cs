@@ -1,0 +1,16 @@
+namespace Slf.Core.Learning;
+
+/// <summary>What a user may set about a learner.</summary>
+internal sealed record LearnerOptions
+{
+    public const int DefaultMemoryLinks = 262_144;
+    public const int MinMemoryLinks = 1024;
+    public const int MaxMemoryLinks = 4_194_304;
+
+    public string Name { get; init; } = "street";
+
+    /// <summary>How many links the street learner remembers.</summary>
+    public int MemoryLinks { get; init; } = DefaultMemoryLinks;
+
+    public ulong Seed { get; init; } = 1;
+}

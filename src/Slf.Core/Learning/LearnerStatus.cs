@@ -1,0 +1,21 @@
+using Slf.Core.Geometry;
+
+namespace Slf.Core.Learning;
+
+/// <summary>What a learner says of itself.</summary>
+/// <param name="Learned">Reports learned in the map's whole life.</param>
+/// <param name="Remembered">Links held in memory.</param>
+/// <param name="ErrorDb">Recent RMSE of predictions made before their report was learned; NaN until there is one.</param>
+/// <param name="LogDistanceErrorDb">The same for a plain log-distance fit.</param>
+/// <param name="Choices">What the learner has chosen from the data, by snake_case name.</param>
+/// <param name="Changes">Where the world was seen to change, if it ever was.</param>
+internal sealed record LearnerStatus(
+    long Learned,
+    int Remembered,
+    double ErrorDb,
+    double LogDistanceErrorDb,
+    IReadOnlyList<KeyValuePair<string, double>> Choices,
+    MapChanges? Changes = null);
+
+/// <summary>Places where fresh reports kept disagreeing with the map, so that older links there were forgotten.</summary>
+internal sealed record MapChanges(int Places, long LinksForgotten, GeoPoint LastPlace, long ReportsSinceLast);

@@ -1,0 +1,71 @@
+using Slf.Core.Maps;
+
+namespace Slf.Core.Learning;
+
+/// <summary>A learner's recent error on reports that it had not yet learned, beside that of a plain log-distance fit.</summary>
+internal sealed class Scorecard
+{
+    /// <summary>The weight of the newest error: the means span about 2,000 reports.</summary>
+    private const double Recency = 1 / 2000.0;
+
+    /// <summary>Holds the exponent at its prior until links of different lengths have been seen.</summary>
+    private const double ExponentPull = 1;
+
+    private double _count, _sumX, _sumY, _sumXx, _sumXy, _sumYy;
+    private double _scored, _learnerSquares, _lawSquares;
+
+    public double ErrorDb => Math.Sqrt(_learnerSquares / _scored);
+
+    public double LogDistanceErrorDb => Math.Sqrt(_lawSquares / _scored);
+
+    /// <summary>The least-squares fit of every loss so far to the logarithm of distance.</summary>
+    public DistanceLaw Law
+    {
+        get
+        {
+            DistanceLaw prior = DistanceLaw.Prior;
+            if (_count == 0)
+            {
+                return prior;
+            }
+
+            double xx = _sumXx - _sumX * _sumX / _count;
+            double xy = _sumXy - _sumX * _sumY / _count;
+            double yy = _sumYy - _sumY * _sumY / _count;
+            double slope = (xy + ExponentPull * 10 * prior.Exponent) / (xx + ExponentPull);
+            double left = Math.Max(yy - 2 * slope * xy + slope * slope * xx, 0);
+            return new DistanceLaw((_sumY - slope * _sumX) / _count, slope / 10, Math.Sqrt((left + 4 * prior.SigmaDb * prior.SigmaDb) / (_count + 4)));
+        }
+    }
+
+    /// <summary>Scores both predictors on a link. Call it before <see cref="Fit"/>.</summary>
+    public void Score(double lengthMetres, double lossDb, double predictedDb)
+    {
+        double lawError = lossDb - Law.LossDb(lengthMetres);
+        _scored += 1 - Recency * _scored;
+        _learnerSquares += (lossDb - predictedDb) * (lossDb - predictedDb) - Recency * _learnerSquares;
+        _lawSquares += lawError * lawError - Recency * _lawSquares;
+    }
+
+    /// <summary>Adds a link to the log-distance fit.</summary>
+    public void Fit(double lengthMetres, double lossDb)
+    {
+        double x = DistanceLaw.LogDistance(lengthMetres);
+        _count++;
+        _sumX += x;
+        _sumY += lossDb;
+        _sumXx += x * x;
+        _sumXy += x * lossDb;
+        _sumYy += lossDb * lossDb;
+    }
+
+    public void Save(BinaryWriter writer) =>
+        writer.WriteAll<double>([_count, _sumX, _sumY, _sumXx, _sumXy, _sumYy, _scored, _learnerSquares, _lawSquares]);
+
+    public void Load(BinaryReader reader)
+    {
+        Span<double> v = stackalloc double[9];
+        reader.ReadFinite(v);
+        (_count, _sumX, _sumY, _sumXx, _sumXy, _sumYy, _scored, _learnerSquares, _lawSquares) = (v[0], v[1], v[2], v[3], v[4], v[5], v[6], v[7], v[8]);
+    }
+}

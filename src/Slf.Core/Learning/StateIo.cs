@@ -1,0 +1,39 @@
+using System.Numerics;
+using System.Runtime.InteropServices;
+
+namespace Slf.Core.Learning;
+
+/// <summary>Blocks of saved state, little-endian as on every supported processor. What cannot be right is an <see cref="InvalidDataException"/>.</summary>
+internal static class StateIo
+{
+    public static void WriteAll<T>(this BinaryWriter writer, ReadOnlySpan<T> values)
+        where T : unmanaged => writer.Write(MemoryMarshal.AsBytes(values));
+
+    public static void ReadAll<T>(this BinaryReader reader, Span<T> values)
+        where T : unmanaged => reader.BaseStream.ReadExactly(MemoryMarshal.AsBytes(values));
+
+    public static void ReadFinite<T>(this BinaryReader reader, Span<T> values)
+        where T : unmanaged, INumberBase<T>
+    {
+        reader.ReadAll(values);
+        foreach (T value in values)
+        {
+            Require(T.IsFinite(value), "a value is not a finite number");
+        }
+    }
+
+    public static int ReadCount(this BinaryReader reader, int most)
+    {
+        int count = reader.ReadInt32();
+        Require(count >= 0 && count <= most, "a count is out of range");
+        return count;
+    }
+
+    public static void Require(bool condition, string fault)
+    {
+        if (!condition)
+        {
+            throw new InvalidDataException($"the saved map is damaged: {fault}");
+        }
+    }
+}

@@ -1,0 +1,45 @@
+using Slf.Core.Geometry;
+
+namespace Slf.Core.Maps;
+
+/// <summary>One unit's map: all that its tiles and manifest say. Immutable, and safe to share between threads.</summary>
+public sealed class LossMap
+{
+    /// <summary>Off the map nothing is known of the buildings, so the scatter seen on it is widened by this.</summary>
+    private const double OffMapWidening = 1.5;
+
+    private const double LeastOffMapSigmaDb = 12;
+
+    internal LossMap(Site site, TileRaster tiles, LinkModel model, DistanceLaw fallback)
+    {
+        Site = site;
+        Tiles = tiles;
+        Model = model;
+        Fallback = fallback;
+    }
+
+    internal Site Site { get; }
+
+    internal TileRaster Tiles { get; }
+
+    internal PixelGrid Grid => Tiles.Grid;
+
+    internal LinkModel Model { get; }
+
+    /// <summary>The plain log-distance fit of the unit's reports, for links off the map.</summary>
+    internal DistanceLaw Fallback { get; }
+
+    /// <summary>Predicts the path loss between two points. Off the map, the distance law answers with a wide sigma.</summary>
+    /// <exception cref="ArgumentOutOfRangeException">A position is not a number or lies beyond 85° of latitude.</exception>
+    public Prediction Predict(GeoPoint tx, GeoPoint rx)
+    {
+        if (!tx.IsValid || !rx.IsValid)
+        {
+            throw new ArgumentOutOfRangeException(tx.IsValid ? nameof(rx) : nameof(tx), "Latitude must be within ±85° and longitude within ±180°.");
+        }
+
+        return Site.Contains(tx) && Site.Contains(rx)
+            ? Model.Predict(Tiles, Grid.ToLink(tx, rx))
+            : new Prediction(Fallback.LossDb(tx.DistanceMetres(rx)), Math.Max(Fallback.SigmaDb * OffMapWidening, LeastOffMapSigmaDb), OnMap: false);
+    }
+}

@@ -1,0 +1,39 @@
+using Slf.Core.Geometry;
+
+namespace Slf.Core.Maps;
+
+/// <summary>A grid's tiles read as one raster. Where there is no tile, every band is zero.</summary>
+internal sealed class TileRaster
+{
+    private readonly Tile?[] _places;
+
+    public TileRaster(PixelGrid grid, IEnumerable<Tile> tiles)
+    {
+        Grid = grid;
+        _places = new Tile?[grid.TileColumns * grid.TileRows];
+        foreach (Tile tile in tiles)
+        {
+            _places[grid.IndexOf(tile.Key)] = tile;
+        }
+
+        All = [.. _places.OfType<Tile>()];
+    }
+
+    public PixelGrid Grid { get; }
+
+    /// <summary>The tiles that exist, row by row.</summary>
+    public IReadOnlyList<Tile> All { get; }
+
+    public Tile? Find(TileKey key) => Grid.IndexOf(key) is >= 0 and int index ? _places[index] : null;
+
+    public float Field(int x, int y) => TileAt(x, y)?.Field[Within(x, y)] ?? 0;
+
+    public float Local(int x, int y) => TileAt(x, y)?.Local[Within(x, y)] ?? 0;
+
+    public float Evidence(int x, int y) => TileAt(x, y)?.Evidence[Within(x, y)] ?? 0;
+
+    private static int Within(int x, int y) => y % TileKey.Size * TileKey.Size + x % TileKey.Size;
+
+    private Tile? TileAt(int x, int y) =>
+        (uint)x < Grid.Width && (uint)y < Grid.Height ? _places[y / TileKey.Size * Grid.TileColumns + x / TileKey.Size] : null;
+}

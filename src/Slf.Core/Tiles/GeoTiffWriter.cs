@@ -1,0 +1,99 @@
+using System.IO.Compression;
+using System.Runtime.InteropServices;
+using System.Text;
+using Slf.Core.Geometry;
+
+namespace Slf.Core.Tiles;
+
+/// <summary>Writes float32 bands in EPSG:3857 as a little-endian TIFF with one Deflate strip a band.</summary>
+internal static class GeoTiffWriter
+{
+    private static readonly string BandNames =
+        "<GDALMetadata>" + Band(0, "field", "dB/m") + Band(1, "local", "dB") + Band(2, "evidence", "links") + "</GDALMetadata>\0";
+
+    /// <summary>Writes a raster whose north-west corner is that of the tile <paramref name="corner"/>, with that tile's pixel size.</summary>
+    public static byte[] Write(TileKey corner, int width, int height, float[] field, float[] local, float[] evidence)
+    {
+        double tileMetres = WebMercator.WorldMetres / (1 << corner.Z);
+        double pixelMetres = tileMetres / TileKey.Size;
+        double west = corner.X * tileMetres - WebMercator.WorldMetres / 2;
+        double north = WebMercator.WorldMetres / 2 - corner.Y * tileMetres;
+
+        using var file = new MemoryStream();
+        using var writer = new BinaryWriter(file);
+        writer.Write("II*\0\0\0\0\0"u8);
+        float[][] bands = [field, local, evidence];
+        uint[] offsets = new uint[bands.Length];
+        uint[] lengths = new uint[bands.Length];
+        for (int band = 0; band < bands.Length; band++)
+        {
+            offsets[band] = (uint)file.Position;
+            using (var deflate = new ZLibStream(file, new ZLibCompressionOptions { CompressionLevel = 3 }, leaveOpen: true))
+            {
+                deflate.Write(MemoryMarshal.AsBytes(bands[band].AsSpan()));
+            }
+
+            lengths[band] = (uint)file.Position - offsets[band];
+        }
+
+        WriteDirectory(writer,
+        [
+            Longs(TiffTag.Width, (uint)width),
+            Longs(TiffTag.Height, (uint)height),
+            Shorts(TiffTag.BitsPerSample, 32, 32, 32),
+            Shorts(TiffTag.Compression, 8),
+            Shorts(TiffTag.Photometric, 1),
+            Longs(TiffTag.StripOffsets, offsets),
+            Shorts(TiffTag.SamplesPerPixel, 3),
+            Longs(TiffTag.RowsPerStrip, (uint)height),
+            Longs(TiffTag.StripByteCounts, lengths),
+            Shorts(TiffTag.PlanarConfiguration, 2),
+            Shorts(TiffTag.ExtraSamples, 0, 0),
+            Shorts(TiffTag.SampleFormat, 3, 3, 3),
+            Doubles(TiffTag.PixelScale, pixelMetres, pixelMetres, 0),
+            Doubles(TiffTag.TiePoint, 0, 0, 0, west, north, 0),
+
+            // Three keys: a projected model, pixels as areas, EPSG:3857.
+            Shorts(TiffTag.GeoKeys, 1, 1, 0, 3, 1024, 0, 1, 1, 1025, 0, 1, 1, 3072, 0, 1, 3857),
+            new Entry(TiffTag.GdalMetadata, 2, BandNames.Length, Encoding.ASCII.GetBytes(BandNames)),
+        ]);
+        return file.ToArray();
+    }
+
+    /// <summary>Values longer than four bytes go first, then the entries that point at them. All start on even offsets.</summary>
+    private static void WriteDirectory(BinaryWriter writer, Entry[] entries)
+    {
+        uint[] values = [.. entries.Select(entry => entry.Bytes.Length > 4 ? Append(writer, entry.Bytes) : BitConverter.ToUInt32([.. entry.Bytes, 0, 0]))];
+        uint directory = Append(writer, BitConverter.GetBytes((ushort)entries.Length));
+        foreach ((Entry entry, uint value) in entries.Zip(values))
+        {
+            writer.Write((ushort)entry.Tag);
+            writer.Write(entry.Type);
+            writer.Write(entry.Count);
+            writer.Write(value);
+        }
+
+        writer.Write(0);
+        writer.Seek(4, SeekOrigin.Begin);
+        writer.Write(directory);
+    }
+
+    private static uint Append(BinaryWriter writer, byte[] bytes)
+    {
+        writer.Write(new byte[writer.BaseStream.Position % 2]);
+        uint offset = (uint)writer.BaseStream.Position;
+        writer.Write(bytes);
+        return offset;
+    }
+
+    private static string Band(int index, string name, string unit) =>
+        $"<Item name=\"DESCRIPTION\" sample=\"{index}\" role=\"description\">{name}</Item><Item name=\"UNITTYPE\" sample=\"{index}\" role=\"unittype\">{unit}</Item>";
+
+    private static Entry Shorts(TiffTag tag, params ReadOnlySpan<ushort> values) => new(tag, 3, values.Length, MemoryMarshal.AsBytes(values).ToArray());
+
+    private static Entry Longs(TiffTag tag, params ReadOnlySpan<uint> values) => new(tag, 4, values.Length, MemoryMarshal.AsBytes(values).ToArray());
+
+    private static Entry Doubles(TiffTag tag, params ReadOnlySpan<double> values) => new(tag, 12, values.Length, MemoryMarshal.AsBytes(values).ToArray());
+
+    private readonly record struct Entry(TiffTag Tag, ushort Type, int Count, byte[] Bytes);
+}

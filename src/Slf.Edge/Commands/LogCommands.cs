@@ -1,0 +1,8 @@
+using System.CommandLine;
+
+namespace Slf.Edge.Commands;
+
+internal static class LogCommands
+{
+    public static Command[] All() => [];
+}

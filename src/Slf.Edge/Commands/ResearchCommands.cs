@@ -1,0 +1,8 @@
+using System.CommandLine;
+
+namespace Slf.Edge.Commands;
+
+internal static class ResearchCommands
+{
+    public static Command[] All() => [];
+}

@@ -1,0 +1,3 @@
+using Slf.Edge.Commands;
+
+return await CommandLine.RunAsync(args, Console.Out, Console.Error);
