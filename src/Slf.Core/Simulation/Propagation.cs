@@ -1,0 +1,90 @@
+using System.Numerics;
+
+namespace Slf.Core.Simulation;
+
+/// <summary>
+/// The true mean path loss at 5.9 GHz: the summed power of the straight path through walls, the best path round one or
+/// two street corners, and scatter over the roofs. No learner contains this model. One thread at a time may use it.
+/// </summary>
+internal sealed class Propagation
+{
+    private const float LossAtOneMetreDb = 47.9f;
+    private const float StreetExponent = 1.9f;
+    private const float RightAngleDb = 19;
+    private const float OverRoofsDb = 40;
+
+    /// <summary>Even a slight bend costs this, so that a detour adds little to a clear line of sight.</summary>
+    private const float LeastTurnDb = 6;
+
+    private const float CornerSpacingMetres = 15;
+    private const float CornerReachMetres = 300;
+    private const int MostCornersInSight = 10;
+
+    /// <summary>Points in one square of this side share their list of corners in sight.</summary>
+    private const float SightCellMetres = 3;
+
+    private readonly Obstacles _obstacles;
+    private readonly List<Vector2> _corners = [];
+    private readonly Dictionary<Vector2, int[]> _cornersInSight = [];
+    private readonly Dictionary<int, HashSet<int>> _cornersSeenByCorner = [];
+
+    public Propagation(Obstacles obstacles, RoadNetwork roads)
+    {
+        _obstacles = obstacles;
+        HashSet<Vector2> taken = [];
+        _corners.AddRange(roads.NodesByImportance.Where(node => taken.Add(Vector2.Round(node / CornerSpacingMetres))));
+    }
+
+    public double LossDb(Vector2 tx, Vector2 rx)
+    {
+        float openDb = OpenStreetDb(Vector2.Distance(tx, rx));
+        float throughDb = _obstacles.LossDb(tx, rx, enoughDb: 2 * OverRoofsDb);
+        return throughDb == 0 ? openDb : openDb - 10 * Math.Log10(Power(throughDb) + Power(RoundCornersDb(tx, rx) - openDb) + Power(OverRoofsDb));
+    }
+
+    private static double Power(float lossDb) => Math.Pow(10, -lossDb / 10);
+
+    private static float OpenStreetDb(float metres) => LossAtOneMetreDb + 10 * StreetExponent * MathF.Log10(Math.Max(metres, 1));
+
+    /// <summary>Grows with the sine of half the angle turned, which is half the distance between the two unit headings.</summary>
+    private static float TurnDb(Vector2 before, Vector2 after) =>
+        float.Lerp(LeastTurnDb, RightAngleDb, Vector2.Distance(Heading(before), Heading(after)) / MathF.Sqrt(2));
+
+    private static Vector2 Heading(Vector2 leg) => leg / Math.Max(leg.Length(), 0.01f);
+
+    private float RoundCornersDb(Vector2 tx, Vector2 rx)
+    {
+        float bestDb = float.PositiveInfinity;
+        int[] lastCorners = CornersInSight(rx);
+        foreach (int first in CornersInSight(tx))
+        {
+            HashSet<int> onward = CornersSeenBy(first);
+            foreach (int last in lastCorners)
+            {
+                if (onward.Contains(last))
+                {
+                    Vector2 start = _corners[first] - tx, middle = _corners[last] - _corners[first], end = rx - _corners[last];
+                    float turnsDb = first == last ? TurnDb(start, end) : TurnDb(start, middle) + TurnDb(middle, end);
+                    bestDb = Math.Min(bestDb, OpenStreetDb(start.Length() + middle.Length() + end.Length()) + turnsDb);
+                }
+            }
+        }
+
+        return bestDb;
+    }
+
+    private int[] CornersInSight(Vector2 point)
+    {
+        Vector2 cell = Vector2.Round(point / SightCellMetres);
+        return _cornersInSight.TryGetValue(cell, out int[]? known) ? known : _cornersInSight[cell] = [.. Visible(cell * SightCellMetres).Take(MostCornersInSight)];
+    }
+
+    private HashSet<int> CornersSeenBy(int corner) =>
+        _cornersSeenByCorner.TryGetValue(corner, out HashSet<int>? known) ? known : _cornersSeenByCorner[corner] = [.. Visible(_corners[corner])];
+
+    /// <summary>The corners in reach and in sight, nearest first.</summary>
+    private IEnumerable<int> Visible(Vector2 point) => Enumerable.Range(0, _corners.Count)
+        .Where(corner => Vector2.Distance(point, _corners[corner]) < CornerReachMetres)
+        .OrderBy(corner => Vector2.DistanceSquared(point, _corners[corner]))
+        .Where(corner => _obstacles.Sees(point, _corners[corner]));
+}
