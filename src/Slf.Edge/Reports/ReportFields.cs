@@ -1,0 +1,86 @@
+using System.Numerics;
+using System.Text;
+using System.Text.Unicode;
+using Slf.Core.Learning;
+using Slf.Edge.Text;
+
+namespace Slf.Edge.Reports;
+
+/// <summary>The fields of one JSON object or CSV row, read but not yet checked. One instance serves record after record.</summary>
+internal sealed class ReportFields
+{
+    private readonly double[] _numbers = new double[Fields.All.Length];
+    private readonly TimeText _times = new();
+    private int _given, _unreadable, _ambiguous;
+
+    /// <summary>What is wrong with the record as a whole, if anything.</summary>
+    public Rejection? Fault { get; set; }
+
+    /// <summary>The source writes decimals with a comma, so it is 1.234 and not 1,234 that may mean a thousand.</summary>
+    public bool DecimalComma { get; set; }
+
+    public RadioId TxRadio { get; private set; }
+
+    public RadioId RxRadio { get; private set; }
+
+    /// <summary>NaN if the field is absent or unreadable.</summary>
+    public double this[Field field] => Has(field) ? _numbers[(int)field] : double.NaN;
+
+    public bool Has(Field field) => (_given & Bit(field)) != 0;
+
+    public void Clear()
+    {
+        (_given, _unreadable, _ambiguous) = (0, 0, 0);
+        (Fault, TxRadio, RxRadio) = (null, default, default);
+    }
+
+    public void Set(Field field, double value)
+    {
+        _given |= Bit(field);
+        _unreadable |= double.IsFinite(value) ? 0 : Bit(field);
+        _numbers[(int)field] = value;
+    }
+
+    /// <summary>Empty text leaves the field absent.</summary>
+    public void Set(Field field, ReadOnlySpan<byte> text)
+    {
+        if (text.IsEmpty)
+        {
+            return;
+        }
+
+        if (field.IsNumber())
+        {
+            bool ambiguous = field.IsMetres() && NumberText.MayGroupThousands(text, (byte)(DecimalComma ? '.' : ','));
+            _ambiguous |= ambiguous ? Bit(field) : 0;
+            Set(field, !ambiguous && NumberText.TryParse(text, out double value) ? value : double.NaN);
+        }
+        else if (field == Field.Time)
+        {
+            Set(field, _times.ToSeconds(text));
+        }
+        else
+        {
+            _given |= Bit(field);
+            RadioId radio = Ascii.IsValid(text) || Utf8.IsValid(text) ? RadioId.Of(text) : RadioId.Of(Encodings.Decode(text));
+            (TxRadio, RxRadio) = field == Field.TxId ? (radio, RxRadio) : (TxRadio, radio);
+        }
+    }
+
+    /// <summary>The first field from <paramref name="first"/> to <paramref name="last"/> that is given and is not a number.</summary>
+    public Rejection? Unreadable(Field first, Field last)
+    {
+        int faults = _unreadable & (2 * Bit(last) - Bit(first));
+        if (faults == 0)
+        {
+            return null;
+        }
+
+        var field = (Field)BitOperations.TrailingZeroCount(faults);
+        return new Rejection(RejectReason.NotANumber, (_ambiguous & Bit(field)) != 0
+            ? $"{field.Name()} is ambiguous: its mark may start decimals or group thousands; save numbers without grouping"
+            : $"{field.Name()} is not a finite number");
+    }
+
+    private static int Bit(Field field) => 1 << (int)field;
+}
