@@ -1,0 +1,251 @@
+using MQTTnet;
+using MQTTnet.Adapter;
+using MQTTnet.Diagnostics.Logger;
+using MQTTnet.Diagnostics.PacketInspection;
+using MQTTnet.Exceptions;
+using MQTTnet.Formatter;
+using MQTTnet.Packets;
+using MQTTnet.Protocol;
+
+namespace Slf.Edge.Mqtt;
+
+/// <summary>
+/// One connection to a broker, in MQTT 5 or else 3.1.1. Every failure is a <see cref="BrokerException"/>, and no call
+/// outlives a dead link. <see cref="Reconnector"/> makes the next connection.
+/// </summary>
+internal sealed class BrokerConnection : IBroker, IAsyncDisposable
+{
+    private const int PingsPerTimeout = 3;
+
+    /// <summary>An acknowledgement may wait behind a backlog of messages, so it gets longer than silence does.</summary>
+    private const int TimeoutsPerAcknowledgement = 4;
+
+    private readonly BrokerOptions _broker;
+    private readonly PacketChannel _channel;
+    private readonly MqttClient _client;
+    private readonly TimeProvider _time;
+    private readonly Action<Message>? _receive;
+    private readonly TaskCompletionSource<BrokerException> _lost = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private readonly SemaphoreSlim _pinging = new(1);
+    private volatile Tuple<string, Action<Message>>? _visitor;
+
+    private BrokerConnection(BrokerOptions broker, PacketChannel channel, Action<Message>? receive, TimeProvider time)
+    {
+        (_broker, _channel, _receive, _time) = (broker, channel, receive, time);
+        channel.Intercept = ReceiveAsync;
+        _client = new MqttClient(new DialledChannel(channel), MqttNetNullLogger.Instance);
+        _client.DisconnectedAsync += ended =>
+        {
+            Lose(BrokerException.Closed(broker, ended.Exception));
+            return Task.CompletedTask;
+        };
+    }
+
+    /// <summary>Completes, with the reason, when the connection has ended.</summary>
+    public Task<BrokerException> Lost => _lost.Task;
+
+    public bool IsMqtt5 => _channel.PacketFormatterAdapter.ProtocolVersion == MqttProtocolVersion.V500;
+
+    /// <param name="broker">Where to connect.</param>
+    /// <param name="receive">Gets each message, one at a time. Nothing is read while it runs, so it must not wait for this connection.</param>
+    /// <param name="will">What the broker is to publish if the connection dies.</param>
+    /// <param name="time">The system's, unless a test gives another.</param>
+    /// <param name="stop">Gives up connecting.</param>
+    public static async Task<BrokerConnection> ConnectAsync(
+        BrokerOptions broker, Action<Message>? receive = null, Message? will = null, TimeProvider? time = null, CancellationToken stop = default)
+    {
+        time ??= TimeProvider.System;
+        for (bool mqtt5 = !broker.Mqtt311Only; ; mqtt5 = false)
+        {
+            using var deadline = new CancellationTokenSource(broker.Timeout, time);
+            using var either = CancellationTokenSource.CreateLinkedTokenSource(stop, deadline.Token);
+            BrokerConnection? connection = null;
+            try
+            {
+                PacketChannel channel = await BrokerDialler.DialAsync(broker, mqtt5 ? MqttProtocolVersion.V500 : MqttProtocolVersion.V311, either.Token);
+                connection = new BrokerConnection(broker, channel, receive, time);
+                await connection.LogInAsync(will, either.Token);
+                _ = connection.WatchAsync();
+                return connection;
+            }
+            catch (Exception fault) when (fault is BrokerException or OperationCanceledException or MqttCommunicationException)
+            {
+                await (connection?.DisposeAsync() ?? default);
+                stop.ThrowIfCancellationRequested();
+                BrokerException why = deadline.IsCancellationRequested ? BrokerException.Stalled(broker) : fault as BrokerException ?? BrokerException.Closed(broker, fault);
+
+                // A broker that knows only 3.1.1 refuses the version or just hangs up.
+                if (!mqtt5 || why.Fault is not (BrokerFault.Refused or BrokerFault.Closed))
+                {
+                    throw why;
+                }
+            }
+        }
+    }
+
+    public async Task SubscribeAsync(IEnumerable<string> filters, bool atLeastOnce = false, CancellationToken stop = default)
+    {
+        MqttQualityOfServiceLevel level = atLeastOnce ? MqttQualityOfServiceLevel.AtLeastOnce : MqttQualityOfServiceLevel.AtMostOnce;
+        var options = new MqttClientSubscribeOptions { TopicFilters = [.. filters.Select(filter => new MqttTopicFilter { Topic = filter, QualityOfServiceLevel = level })] };
+        MqttClientSubscribeResult result = await CallAsync(token => _client.SubscribeAsync(options, token), stop);
+        if (result.Items.FirstOrDefault(item => item.ResultCode > MqttClientSubscribeResultCode.GrantedQoS2) is { } refused)
+        {
+            throw Refusal($"a subscription to {refused.TopicFilter.Topic} ({refused.ResultCode})");
+        }
+    }
+
+    public async Task PublishAsync(Message message, CancellationToken stop = default)
+    {
+        MqttClientPublishResult result = await CallAsync(token => _client.PublishAsync(message.ToMqttNet(), token), stop);
+        if (!result.IsSuccess)
+        {
+            throw Refusal($"a message on {message.Topic} ({result.ReasonCode})");
+        }
+    }
+
+    /// <summary>MQTT marks no end of the retained messages; brokers send them before they answer the next packet.</summary>
+    public async Task VisitRetainedAsync(string filter, Action<Message> visit, CancellationToken stop = default)
+    {
+        _visitor = Tuple.Create(filter, visit);
+        try
+        {
+            await CallAsync(token => _client.SubscribeAsync(new MqttClientSubscribeOptions { TopicFilters = [new MqttTopicFilter { Topic = filter }] }, token), stop);
+            await FlushAsync(stop);
+            await CallAsync(token => _client.UnsubscribeAsync(new MqttClientUnsubscribeOptions { TopicFilters = [filter] }, token), stop);
+        }
+        finally
+        {
+            _visitor = null;
+        }
+    }
+
+    /// <summary>Ends when the broker has read all that was sent before, at QoS 0 too.</summary>
+    public Task FlushAsync(CancellationToken stop = default) => CallAsync(PingAsync, stop);
+
+    /// <summary>Says goodbye if it still can, in which case the broker does not publish the will.</summary>
+    public async ValueTask DisposeAsync()
+    {
+        try
+        {
+            if (_client.IsConnected && !Lost.IsCompleted)
+            {
+                using var deadline = new CancellationTokenSource(TimeSpan.FromSeconds(2));
+                await _client.DisconnectAsync(new MqttClientDisconnectOptions(), deadline.Token);
+            }
+        }
+        catch (Exception fault) when (fault is MqttCommunicationException or OperationCanceledException)
+        {
+            // It is closing either way.
+        }
+
+        Lose(BrokerException.Closed(_broker));
+        _client.Dispose();
+    }
+
+    private async Task LogInAsync(Message? will, CancellationToken stop)
+    {
+        MqttClientOptionsBuilder options = new MqttClientOptionsBuilder()
+            .WithTcpServer(_broker.Host, _broker.Port)
+            .WithProtocolVersion(_channel.PacketFormatterAdapter.ProtocolVersion)
+            .WithClientId(_broker.ClientId ?? $"slf-{Random.Shared.NextInt64():x16}")
+            .WithKeepAlivePeriod(TimeSpan.FromSeconds(Math.Max(2 * _broker.Timeout.TotalSeconds, 30)))
+            .WithTimeout(_broker.Timeout * TimeoutsPerAcknowledgement);
+        if (_broker.Username is not null)
+        {
+            options.WithCredentials(_broker.Username, _broker.Password);
+        }
+
+        if (will is { } last)
+        {
+            options.WithWillTopic(last.Topic).WithWillPayload(last.Payload.ToArray()).WithWillRetain(last.Retain).WithWillQualityOfServiceLevel(MqttQualityOfServiceLevel.AtLeastOnce);
+        }
+
+        MqttClientConnectResultCode code = (await _client.ConnectAsync(options.Build(), stop)).ResultCode;
+        if (code is MqttClientConnectResultCode.BadUserNameOrPassword or MqttClientConnectResultCode.NotAuthorized)
+        {
+            throw new BrokerException(BrokerFault.Login, $"the broker {_broker} refused the login: check the username and password");
+        }
+
+        if (code != MqttClientConnectResultCode.Success)
+        {
+            throw Refusal($"the connection ({code})");
+        }
+    }
+
+    private async ValueTask<bool> ReceiveAsync(MqttPublishPacket packet, bool tooLarge)
+    {
+        Action<Message>? receive = packet.Retain && _visitor is { } visitor && MqttTopicFilterComparer.Compare(packet.Topic, visitor.Item1) == MqttTopicFilterCompareResult.IsMatch
+            ? visitor.Item2
+            : _receive;
+        receive?.Invoke(Message.From(packet, tooLarge));
+        if (packet.QualityOfServiceLevel == MqttQualityOfServiceLevel.AtLeastOnce)
+        {
+            await _channel.SendPacketAsync(new MqttPubAckPacket { PacketIdentifier = packet.PacketIdentifier }, CancellationToken.None);
+        }
+
+        return true;
+    }
+
+    /// <summary>MQTTnet's own pings follow the wall clock and stop while it publishes, so they miss a dead link.</summary>
+    private async Task WatchAsync()
+    {
+        using var ticks = new PeriodicTimer(_broker.Timeout / PingsPerTimeout, _time);
+        _ = Lost.ContinueWith(_ => ticks.Dispose(), TaskScheduler.Default);
+        (long heardBytes, int silentTicks) = (_channel.BytesReceived, 0);
+        Task ping = Task.CompletedTask;
+        while (await ticks.WaitForNextTickAsync())
+        {
+            (heardBytes, silentTicks) = (_channel.BytesReceived, _channel.BytesReceived == heardBytes ? silentTicks + 1 : 0);
+            if (silentTicks >= PingsPerTimeout)
+            {
+                Lose(BrokerException.Stalled(_broker));
+            }
+            else if (ping.IsCompleted)
+            {
+                ping = FlushAsync();
+            }
+        }
+    }
+
+    /// <summary>One at a time, since an answer does not say which ping it is for.</summary>
+    private async Task<bool> PingAsync(CancellationToken stop)
+    {
+        await _pinging.WaitAsync(stop);
+        try
+        {
+            await _client.PingAsync(stop);
+            return true;
+        }
+        finally
+        {
+            _pinging.Release();
+        }
+    }
+
+    private async Task<T> CallAsync<T>(Func<CancellationToken, Task<T>> call, CancellationToken stop)
+    {
+        try
+        {
+            return await call(stop).WaitAsync(_broker.Timeout * TimeoutsPerAcknowledgement, _time, stop);
+        }
+        catch (Exception fault) when (fault is MqttCommunicationException or TimeoutException or OperationCanceledException or ObjectDisposedException)
+        {
+            stop.ThrowIfCancellationRequested();
+            Lose(fault is TimeoutException or MqttCommunicationTimedOutException ? BrokerException.Stalled(_broker) : BrokerException.Closed(_broker, fault));
+            throw await Lost;
+        }
+    }
+
+    private void Lose(BrokerException why)
+    {
+        _lost.TrySetResult(why);
+        _channel.Dispose();
+    }
+
+    private BrokerException Refusal(string what) => new(BrokerFault.Refused, $"the broker {_broker} refused {what}: check its access rules and its log");
+
+    private sealed class DialledChannel(PacketChannel channel) : IMqttClientAdapterFactory
+    {
+        public IMqttChannelAdapter CreateClientAdapter(MqttClientOptions options, MqttPacketInspector packetInspector, IMqttNetLogger logger) => channel;
+    }
+}

@@ -1,0 +1,118 @@
+using System.Net.Security;
+using System.Net.Sockets;
+using System.Security.Authentication;
+using System.Security.Cryptography;
+using System.Security.Cryptography.X509Certificates;
+using MQTTnet.Formatter;
+
+namespace Slf.Edge.Mqtt;
+
+/// <summary>Opens the TCP and TLS connection to a broker, and puts what goes wrong into a technician's words.</summary>
+internal static class BrokerDialler
+{
+    /// <exception cref="BrokerException">The broker cannot be reached, or a certificate is not accepted.</exception>
+    public static async Task<PacketChannel> DialAsync(BrokerOptions broker, MqttProtocolVersion version, CancellationToken stop)
+    {
+        var socket = new Socket(SocketType.Stream, ProtocolType.Tcp) { NoDelay = true };
+        try
+        {
+            await socket.ConnectAsync(broker.Host, broker.Port, stop);
+            Stream stream = new NetworkStream(socket, ownsSocket: true);
+            stream = broker.Tls ? await SecureAsync(stream, broker, stop) : stream;
+            return new PacketChannel(socket, stream, new MqttPacketFormatterAdapter(version, PacketChannel.NewWriter()));
+        }
+        catch (Exception fault)
+        {
+            socket.Dispose();
+            if (fault is SocketException unreachable)
+            {
+                throw new BrokerException(
+                    BrokerFault.Unreachable,
+                    $"the broker {broker} cannot be reached ({unreachable.Message.ToLowerInvariant()}): check its address, that it is running, and the network",
+                    fault);
+            }
+
+            throw;
+        }
+    }
+
+    /// <summary>Reads the PEM files. It is done for every connection, so that renewed ones need no restart.</summary>
+    /// <exception cref="BrokerException">A file cannot be read or is not what its setting says.</exception>
+    public static SslClientAuthenticationOptions TlsOptions(BrokerOptions broker)
+    {
+        var policy = new X509ChainPolicy { RevocationMode = broker.CheckRevocation ? X509RevocationMode.Online : X509RevocationMode.NoCheck };
+        var options = new SslClientAuthenticationOptions { TargetHost = broker.Host, CertificateChainPolicy = policy };
+        try
+        {
+            if (broker.CaFile is not null)
+            {
+                policy.TrustMode = X509ChainTrustMode.CustomRootTrust;
+                policy.CustomTrustStore.AddRange(ReadCertificates(broker.CaFile));
+            }
+
+            if (broker.CertificateFile is not null)
+            {
+                X509Certificate2Collection chain = ReadCertificates(broker.CertificateFile);
+                var own = X509Certificate2.CreateFromPemFile(broker.CertificateFile, broker.KeyFile);
+                options.ClientCertificateContext = SslStreamCertificateContext.Create(own, chain, offline: true);
+            }
+
+            return options;
+        }
+        catch (Exception fault) when (fault is IOException or UnauthorizedAccessException or CryptographicException or ArgumentException)
+        {
+            throw new BrokerException(
+                BrokerFault.Certificate,
+                $"a certificate or key for the broker {broker} cannot be used ({fault.Message.TrimEnd('.')}): check ca_file, cert_file and key_file",
+                fault);
+        }
+    }
+
+    private static X509Certificate2Collection ReadCertificates(string path)
+    {
+        var certificates = new X509Certificate2Collection();
+        certificates.ImportFromPemFile(path);
+        return certificates.Count > 0 ? certificates : throw new CryptographicException($"{path} holds no PEM certificate");
+    }
+
+    private static async Task<Stream> SecureAsync(Stream plain, BrokerOptions broker, CancellationToken stop)
+    {
+        string? distrust = null;
+        SslClientAuthenticationOptions options = TlsOptions(broker);
+        options.RemoteCertificateValidationCallback = (_, _, chain, errors) =>
+        {
+            distrust = errors == SslPolicyErrors.None ? null : Distrust(chain, errors);
+            return errors == SslPolicyErrors.None;
+        };
+        var tls = new SslStream(plain);
+        try
+        {
+            await tls.AuthenticateAsClientAsync(options, stop);
+            return tls;
+        }
+        catch (Exception fault) when (fault is AuthenticationException or IOException)
+        {
+            await tls.DisposeAsync();
+            throw new BrokerException(
+                BrokerFault.Certificate,
+                distrust is null
+                    ? $"the TLS handshake with the broker {broker} failed: check that this port speaks TLS, and whether it wants a client certificate"
+                    : $"the certificate of the broker {broker} is not trusted: {distrust}",
+                fault);
+        }
+    }
+
+    private static string Distrust(X509Chain? chain, SslPolicyErrors errors)
+    {
+        X509ChainStatusFlags flags = chain?.ChainStatus.Aggregate(X509ChainStatusFlags.NoError, (all, one) => all | one.Status) ?? default;
+        return flags switch
+        {
+            _ when (flags & (X509ChainStatusFlags.UntrustedRoot | X509ChainStatusFlags.PartialChain)) != 0 => "set ca_file to the authority that signed it",
+            _ when flags.HasFlag(X509ChainStatusFlags.NotTimeValid) => "it has expired or is not yet valid, so check this unit's clock",
+            _ when flags.HasFlag(X509ChainStatusFlags.Revoked) => "it has been revoked",
+            _ when flags.HasFlag(X509ChainStatusFlags.RevocationStatusUnknown) => "its revocation list cannot be fetched, so mend that or turn check_revocation off",
+            _ when errors.HasFlag(SslPolicyErrors.RemoteCertificateNameMismatch) => "it is for another host name, so use the name that it holds",
+            _ => $"check ca_file ({flags})",
+        };
+    }
+}

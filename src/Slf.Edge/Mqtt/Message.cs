@@ -1,0 +1,44 @@
+using System.Buffers;
+using MQTTnet;
+using MQTTnet.Packets;
+using MQTTnet.Protocol;
+
+namespace Slf.Edge.Mqtt;
+
+/// <summary>An MQTT message. Its receiver may keep the payload.</summary>
+/// <param name="Topic">Where it is published.</param>
+/// <param name="Payload">Its bytes.</param>
+/// <param name="Retain">Going out: the broker is to keep it. Coming in: the broker had kept it from before the subscription.</param>
+/// <param name="AtLeastOnce">QoS 1, not 0.</param>
+internal readonly record struct Message(string Topic, ReadOnlyMemory<byte> Payload, bool Retain = false, bool AtLeastOnce = false)
+{
+    public const int MaxPayloadBytes = 1 << 20;
+
+    /// <summary>The payload was over <see cref="MaxPayloadBytes"/>, and was skipped unread.</summary>
+    public bool TooLarge { get; init; }
+
+    public string? ResponseTopic { get; init; }
+
+    public byte[]? CorrelationData { get; init; }
+
+    public static Message From(MqttPublishPacket packet, bool tooLarge) => new(
+        packet.Topic,
+        packet.Payload.IsSingleSegment ? packet.Payload.First : packet.Payload.ToArray(),
+        packet.Retain,
+        packet.QualityOfServiceLevel != MqttQualityOfServiceLevel.AtMostOnce)
+    {
+        TooLarge = tooLarge,
+        ResponseTopic = packet.ResponseTopic,
+        CorrelationData = packet.CorrelationData,
+    };
+
+    public MqttApplicationMessage ToMqttNet() => new()
+    {
+        Topic = Topic,
+        Payload = new ReadOnlySequence<byte>(Payload),
+        Retain = Retain,
+        QualityOfServiceLevel = AtLeastOnce ? MqttQualityOfServiceLevel.AtLeastOnce : MqttQualityOfServiceLevel.AtMostOnce,
+        ResponseTopic = ResponseTopic,
+        CorrelationData = CorrelationData,
+    };
+}

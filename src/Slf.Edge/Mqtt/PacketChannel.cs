@@ -1,0 +1,227 @@
+using System.Buffers;
+using System.Buffers.Binary;
+using System.Net;
+using System.Net.Security;
+using System.Net.Sockets;
+using System.Security.Cryptography.X509Certificates;
+using MQTTnet.Adapter;
+using MQTTnet.Exceptions;
+using MQTTnet.Formatter;
+using MQTTnet.Packets;
+
+namespace Slf.Edge.Mqtt;
+
+/// <summary>
+/// Carries MQTTnet's packets over a connected socket, in place of its own channel, which allocates whatever length a
+/// packet declares and reads the socket three times for each. This one reads in blocks and skips oversized messages.
+/// </summary>
+internal sealed class PacketChannel(Socket socket, Stream stream, MqttPacketFormatterAdapter formatter) : IMqttChannelAdapter
+{
+    private const int BlockBytes = 1 << 16;
+
+    /// <summary>The largest payload, and room for its topic and properties.</summary>
+    private const int MaxBodyBytes = Message.MaxPayloadBytes + 4096;
+
+    private const int PublishType = 3;
+    private const int TcpQuickAck = 12;
+
+    private readonly SemaphoreSlim _sending = new(1);
+    private readonly byte[] _block = new byte[BlockBytes];
+    private int _start, _end;
+    private long _bytesReceived;
+
+    /// <summary>
+    /// Sees each message before MQTTnet does, with whether its payload was skipped as too large, and returns true to keep
+    /// it from MQTTnet. Nothing more is read meanwhile, so no queue can grow behind it.
+    /// </summary>
+    public Func<MqttPublishPacket, bool, ValueTask<bool>>? Intercept { get; set; }
+
+    public long BytesReceived => Volatile.Read(ref _bytesReceived);
+
+    public long BytesSent { get; private set; }
+
+    public X509Certificate2? ClientCertificate => null;
+
+    public EndPoint? RemoteEndPoint { get; } = socket.RemoteEndPoint;
+
+    public EndPoint? LocalEndPoint { get; } = socket.LocalEndPoint;
+
+    public bool IsSecureConnection => stream is SslStream;
+
+    public MqttPacketFormatterAdapter PacketFormatterAdapter => formatter;
+
+    public static MqttBufferWriter NewWriter() => new(bufferSize: 1024, maxBufferSize: BlockBytes);
+
+    public Task ConnectAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+
+    public Task DisconnectAsync(CancellationToken cancellationToken)
+    {
+        Dispose();
+        return Task.CompletedTask;
+    }
+
+    public void ResetStatistics() => BytesSent = _bytesReceived = 0;
+
+    public async Task<MqttPacket?> ReceivePacketAsync(CancellationToken cancellationToken)
+    {
+        try
+        {
+            while (true)
+            {
+                (MqttPacket packet, bool tooLarge) = await ReadPacketAsync(cancellationToken);
+                if (packet is not MqttPublishPacket publish || Intercept is null || !await Intercept(publish, tooLarge))
+                {
+                    return packet;
+                }
+            }
+        }
+        catch (Exception fault) when (fault is IOException or SocketException or ObjectDisposedException)
+        {
+            throw new MqttCommunicationException(fault);
+        }
+    }
+
+    public async Task SendPacketAsync(MqttPacket packet, CancellationToken cancellationToken)
+    {
+        await _sending.WaitAsync(cancellationToken);
+        byte[]? bytes = null;
+        try
+        {
+            // One write, so that a header and its payload share a TCP segment.
+            MqttPacketBuffer encoded = formatter.Encode(packet);
+            bytes = ArrayPool<byte>.Shared.Rent(encoded.Length);
+            encoded.Packet.AsSpan().CopyTo(bytes);
+            encoded.Payload.CopyTo(bytes.AsSpan(encoded.Packet.Count));
+            await stream.WriteAsync(bytes.AsMemory(0, encoded.Length), cancellationToken);
+            BytesSent += encoded.Length;
+        }
+        catch (Exception fault) when (fault is IOException or ObjectDisposedException or OperationCanceledException)
+        {
+            // Half a packet may have gone out, so nothing can follow it.
+            Dispose();
+            cancellationToken.ThrowIfCancellationRequested();
+            throw new MqttCommunicationException(fault);
+        }
+        finally
+        {
+            if (bytes is not null)
+            {
+                ArrayPool<byte>.Shared.Return(bytes);
+            }
+
+            formatter.Cleanup();
+            _sending.Release();
+        }
+    }
+
+    public void Dispose() => stream.Dispose();
+
+    private async ValueTask<(MqttPacket Packet, bool TooLarge)> ReadPacketAsync(CancellationToken stop)
+    {
+        // The fixed header: a type, then the body's length in one to four bytes of seven bits.
+        int length = 0;
+        int headerBytes = 1;
+        do
+        {
+            Require(headerBytes <= 4, "a packet's length is malformed");
+            await FillAsync(headerBytes + 1, stop);
+            length |= (_block[_start + headerBytes] & 0x7F) << (7 * (headerBytes - 1));
+        }
+        while (_block[_start + headerBytes++] >= 0x80);
+
+        byte type = _block[_start];
+        _start += headerBytes;
+        if (length <= BlockBytes)
+        {
+            await FillAsync(length, stop);
+            _start += length;
+            return (Decode(type, new ArraySegment<byte>(_block, _start - length, length)), false);
+        }
+
+        Require(type >> 4 == PublishType && formatter.ProtocolVersion != MqttProtocolVersion.Unknown, "a packet is too large");
+        return length <= MaxBodyBytes ? (await ReadLargeAsync(type, length, stop), false) : (await SkipAsync(type, length, stop), true);
+    }
+
+    private async Task<MqttPacket> ReadLargeAsync(byte type, int length, CancellationToken stop)
+    {
+        byte[] body = ArrayPool<byte>.Shared.Rent(length);
+        try
+        {
+            await ConsumeAsync(length, body, stop);
+            return Decode(type, new ArraySegment<byte>(body, 0, length));
+        }
+        finally
+        {
+            ArrayPool<byte>.Shared.Return(body);
+        }
+    }
+
+    /// <summary>Keeps a message's topic, identifier and properties, which its first block holds, and passes over its payload.</summary>
+    private async Task<MqttPacket> SkipAsync(byte type, int length, CancellationToken stop)
+    {
+        await FillAsync(BlockBytes, stop);
+        var packet = (MqttPublishPacket)Decode(type, _block);
+        packet.Payload = ReadOnlySequence<byte>.Empty;
+        await ConsumeAsync(length, into: null, stop);
+        return packet;
+    }
+
+    private async Task ConsumeAsync(int length, byte[]? into, CancellationToken stop)
+    {
+        for (int done = 0; done < length;)
+        {
+            await FillAsync(1, stop);
+            int part = Math.Min(length - done, _end - _start);
+            if (into is not null)
+            {
+                _block.AsSpan(_start, part).CopyTo(into.AsSpan(done));
+            }
+
+            _start += part;
+            done += part;
+        }
+    }
+
+    private async ValueTask FillAsync(int bytes, CancellationToken stop)
+    {
+        while (_end - _start < bytes)
+        {
+            _block.AsSpan(_start.._end).CopyTo(_block);
+            (_start, _end) = (0, _end - _start);
+            int read = await stream.ReadAsync(_block.AsMemory(_end), stop);
+            _end += read > 0 ? read : throw new EndOfStreamException("the other side closed the connection");
+            Volatile.Write(ref _bytesReceived, _bytesReceived + read);
+            AcknowledgeAtOnce();
+        }
+    }
+
+    /// <summary>Mosquitto holds small messages back until the last is acknowledged, which Linux would put off for 40 ms.</summary>
+    private void AcknowledgeAtOnce()
+    {
+        if (OperatingSystem.IsLinux())
+        {
+            Span<byte> on = stackalloc byte[sizeof(int)];
+            BinaryPrimitives.WriteInt32LittleEndian(on, 1);
+            socket.SetRawSocketOption((int)SocketOptionLevel.Tcp, TcpQuickAck, on);
+        }
+    }
+
+    private MqttPacket Decode(byte type, ArraySegment<byte> body)
+    {
+        var received = new ReceivedMqttPacket(type, body, body.Count + 2);
+        if (formatter.ProtocolVersion == MqttProtocolVersion.Unknown)
+        {
+            formatter.DetectProtocolVersion(received);
+        }
+
+        return formatter.Decode(received) ?? throw new MqttProtocolViolationException("a packet is of no known type");
+    }
+
+    private static void Require(bool condition, string fault)
+    {
+        if (!condition)
+        {
+            throw new MqttProtocolViolationException(fault);
+        }
+    }
+}

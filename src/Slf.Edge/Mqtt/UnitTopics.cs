@@ -1,0 +1,44 @@
+using Slf.Core.Geometry;
+
+namespace Slf.Edge.Mqtt;
+
+/// <summary>The topics of one unit. With <c>+</c> for <paramref name="Unit"/> they are filters for a fleet.</summary>
+internal sealed record UnitTopics(string Prefix, string Unit)
+{
+    public const string DefaultPrefix = "slf";
+
+    /// <summary>A tile's topic has five levels below the prefix, and managed brokers allow eight.</summary>
+    public const int MaxPrefixLevels = 3;
+
+    public const int MaxUnitLength = 64;
+
+    /// <summary>What every topic of the unit starts with, the last slash included.</summary>
+    public string Root { get; } = $"{Prefix}/{Unit}/";
+
+    public string Report => Root + "report";
+
+    public string State => Root + "state";
+
+    public string Status => Root + "status";
+
+    public string Map => Root + "map";
+
+    public string AllTiles => Root + "tile/#";
+
+    /// <summary>A unit's name is a topic level and a folder's name: letters, digits, '-', '_' and '.', and no dot first.</summary>
+    public static bool IsUnitName(string name) =>
+        name.Length is > 0 and <= MaxUnitLength && name[0] != '.' && name.All(c => char.IsAsciiLetterOrDigit(c) || c is '-' or '_' or '.');
+
+    /// <summary>True for a topic that can be published to.</summary>
+    public static bool IsTopic(string topic) => topic.Length is > 0 and <= 256 && !topic.Any(c => c is '+' or '#' || char.IsControl(c));
+
+    /// <summary>True for a filter whose wildcards each fill a level, with '#' only last.</summary>
+    public static bool IsFilter(string filter) =>
+        IsTopic(string.Join('/', filter.Split('/').Select(level => level is "+" or "#" ? "x" : level))) && !filter[..^1].Contains('#');
+
+    public string Tile(TileKey key) => $"{Root}tile/{key}";
+
+    public string Request(string op) => $"{Root}request/{op}";
+
+    public string Response(string op) => $"{Root}response/{op}";
+}
