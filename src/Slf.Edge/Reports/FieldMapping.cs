@@ -7,6 +7,9 @@ namespace Slf.Edge.Reports;
 /// <summary>Where another stack keeps a field: field = the value at <paramref name="Path"/> x scale + offset.</summary>
 internal sealed partial record FieldMapping(Field Field, IReadOnlyList<string> Path, double Scale = 1, double Offset = 0)
 {
+    /// <summary>The path as one name, which in a CSV file is a column's heading.</summary>
+    public string Name => string.Join('.', Path);
+
     /// <summary>Reads lines such as <c>rssi_dbm = radio.antennas[0].rcpi * 0.5 - 110</c> under <c>[mapping]</c>.</summary>
     public static FieldMapping[] ReadAll(SettingValues values) =>
         [.. Fields.All.Where(field => field != Field.SensitivityDbm).Select(field => Read(values, field)).OfType<FieldMapping>()];

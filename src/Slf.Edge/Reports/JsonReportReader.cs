@@ -60,18 +60,9 @@ internal sealed class JsonReportReader
 
         foreach ((JsonPaths.Node node, FieldMapping mapping) in _bindings)
         {
-            if (!node.IsPresent || Fields.Has(mapping.Field))
+            if (node.IsPresent && !Fields.Has(mapping.Field))
             {
-                continue;
-            }
-
-            if (mapping is { Scale: 1, Offset: 0 })
-            {
-                Fields.Set(mapping.Field, node.Text(text));
-            }
-            else
-            {
-                Fields.Set(mapping.Field, node.Number(text) * mapping.Scale + mapping.Offset);
+                Fields.Set(mapping, node.Text(text));
             }
         }
 

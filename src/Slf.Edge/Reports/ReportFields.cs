@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Numerics;
 using System.Text;
 using System.Text.Unicode;
@@ -11,6 +12,7 @@ internal sealed class ReportFields
 {
     private readonly double[] _numbers = new double[Fields.All.Length];
     private readonly TimeText _times = new();
+    private readonly ArrayBufferWriter<byte> _txName = new(), _rxName = new();
     private int _given, _unreadable, _ambiguous;
 
     /// <summary>What is wrong with the record as a whole, if anything.</summary>
@@ -19,26 +21,37 @@ internal sealed class ReportFields
     /// <summary>The source writes decimals with a comma, so it is 1.234 and not 1,234 that may mean a thousand.</summary>
     public bool DecimalComma { get; set; }
 
-    public RadioId TxRadio { get; private set; }
+    public RadioId TxRadio => RadioId.Of(RadioName(Field.TxId));
 
-    public RadioId RxRadio { get; private set; }
+    public RadioId RxRadio => RadioId.Of(RadioName(Field.RxId));
 
     /// <summary>NaN if the field is absent or unreadable.</summary>
     public double this[Field field] => Has(field) ? _numbers[(int)field] : double.NaN;
 
     public bool Has(Field field) => (_given & Bit(field)) != 0;
 
-    public void Clear()
-    {
-        (_given, _unreadable, _ambiguous) = (0, 0, 0);
-        (Fault, TxRadio, RxRadio) = (null, default, default);
-    }
+    /// <summary>The text of <c>tx_id</c> or <c>rx_id</c> in UTF-8; empty if it is absent.</summary>
+    public ReadOnlySpan<byte> RadioName(Field id) => !Has(id) ? [] : (id == Field.TxId ? _txName : _rxName).WrittenSpan;
+
+    public void Clear() => (_given, _unreadable, _ambiguous, Fault) = (0, 0, 0, null);
 
     public void Set(Field field, double value)
     {
         _given |= Bit(field);
         _unreadable |= double.IsFinite(value) ? 0 : Bit(field);
         _numbers[(int)field] = value;
+    }
+
+    public void Set(FieldMapping mapping, ReadOnlySpan<byte> text)
+    {
+        if (mapping is { Scale: 1, Offset: 0 } || text.IsEmpty)
+        {
+            Set(mapping.Field, text);
+        }
+        else
+        {
+            Set(mapping.Field, NumberText.TryParse(text, out double value) ? value * mapping.Scale + mapping.Offset : double.NaN);
+        }
     }
 
     /// <summary>Empty text leaves the field absent.</summary>
@@ -62,8 +75,9 @@ internal sealed class ReportFields
         else
         {
             _given |= Bit(field);
-            RadioId radio = Ascii.IsValid(text) || Utf8.IsValid(text) ? RadioId.Of(text) : RadioId.Of(Encodings.Decode(text));
-            (TxRadio, RxRadio) = field == Field.TxId ? (radio, RxRadio) : (TxRadio, radio);
+            ArrayBufferWriter<byte> name = field == Field.TxId ? _txName : _rxName;
+            name.ResetWrittenCount();
+            name.Write(Utf8.IsValid(text) ? text : Encoding.UTF8.GetBytes(Encodings.Decode(text)));
         }
     }
 

@@ -1,4 +1,3 @@
-using System.Buffers.Text;
 using System.Globalization;
 using System.Text.RegularExpressions;
 
@@ -45,7 +44,7 @@ internal sealed partial class TimeText
     {
         seconds = double.NaN;
         Span<char> characters = stackalloc char[LongestBytes];
-        return text is [_, _, _, _, (byte)'-', ..] && Utf8Parser.TryParse(text, out int _, out int yearDigits) && yearDigits == 4
+        return text is [_, _, _, _, (byte)'-', ..] && !text[..4].ContainsAnyExceptInRange((byte)'0', (byte)'9')
             && TryParseDate(characters[..System.Text.Encoding.Latin1.GetChars(text, characters)], out seconds);
     }
 

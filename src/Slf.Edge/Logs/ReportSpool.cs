@@ -1,0 +1,64 @@
+using System.Runtime.InteropServices;
+using Slf.Core.Learning;
+
+namespace Slf.Edge.Logs;
+
+/// <summary>
+/// Holds reports until their site is known. Those beyond one block wait in a scratch file, so that memory does not grow,
+/// no log is parsed twice, and a pipe does as well as a file.
+/// </summary>
+internal sealed class ReportSpool(Func<string> scratchFolder, int blockReports = 65_536) : IDisposable
+{
+    private readonly Report[] _block = GC.AllocateUninitializedArray<Report>(blockReports);
+    private FileStream? _scratch;
+    private int _filled;
+
+    public long Count { get; private set; }
+
+    public void Add(in Report report)
+    {
+        if (_filled == _block.Length)
+        {
+            Spill();
+        }
+
+        _block[_filled++] = report;
+        Count++;
+    }
+
+    /// <summary>Gives the reports back in order, once.</summary>
+    public IEnumerable<Report> Drain()
+    {
+        if (_scratch is not null)
+        {
+            Spill();
+            _scratch.Position = 0;
+        }
+
+        for (long left = Count; left > 0; left -= _block.Length)
+        {
+            int length = (int)Math.Min(left, _block.Length);
+            _scratch?.ReadExactly(MemoryMarshal.AsBytes(_block.AsSpan(0, length)));
+            for (int i = 0; i < length; i++)
+            {
+                yield return _block[i];
+            }
+        }
+    }
+
+    public void Dispose() => _scratch?.Dispose();
+
+    private void Spill()
+    {
+        if (_scratch is null)
+        {
+            // Deleted while open, so that not even a killed process leaves positions behind.
+            string path = Path.Combine(scratchFolder(), $".{Path.GetRandomFileName()}");
+            _scratch = new FileStream(path, FileMode.CreateNew, FileAccess.ReadWrite, FileShare.Delete, bufferSize: 0);
+            File.Delete(path);
+        }
+
+        _scratch.Write(MemoryMarshal.AsBytes(_block.AsSpan(0, _filled)));
+        _filled = 0;
+    }
+}

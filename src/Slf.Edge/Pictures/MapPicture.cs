@@ -1,0 +1,71 @@
+using Slf.Core.Geometry;
+
+namespace Slf.Edge.Pictures;
+
+/// <summary>A layer as a PNG with a legend, a scale bar and a north arrow.</summary>
+internal static class MapPicture
+{
+    private const int Margin = 24, FooterHeight = 72, LegendWidth = 340, LeastWidth = 640;
+
+    /// <summary>The longer side of the map is brought to within these, in pixels of the picture.</summary>
+    private const int LeastSide = 720, MostSide = 2048;
+
+    /// <param name="layer">What to draw.</param>
+    /// <param name="marked">A place to mark, such as a transmitter's.</param>
+    public static byte[] ToPng(MapLayer layer, GeoPoint? marked = null)
+    {
+        System.Drawing.Rectangle known = layer.Known;
+        double longer = Math.Max(known.Width, known.Height);
+        double scale = longer > MostSide ? MostSide / longer : Math.Ceiling(LeastSide / longer);
+        (int width, int height) = ((int)Math.Ceiling(known.Width * scale), (int)Math.Ceiling(known.Height * scale));
+        var canvas = new Canvas(Math.Max(width, LeastWidth) + 2 * Margin, height + Margin + FooterHeight, Rgb.White);
+        int left = (canvas.Width - width) / 2;
+        canvas.Paint(left, Margin, width, height, (x, y) =>
+            layer.ShareIn(known.Left + x / scale, known.Top + y / scale, 1 / scale, 1 / scale) is var share && double.IsNaN(share) ? Rgb.Grey : layer.Ramp.At(share));
+
+        if (marked is { } place)
+        {
+            (double x, double y) = layer.Area.ToPixel(place);
+            DrawMark(canvas, left + (int)((x - known.Left) * scale), Margin + (int)((y - known.Top) * scale));
+        }
+
+        int top = Margin + height + 20;
+        canvas.Legend(Margin, top, LegendWidth, layer.Ramp, $"{layer.Least}", layer.Caption, $"{layer.Most}");
+        DrawScaleBar(canvas, canvas.Width - Margin - 60, top, layer.PixelMetres / scale);
+        DrawNorth(canvas, canvas.Width - Margin - 12, top - 8);
+        return canvas.ToPng();
+    }
+
+    private static void DrawMark(Canvas canvas, int x, int y)
+    {
+        foreach ((int half, Rgb colour) in (ReadOnlySpan<(int, Rgb)>)[(7, Rgb.Ink), (5, Rgb.White), (2, Rgb.Ink)])
+        {
+            canvas.Fill(x - half, y - half, 2 * half + 1, 2 * half + 1, colour);
+        }
+    }
+
+    /// <summary>The longest bar of 1, 2 or 5 times a power of ten metres that fits.</summary>
+    private static void DrawScaleBar(Canvas canvas, int right, int top, double metresPerPixel)
+    {
+        const int MostPixels = 200;
+        double decade = Math.Pow(10, Math.Floor(Math.Log10(MostPixels * metresPerPixel)));
+        double metres = decade * ((double[])[5, 2, 1]).FirstOrDefault(digit => digit * decade <= MostPixels * metresPerPixel, 1);
+        int length = (int)Math.Round(metres / metresPerPixel);
+        string label = metres >= 1000 ? $"{metres / 1000:0} km" : $"{metres:0.###} m";
+        canvas.Fill(right - length, top + 9, length, 3, Rgb.Ink);
+        canvas.Fill(right - length, top, 2, 12, Rgb.Ink);
+        canvas.Fill(right - 2, top, 2, 12, Rgb.Ink);
+        canvas.Text(right - (length + BitmapFont.Width(label)) / 2, top + 18, label, Rgb.Ink);
+    }
+
+    private static void DrawNorth(Canvas canvas, int middle, int top)
+    {
+        const int Height = 20;
+        for (int row = 0; row < Height; row++)
+        {
+            canvas.Fill(middle - 1 - row / 3, top + row, 2 + row / 3 * 2, 1, Rgb.Ink);
+        }
+
+        canvas.Text(middle - BitmapFont.Width("N") / 2, top + Height + 6, "N", Rgb.Ink);
+    }
+}
