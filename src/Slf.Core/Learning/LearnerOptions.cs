@@ -1,3 +1,5 @@
+using Slf.Core.Learning.Paper;
+
 namespace Slf.Core.Learning;
 
 /// <summary>What a user may set about a learner.</summary>
@@ -11,6 +13,8 @@ internal sealed record LearnerOptions
 
     /// <summary>How many links the street learner remembers.</summary>
     public int MemoryLinks { get; init; } = DefaultMemoryLinks;
+
+    public PaperOptions Paper { get; init; } = new();
 
     public ulong Seed { get; init; } = 1;
 }

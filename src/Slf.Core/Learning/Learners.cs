@@ -18,6 +18,11 @@ internal static class Learners
         };
     }
 
+    /// <summary>For when the user named no pixel: the wanted size, or the nearest coarser one at which this learner fits the site.</summary>
+    public static double FittingPixelMetres(Site site, double wantedPixelMetres, LearnerOptions options) => options.Name == Paper.PaperModel.Name
+        ? Paper.PaperSize.FittingPixelMetres(site, wantedPixelMetres, options.Paper)
+        : Math.Max(wantedPixelMetres, PixelGrid.FinestPixelMetres(site));
+
     /// <summary>Writes a learner's whole state. The caller adds a format version and a checksum.</summary>
     public static void Save(ILearner learner, Stream stream)
     {

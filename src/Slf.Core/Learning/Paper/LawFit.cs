@@ -1,0 +1,63 @@
+using System.Numerics.Tensors;
+using Slf.Core.Maps;
+
+namespace Slf.Core.Learning.Paper;
+
+/// <summary>
+/// Learns pl0 and δ, which the paper takes as known. With x = log10(d), the sums Σ w and Σ x w give both the least-squares
+/// law for the present field, and what a change of law does to b = Σ w (loss − law), without remembering any link.
+/// </summary>
+internal sealed class LawFit(PixelSet pixels)
+{
+    private readonly float[] _sumW = new float[pixels.Padded], _sumXw = new float[pixels.Padded];
+    private readonly List<float> _column = [];
+
+    /// <summary>The count, Σ x, Σ x², Σ loss, Σ x · loss, and then pl0 and δ.</summary>
+    private readonly double[] _state = [0, 0, 0, 0, 0, DistanceLaw.Prior.Pl0Db, DistanceLaw.Prior.Exponent];
+
+    /// <summary>Its sigma is not estimated here.</summary>
+    public DistanceLaw Law
+    {
+        get => new(_state[5], _state[6], 0);
+        set => (_state[5], _state[6]) = (value.Pl0Db, value.Exponent);
+    }
+
+    /// <summary>Takes in the batch that the solver has just learned, refits the law, and revises the solver's past to match.</summary>
+    public void Update(LinkBatch batch, ReadOnlySpan<float> lossesDb, PaperSolver solver)
+    {
+        Span<float> column = _column.Zeroed(batch.Count);
+        column.Fill(1);
+        solver.Window.AddTransposed(column, _sumW);
+        for (int link = 0; link < batch.Count; link++)
+        {
+            double x = column[link] = (float)DistanceLaw.LogDistance(pixels.DirectMetres(batch.Links[link]));
+            TensorPrimitives.Add<double>(_state.AsSpan(0, 5), [1, x, x * x, lossesDb[link], x * lossesDb[link]], _state);
+        }
+
+        solver.Window.AddTransposed(column, _sumXw);
+        (double count, double sumX, double sumXx) = (_state[0], _state[1], _state[2]);
+        double sumY = _state[3] - TensorPrimitives.Dot(_sumW, solver.Field), sumXy = _state[4] - TensorPrimitives.Dot(_sumXw, solver.Field);
+
+        // One made-up link holds the exponent at its prior until links of different lengths have been seen.
+        double slope = (sumXy - sumX * sumY / count + 10 * DistanceLaw.Prior.Exponent) / (sumXx - sumX * sumX / count + 1);
+        DistanceLaw before = Law;
+        Law = new DistanceLaw((sumY - slope * sumX) / count, slope / 10, 0);
+        TensorPrimitives.MultiplyAdd(_sumW, (float)(before.Pl0Db - Law.Pl0Db), solver.Moment, solver.Moment);
+        TensorPrimitives.MultiplyAdd(_sumXw, (float)(10 * (before.Exponent - Law.Exponent)), solver.Moment, solver.Moment);
+    }
+
+    public void Save(BinaryWriter writer)
+    {
+        writer.WriteAll<double>(_state);
+        writer.WriteAll<float>(_sumW);
+        writer.WriteAll<float>(_sumXw);
+    }
+
+    public void Load(BinaryReader reader)
+    {
+        reader.ReadFinite<double>(_state);
+        StateIo.Require(_state[0] >= 0, "a count is negative");
+        reader.ReadFinite<float>(_sumW);
+        reader.ReadFinite<float>(_sumXw);
+    }
+}

@@ -1,0 +1,226 @@
+using System.Numerics.Tensors;
+
+namespace Slf.Core.Learning.Paper;
+
+/// <summary>
+/// The window over all pixels when K = I. A step adds multiples of f and of the row itself, so a row never leaves the span
+/// of its w0 and the iterates of f: β = c w0 + Σ_j a_j q_j, with q an orthonormal basis of those iterates. The iterates
+/// differ little, so the basis is a handful of vectors, and nothing of size M x P is ever touched.
+/// </summary>
+internal sealed class LowRankWindow(PixelSet pixels, PaperOptions options) : IBatchWindow
+{
+    /// <summary>An iterate this close to the span, relative to its norm, counts as in it.</summary>
+    private const float InSpan = 1e-5f;
+
+    private readonly int _size = pixels.Padded;
+    private readonly float[] _rest = new float[pixels.Padded];
+    private readonly List<float> _basis = [], _lefts = [], _rights = [];
+
+    /// <summary>By link: c, and ‖w0‖².</summary>
+    private readonly List<double> _own = [], _physicalSquares = [];
+
+    /// <summary>By basis vector, then link: a_j, and w0 · q_j.</summary>
+    private readonly List<double> _shares = [], _overlaps = [];
+
+    /// <summary>By basis vector: f · q_j for the field last aimed at.</summary>
+    private readonly List<double> _aim = [];
+
+    private readonly List<double> _row = [];
+    private SparseRows _physical = new();
+
+    public double AlphaSquares
+    {
+        get
+        {
+            double sum = 0;
+            for (int link = 0; link < Links; link++)
+            {
+                sum += Squares(link, 1 + _own[link], SharesOf(link));
+            }
+
+            return sum;
+        }
+    }
+
+    private int Links => _own.Count;
+
+    private int Rank => _aim.Count;
+
+    public void Begin(LinkBatch batch)
+    {
+        _physical = batch.Physical;
+        _own.Zeroed(batch.Count);
+        _physicalSquares.Zeroed(batch.Count);
+        _basis.Clear();
+        _shares.Clear();
+        _overlaps.Clear();
+        _aim.Clear();
+        for (int link = 0; link < Links; link++)
+        {
+            _physicalSquares[link] = TensorPrimitives.SumOfSquares(_physical.Weights(link));
+        }
+    }
+
+    public double Aim(ReadOnlySpan<float> field)
+    {
+        // Gram-Schmidt, twice over: once leaves a float32 remainder that is far from orthogonal.
+        field.CopyTo(_rest);
+        _aim.Zeroed(Rank);
+        for (int pass = 0; pass < 2; pass++)
+        {
+            for (int j = 0; j < Rank; j++)
+            {
+                float share = TensorPrimitives.Dot(_rest, Basis(j));
+                TensorPrimitives.MultiplyAdd(Basis(j), -share, _rest, _rest);
+                _aim[j] += share;
+            }
+        }
+
+        float norm = TensorPrimitives.Norm(field), rest = TensorPrimitives.Norm(_rest);
+        if (rest > InSpan * norm)
+        {
+            TensorPrimitives.Divide(_rest, rest, _basis.Extend(_size));
+            _aim.Add(rest);
+            _shares.Extend(Links);
+            for (int link = 0; link < Links; link++)
+            {
+                _overlaps.Add(_physical.Dot(link, Basis(Rank - 1)));
+            }
+        }
+
+        return (double)norm * norm;
+    }
+
+    public double Step(ReadOnlySpan<float> errors, double stepSize)
+    {
+        double decay = 2 * options.Lambda3 * stepSize, moved = 0;
+        for (int link = 0; link < Links; link++)
+        {
+            Span<double> shares = SharesOf(link);
+            double own = _own[link] - decay * (1 + _own[link]);
+            for (int j = 0; j < Rank; j++)
+            {
+                shares[j] += stepSize * errors[link] * _aim[j] - decay * shares[j];
+            }
+
+            double distance = Math.Sqrt(Squares(link, own, shares));
+            double shrink = distance > options.Radius ? options.Radius / distance : 1;
+            for (int j = 0; j < Rank; j++)
+            {
+                (shares[j], Share(j, link)) = (shrink * shares[j] - Share(j, link), shrink * shares[j]);
+            }
+
+            moved += Squares(link, shrink * own - _own[link], shares);
+            _own[link] = shrink * own;
+        }
+
+        return moved;
+    }
+
+    public void Multiply(ReadOnlySpan<float> x, Span<float> product)
+    {
+        for (int link = 0; link < Links; link++)
+        {
+            product[link] = (float)(1 + _own[link]) * _physical.Dot(link, x);
+        }
+
+        for (int j = 0; j < Rank; j++)
+        {
+            float along = TensorPrimitives.Dot(x, Basis(j));
+            for (int link = 0; link < Links; link++)
+            {
+                product[link] += (float)Share(j, link) * along;
+            }
+        }
+    }
+
+    public void AddTransposed(ReadOnlySpan<float> y, Span<float> sum)
+    {
+        for (int link = 0; link < Links; link++)
+        {
+            _physical.AddTo(link, (float)(1 + _own[link]) * y[link], sum);
+        }
+
+        for (int j = 0; j < Rank; j++)
+        {
+            double along = 0;
+            for (int link = 0; link < Links; link++)
+            {
+                along += Share(j, link) * y[link];
+            }
+
+            TensorPrimitives.MultiplyAdd(Basis(j), (float)along, sum, sum);
+        }
+    }
+
+    /// <summary>With W = D W0 + A Q, WᵀW = W0ᵀ D² W0 + QᵀG + GᵀQ, where G = Aᵀ D W0 + ½ AᵀA Q.</summary>
+    public void AddTo(SymmetricMatrix gram)
+    {
+        for (int link = 0; link < Links; link++)
+        {
+            gram.AddOuter(_physical.Pixels(link), _physical.Weights(link), (float)((1 + _own[link]) * (1 + _own[link])));
+        }
+
+        _lefts.Clear();
+        _lefts.AddRange(_basis);
+        for (int j = 0; j < Rank; j++)
+        {
+            Span<float> g = _lefts.Extend(_size);
+            for (int link = 0; link < Links; link++)
+            {
+                _physical.AddTo(link, (float)(Share(j, link) * (1 + _own[link])), g);
+            }
+
+            for (int k = 0; k < Rank; k++)
+            {
+                double together = TensorPrimitives.Dot<double>(_shares.AsSpan().Slice(j * Links, Links), _shares.AsSpan().Slice(k * Links, Links));
+                TensorPrimitives.MultiplyAdd(Basis(k), (float)(together / 2), g, g);
+            }
+        }
+
+        _rights.Clear();
+        _rights.AddRange(_lefts.AsSpan()[_basis.Count..]);
+        _rights.AddRange(_basis);
+        gram.AddProducts(_lefts.AsSpan(), _rights.AsSpan());
+    }
+
+    public void CopyRow(int link, Span<float> row)
+    {
+        row.Clear();
+        _physical.AddTo(link, (float)(1 + _own[link]), row);
+        for (int j = 0; j < Rank; j++)
+        {
+            TensorPrimitives.MultiplyAdd(Basis(j), (float)Share(j, link), row, row);
+        }
+    }
+
+    public double DistanceFromModel(int link) => Math.Sqrt(Squares(link, _own[link], SharesOf(link)));
+
+    private ReadOnlySpan<float> Basis(int j) => _basis.AsSpan().Slice(j * _size, _size);
+
+    private ref double Share(int j, int link) => ref _shares.AsSpan()[j * Links + link];
+
+    /// <summary>A scratch copy of one link's a.</summary>
+    private Span<double> SharesOf(int link)
+    {
+        Span<double> shares = _row.Zeroed(Rank);
+        for (int j = 0; j < Rank; j++)
+        {
+            shares[j] = Share(j, link);
+        }
+
+        return shares;
+    }
+
+    /// <summary>‖own · w0 + Σ_j shares_j q_j‖².</summary>
+    private double Squares(int link, double own, ReadOnlySpan<double> shares)
+    {
+        double sum = own * own * _physicalSquares[link];
+        for (int j = 0; j < shares.Length; j++)
+        {
+            sum += shares[j] * (shares[j] + 2 * own * _overlaps[j * Links + link]);
+        }
+
+        return Math.Max(sum, 0);
+    }
+}

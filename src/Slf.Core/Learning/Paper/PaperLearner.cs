@@ -1,0 +1,204 @@
+using Slf.Core.Geometry;
+using Slf.Core.Maps;
+
+namespace Slf.Core.Learning.Paper;
+
+/// <summary>The paper's algorithms on a real site: reports are gathered into batches, less a learned distance law and radio gains.</summary>
+internal sealed class PaperLearner : ILearner
+{
+    /// <summary>Each report earns one idle step, up to this many, so that a quiet unit comes to rest.</summary>
+    private const int MostIdleSteps = 1000;
+
+    private readonly PaperOptions _options;
+    private readonly PixelSet _pixels;
+    private readonly PaperSolver _solver;
+    private readonly AreaRow _row;
+    private readonly LawFit _law;
+    private readonly RunningGains _senders = new(), _receivers = new();
+    private readonly Scorecard _scorecard = new();
+    private readonly float[] _evidence;
+    private readonly LinkBatch _batch = new();
+
+    /// <summary>By link of the batch: its loss less its radios' gains.</summary>
+    private readonly List<float> _lossesDb = [];
+
+    private int _idleSteps;
+
+    /// <exception cref="MapSizeException">The site has too many pixels for the matrix.</exception>
+    public PaperLearner(Site site, PixelGrid grid, PaperOptions options)
+    {
+        (Site, Grid, _options) = (site, grid, options);
+        _pixels = PaperSize.Pixels(site, grid, options);
+        _solver = new PaperSolver(_pixels, options);
+        _row = new AreaRow(_pixels, options.Window);
+        _law = new LawFit(_pixels);
+        _evidence = new float[_pixels.Count];
+    }
+
+    public string Name => PaperModel.Name;
+
+    public Site Site { get; }
+
+    public PixelGrid Grid { get; }
+
+    private double ErrorDb => double.IsNaN(_scorecard.ErrorDb) ? DistanceLaw.Prior.SigmaDb : Math.Max(_scorecard.ErrorDb, 0.1);
+
+    /// <summary>Ā was summed with the saved window, and its size was once allowed, so both outlast a change of settings.</summary>
+    public static PaperLearner Load(BinaryReader reader, Site site, PixelGrid grid, PaperOptions options)
+    {
+        var window = new PhysicalWindow((WindowShape)reader.ReadCount(PhysicalWindow.ShapeNames.Count - 1), reader.ReadDouble(), reader.ReadDouble());
+        int megabytes = reader.ReadCount(PaperOptions.MaxMatrixMegabytes);
+        StateIo.Require(window.IsValid && PaperSize.Megabytes(site, grid) <= megabytes, "its window or its size is out of range");
+        var learner = new PaperLearner(site, grid, options with { Window = window, MatrixMegabytes = megabytes });
+        learner._solver.Load(reader);
+        learner._law.Load(reader);
+        learner._senders.Load(reader);
+        learner._receivers.Load(reader);
+        learner._scorecard.Load(reader);
+        reader.ReadFinite<float>(learner._evidence);
+        StateIo.Require(learner._evidence.Min() >= 0, "its evidence is negative");
+        learner._idleSteps = reader.ReadCount(MostIdleSteps);
+        Span<float> waiting = stackalloc float[5];
+        for (int links = reader.ReadCount(PaperOptions.MaxBatchLinks); links > 0; links--)
+        {
+            reader.ReadFinite(waiting);
+            var link = new Link(waiting[0], waiting[1], waiting[2], waiting[3]);
+            StateIo.Require(!waiting[..4].ContainsAnyExceptInRange(0, Math.Max(grid.Width, grid.Height)), "a link lies off its grid");
+            learner._row.Trace(link);
+            learner.AddTraced(link, waiting[4]);
+        }
+
+        return learner;
+    }
+
+    public void Learn(in Report report)
+    {
+        Link link = Grid.ToLink(report.Tx, report.Rx);
+        double metres = _pixels.DirectMetres(link);
+        float predictedDb = (float)Predict(link, report.TxRadio, report.RxRadio).LossDb;
+
+        // The paper has no censored values. A packet that was not heard counts as the map's own guess, or its bound if that is more.
+        float lossDb = report.Censored ? Math.Max(report.LossDb, predictedDb) : report.LossDb;
+        if (!report.Censored)
+        {
+            _scorecard.Score(metres, lossDb, predictedDb);
+            _scorecard.Fit(metres, lossDb);
+        }
+
+        if (_solver.Links == 0)
+        {
+            _law.Law = _scorecard.Law;
+            predictedDb = (float)Predict(link, report.TxRadio, report.RxRadio).LossDb;
+        }
+
+        _senders.Learn(report.TxRadio, lossDb - predictedDb);
+        _receivers.Learn(report.RxRadio, lossDb - predictedDb);
+        AddTraced(link, lossDb - _senders.LossDb(report.TxRadio) - _receivers.LossDb(report.RxRadio));
+        _idleSteps = Math.Min(_idleSteps + 1, MostIdleSteps);
+        if (_batch.Count >= _options.BatchLinks)
+        {
+            LearnBatch();
+        }
+    }
+
+    public bool Refine()
+    {
+        if (_batch.Count > 0)
+        {
+            LearnBatch();
+        }
+        else if (_idleSteps > 0)
+        {
+            _idleSteps = _solver.Refine() ? _idleSteps - 1 : 0;
+        }
+
+        return _idleSteps > 0;
+    }
+
+    public Prediction Predict(GeoPoint tx, GeoPoint rx, RadioId txRadio = default, RadioId rxRadio = default) => Predict(Grid.ToLink(tx, rx), txRadio, rxRadio);
+
+    public LearnerStatus Status() => new(
+        _solver.Links + _batch.Count,
+        _batch.Count,
+        _scorecard.ErrorDb,
+        _scorecard.LogDistanceErrorDb,
+        [new("pl0_db", _law.Law.Pl0Db), new("exponent", _law.Law.Exponent)]);
+
+    public LossMap Snapshot()
+    {
+        Dictionary<TileKey, Tile> tiles = [];
+        for (int pixel = 0; pixel < _pixels.Count; pixel++)
+        {
+            (int x, int y) = _pixels[pixel];
+            if (_evidence[pixel] > 0 || _solver.Field[pixel] != 0)
+            {
+                TileKey key = Grid.KeyAt(x / TileKey.Size, y / TileKey.Size);
+                Tile tile = tiles.GetValueOrDefault(key) ?? (tiles[key] = new Tile(key));
+                int within = y % TileKey.Size * TileKey.Size + x % TileKey.Size;
+                (tile.Field[within], tile.Evidence[within]) = ((float)(_solver.Field[pixel] / Grid.PixelMetres), _evidence[pixel]);
+            }
+        }
+
+        var model = new PaperModel(_options.Window, _law.Law with { SigmaDb = _scorecard.Law.SigmaDb }, ErrorDb);
+        return new LossMap(Site, new TileRaster(Grid, tiles.Values), model, _scorecard.Law);
+    }
+
+    public void Save(BinaryWriter writer)
+    {
+        writer.Write((int)_options.Window.Shape);
+        writer.WriteAll<double>([_options.Window.WavelengthMetres, _options.Window.NuMetres]);
+        writer.Write(_options.MatrixMegabytes);
+        _solver.Save(writer);
+        _law.Save(writer);
+        _senders.Save(writer);
+        _receivers.Save(writer);
+        _scorecard.Save(writer);
+        writer.WriteAll<float>(_evidence);
+        writer.WriteAll<int>([_idleSteps, _batch.Count]);
+        foreach ((Link link, float lossDb) in _batch.Links.Zip(_lossesDb))
+        {
+            writer.WriteAll<float>([link.TxX, link.TxY, link.RxX, link.RxY, lossDb]);
+        }
+    }
+
+    /// <summary>Leaves the link's row in <see cref="_row"/>.</summary>
+    private Prediction Predict(Link link, RadioId txRadio, RadioId rxRadio)
+    {
+        _row.Trace(link);
+        double lossDb = _law.Law.LossDb(_pixels.DirectMetres(link)) + _senders.LossDb(txRadio) + _receivers.LossDb(rxRadio), unseen = 0, all = 0;
+        foreach (int pixel in _row.Pixels)
+        {
+            lossDb += _row[pixel] * _solver.Field[pixel];
+            unseen += _row[pixel] / (1 + _evidence[pixel]);
+            all += _row[pixel];
+        }
+
+        return new Prediction(lossDb, PaperModel.SigmaDb(ErrorDb, _scorecard.Law.SigmaDb, all > 0 ? unseen / all : 1), OnMap: true);
+    }
+
+    private void AddTraced(Link link, float lossDb)
+    {
+        foreach (int pixel in _row.Pixels)
+        {
+            _batch.Physical.Append(pixel, _row[pixel]);
+        }
+
+        _batch.Physical.EndRow();
+        _batch.Links.Add(link);
+        _lossesDb.Add(lossDb);
+    }
+
+    private void LearnBatch()
+    {
+        for (int link = 0; link < _batch.Count; link++)
+        {
+            _batch.Shadowing.Add((float)(_lossesDb[link] - _law.Law.LossDb(_pixels.DirectMetres(_batch.Links[link]))));
+            _batch.Physical.AddTo(link, 1, _evidence);
+        }
+
+        _solver.Learn(_batch);
+        _law.Update(_batch, _lossesDb.AsSpan(), _solver);
+        _batch.Clear();
+        _lossesDb.Clear();
+    }
+}

@@ -1,0 +1,70 @@
+namespace Slf.Core.Learning.Paper;
+
+/// <summary>
+/// What each radio adds to a link's loss, as a running mean of what the map leaves unexplained. A radio has a choice of
+/// eight slots, and takes the least used of them from its owner when none is free.
+/// </summary>
+internal sealed class RunningGains
+{
+    private const int Slots = 4096, Choices = 8;
+
+    /// <summary>A new radio starts as if it had made so many reports with no gain.</summary>
+    private const float PriorReports = 2;
+
+    /// <summary>The mean spans about so many reports, so that it follows the map as that improves.</summary>
+    private const float SpanReports = 100;
+
+    private readonly ulong[] _owners = new ulong[Slots];
+    private readonly float[] _lossesDb = new float[Slots], _reports = new float[Slots];
+
+    public float LossDb(RadioId radio) => radio.IsNamed && Find(radio) is int slot && _owners[slot] == radio.Hash ? _lossesDb[slot] : 0;
+
+    public void Learn(RadioId radio, float errorDb)
+    {
+        if (!radio.IsNamed)
+        {
+            return;
+        }
+
+        int slot = Find(radio);
+        if (_owners[slot] != radio.Hash)
+        {
+            (_owners[slot], _lossesDb[slot], _reports[slot]) = (radio.Hash, 0, 0);
+        }
+
+        _reports[slot] = Math.Min(_reports[slot] + 1, SpanReports);
+        _lossesDb[slot] += errorDb / (_reports[slot] + PriorReports);
+    }
+
+    public void Save(BinaryWriter writer)
+    {
+        writer.WriteAll<ulong>(_owners);
+        writer.WriteAll<float>(_lossesDb);
+        writer.WriteAll<float>(_reports);
+    }
+
+    public void Load(BinaryReader reader)
+    {
+        reader.ReadAll<ulong>(_owners);
+        reader.ReadFinite<float>(_lossesDb);
+        reader.ReadFinite<float>(_reports);
+        StateIo.Require(_reports.Min() >= 0, "a count is negative");
+    }
+
+    /// <summary>The radio's slot, or the one that it would take.</summary>
+    private int Find(RadioId radio)
+    {
+        int first = (int)(radio.Hash >> 32 & (Slots - Choices)), least = first;
+        for (int slot = first; slot < first + Choices; slot++)
+        {
+            if (_owners[slot] == radio.Hash)
+            {
+                return slot;
+            }
+
+            least = _reports[slot] < _reports[least] ? slot : least;
+        }
+
+        return least;
+    }
+}
