@@ -1,12 +1,14 @@
 using System.Text;
 using Slf.Core.Geometry;
+using Slf.Core.Learning.Paper;
+using Slf.Core.Learning.Street;
 
 namespace Slf.Core.Learning;
 
 /// <summary>Makes, saves and restores learners by name.</summary>
 internal static class Learners
 {
-    public static readonly IReadOnlyList<string> Names = ["street"];
+    public static readonly IReadOnlyList<string> Names = [StreetModel.Name, PaperModel.Name];
 
     /// <exception cref="MapSizeException">The site is too large for this pixel size or this learner.</exception>
     public static ILearner Create(Site site, double pixelMetres, LearnerOptions options)
@@ -14,13 +16,15 @@ internal static class Learners
         PixelGrid grid = PixelGrid.Covering(site, pixelMetres);
         return options.Name switch
         {
+            StreetModel.Name => new StreetLearner(site, grid, options),
+            PaperModel.Name => new PaperLearner(site, grid, options.Paper),
             _ => throw new ArgumentException($"There is no learner named {options.Name}.", nameof(options)),
         };
     }
 
     /// <summary>For when the user named no pixel: the wanted size, or the nearest coarser one at which this learner fits the site.</summary>
-    public static double FittingPixelMetres(Site site, double wantedPixelMetres, LearnerOptions options) => options.Name == Paper.PaperModel.Name
-        ? Paper.PaperSize.FittingPixelMetres(site, wantedPixelMetres, options.Paper)
+    public static double FittingPixelMetres(Site site, double wantedPixelMetres, LearnerOptions options) => options.Name == PaperModel.Name
+        ? PaperSize.FittingPixelMetres(site, wantedPixelMetres, options.Paper)
         : Math.Max(wantedPixelMetres, PixelGrid.FinestPixelMetres(site));
 
     /// <summary>Writes a learner's whole state. The caller adds a format version and a checksum.</summary>
@@ -51,6 +55,8 @@ internal static class Learners
             StateIo.Require(site.IsValid && grid.IsValid && grid.Covers(site), "its grid does not cover its site");
             return name switch
             {
+                StreetModel.Name => StreetLearner.Load(reader, site, grid, options),
+                PaperModel.Name => PaperLearner.Load(reader, site, grid, options.Paper),
                 _ => throw new InvalidDataException("the saved map is of a learner that this version does not know"),
             };
         }

@@ -6,6 +6,9 @@ namespace Slf.Core.Learning;
 /// <summary>Blocks of saved state, little-endian as on every supported processor. What cannot be right is an <see cref="InvalidDataException"/>.</summary>
 internal static class StateIo
 {
+    /// <summary>No parameter comes near this, and sums of such numbers stay finite in float32.</summary>
+    public const float Largest = 1e6f;
+
     public static void WriteAll<T>(this BinaryWriter writer, ReadOnlySpan<T> values)
         where T : unmanaged => writer.Write(MemoryMarshal.AsBytes(values));
 
@@ -20,6 +23,22 @@ internal static class StateIo
         {
             Require(T.IsFinite(value), "a value is not a finite number");
         }
+    }
+
+    public static void ReadWithin(this BinaryReader reader, Span<float> values, float least, float most)
+    {
+        reader.ReadAll(values);
+        foreach (float value in values)
+        {
+            Require(value >= least && value <= most, "a value is out of range");
+        }
+    }
+
+    public static float ReadWithin(this BinaryReader reader, float least, float most)
+    {
+        float value = 0;
+        reader.ReadWithin(new Span<float>(ref value), least, most);
+        return value;
     }
 
     public static int ReadCount(this BinaryReader reader, int most)

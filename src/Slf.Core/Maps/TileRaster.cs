@@ -26,6 +26,8 @@ internal sealed class TileRaster
 
     public Tile? Find(TileKey key) => Grid.IndexOf(key) is >= 0 and int index ? _places[index] : null;
 
+    public bool Has(int x, int y) => TileAt(x, y) is not null;
+
     public float Field(int x, int y) => TileAt(x, y)?.Field[Within(x, y)] ?? 0;
 
     public float Local(int x, int y) => TileAt(x, y)?.Local[Within(x, y)] ?? 0;

@@ -1,0 +1,83 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+namespace Slf.Core.Kernels;
+
+/// <summary>
+/// The forward-backward step on a non-negative field, one run of a row at a time. The penalty on pixel f is
+///
+///     ridge/2 (f - mean)² + road min(visits, 3) f + Σ over its 4 neighbours g of [smooth/2 (f - g)² + edge huber(f - g)]
+///
+/// The first two terms are the elastic net. The Huber term is a rounded total variation: it evens out a block without
+/// blurring its walls. Vectors are as wide as the processor and the build allow.
+/// </summary>
+internal static class FieldStep
+{
+    public const float MostVisits = 3;
+
+    /// <summary>A step between neighbours larger than this counts as a wall.</summary>
+    public const float WallStep = 0.1f;
+
+    public const float Momentum = 0.7f;
+    public const float ScaleMemory = 0.95f;
+
+    /// <summary>Added to the gradient's size, so that a pixel with next to no gradient comes to rest.</summary>
+    public const float Stiffness = 10;
+
+    /// <summary>Added to f under the root that scales its step, so that a pixel can leave zero.</summary>
+    public const float Lift = 0.1f;
+
+    /// <summary>Turns the data's gradient into the whole gradient: scales it, and adds the penalty's.</summary>
+    /// <remarks>The run starts at <paramref name="at"/> and needs a pixel on each side and a row above and below.</remarks>
+    public static void AddPenalty(ReadOnlySpan<float> field, int at, int stride, ReadOnlySpan<float> visits, Span<float> gradient, float dataScale, in FieldPenalty penalty)
+    {
+        int length = gradient.Length;
+        ReadOnlySpan<Vector<float>> here = Vectors(field.Slice(at, length));
+        ReadOnlySpan<Vector<float>> west = Vectors(field.Slice(at - 1, length));
+        ReadOnlySpan<Vector<float>> east = Vectors(field.Slice(at + 1, length));
+        ReadOnlySpan<Vector<float>> north = Vectors(field.Slice(at - stride, length));
+        ReadOnlySpan<Vector<float>> south = Vectors(field.Slice(at + stride, length));
+        ReadOnlySpan<Vector<float>> driven = Vectors(visits[..length]);
+        Span<Vector<float>> total = MemoryMarshal.Cast<float, Vector<float>>(gradient);
+        Vector<float> mean = new(penalty.Mean), ridge = new(penalty.Ridge), road = new(penalty.Road);
+        Vector<float> smooth = new(penalty.Smooth), edge = new(penalty.Edge / WallStep), scale = new(dataScale);
+        for (int i = 0; i < total.Length; i++)
+        {
+            Vector<float> f = here[i];
+            Vector<float> a = f - west[i], b = f - east[i], c = f - north[i], d = f - south[i];
+            total[i] = total[i] * scale + ridge * (f - mean) + road * Vector.MinNative(driven[i], new Vector<float>(MostVisits))
+                + smooth * (a + b + (c + d)) + edge * (Clip(a) + Clip(b) + (Clip(c) + Clip(d)));
+        }
+    }
+
+    /// <summary>
+    /// Steps each pixel against its recent gradient, divided by that gradient's usual size, and projects onto f ≥ 0.
+    /// Large pixels take larger steps, since saturation flattens their gradient. Leaves the gradient zero.
+    /// </summary>
+    public static void Descend(Span<float> field, Span<float> gradient, Span<float> drift, Span<float> power, float rate)
+    {
+        Span<Vector<float>> f = MemoryMarshal.Cast<float, Vector<float>>(field);
+        Span<Vector<float>> g = MemoryMarshal.Cast<float, Vector<float>>(gradient)[..f.Length];
+        Span<Vector<float>> m = MemoryMarshal.Cast<float, Vector<float>>(drift)[..f.Length];
+        Span<Vector<float>> v = MemoryMarshal.Cast<float, Vector<float>>(power)[..f.Length];
+        for (int i = 0; i < f.Length; i++)
+        {
+            // The offset keeps both averages from decaying into denormal numbers, which are slow.
+            Vector<float> push = g[i] + new Vector<float>(1e-12f);
+            Vector<float> mean = m[i] = m[i] * Momentum + push * (1 - Momentum);
+            Vector<float> square = v[i] = v[i] * ScaleMemory + push * push * (1 - ScaleMemory);
+            Vector<float> size = Vector.SquareRoot((f[i] + new Vector<float>(Lift)) / (square + new Vector<float>(Stiffness * Stiffness)));
+            f[i] = Vector.MaxNative(f[i] - mean * size * rate, Vector<float>.Zero);
+            g[i] = Vector<float>.Zero;
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<float> Clip(Vector<float> step) => Vector.ClampNative(step, new Vector<float>(-WallStep), new Vector<float>(WallStep));
+
+    private static ReadOnlySpan<Vector<float>> Vectors(ReadOnlySpan<float> values) => MemoryMarshal.Cast<float, Vector<float>>(values);
+}
+
+/// <summary>The weights in <see cref="FieldStep"/>'s penalty.</summary>
+internal readonly record struct FieldPenalty(float Mean, float Ridge, float Road, float Smooth, float Edge);

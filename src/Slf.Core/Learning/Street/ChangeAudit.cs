@@ -1,0 +1,163 @@
+using Slf.Core.Geometry;
+
+namespace Slf.Core.Learning.Street;
+
+/// <summary>
+/// Decides whether the world changed near a point. The proof is that older and newer links across one disc contradict each
+/// other under the same map. A place that is merely new, or always badly fitted, shows no such step in time.
+/// </summary>
+internal sealed class ChangeAudit(LinkMemory memory, LinkFit fit)
+{
+    private const int Capacity = 4096;
+    private const int FreshCapacity = 768;
+    private const float HintRadiusPixels = 3;
+    private const float SearchPixels = 6;
+    private const float RadiusStepPixels = 0.5f;
+    private const int Radii = 20;
+
+    /// <summary>A passing lorry is not a change: the disagreement must have lasted this many reports.</summary>
+    private const int LeastReports = 1500;
+
+    /// <summary>The least weight of links on each side of the onset.</summary>
+    private static readonly float LeastWeight = Lab.P("lw", 40);
+
+    /// <summary>The step must be this many sigmas of the noise, and this many of its own standard error.</summary>
+    private static readonly float LeastStepSigmas = Lab.P("step", 1.1f);
+    private static readonly float LeastSureness = Lab.P("sure", 8);
+
+    private readonly Witness[] _witnesses = new Witness[Capacity];
+
+    /// <summary>Links between the same two cells share their errors, so a crowded part counts as a few links.</summary>
+    public float WeightOf(in StoredLink link) => Math.Min(1, Lab.PartW / (1 + memory.LinksIn(LinkMemory.PartOf(link))));
+
+    public Change? Examine(float x, float y, long now)
+    {
+        var change = new Change(x, y, HintRadiusPixels, 0);
+        Step step = FindStep(change);
+        if (step.Sureness < LeastSureness / 2 || now - step.Serial < LeastReports)
+        {
+            return null;
+        }
+
+        change = FindDisc(change with { OnsetSerial = step.Serial }, Math.Sign(step.SizeDb));
+        step = FindStep(change);
+        if (Lab.Log) Console.WriteLine($"  audit {now} {change} {step} sigma {fit.Noise.SigmaDb}");
+        bool proven = step.Sureness >= LeastSureness && Math.Abs(step.SizeDb) >= LeastStepSigmas * fit.Noise.SigmaDb && now - step.Serial >= LeastReports;
+        return proven ? change with { RadiusPixels = change.RadiusPixels + RadiusStepPixels, OnsetSerial = step.Serial } : null;
+    }
+
+    /// <summary>An even sample of the links that cross a disc and are no older than its onset.</summary>
+    private Span<Witness> Call(in Change disc, int most)
+    {
+        Span<StoredLink> slots = memory.Slots;
+        int count = 0, stride = 1;
+        for (int slot = 0, seen = 0; slot < slots.Length; slot++)
+        {
+            ref StoredLink link = ref slots[slot];
+            if (link.State == LinkState.Free || link.Serial < disc.OnsetSerial || !disc.IsCrossedBy(link.Link) || seen++ % stride != 0)
+            {
+                continue;
+            }
+
+            _witnesses[count++].Slot = slot;
+            if (count == most)
+            {
+                (count, stride) = (count / 2, stride * 2);
+                for (int i = 0; i < count; i++)
+                {
+                    _witnesses[i].Slot = _witnesses[2 * i].Slot;
+                }
+            }
+        }
+
+        foreach (ref Witness witness in _witnesses.AsSpan(0, count))
+        {
+            ref StoredLink link = ref slots[witness.Slot];
+            (witness.Link, witness.Serial, witness.Weight, witness.ResidualDb) = (link.Link, link.Serial, Math.Min(1, stride * WeightOf(link)), fit.Residual(link));
+        }
+
+        return _witnesses.AsSpan(0, count);
+    }
+
+    /// <summary>The moment that best splits the residuals of the links across a disc into two levels.</summary>
+    private Step FindStep(in Change disc)
+    {
+        Span<Witness> witnesses = Call(disc with { OnsetSerial = 0 }, Capacity);
+        witnesses.Sort(static (a, b) => a.Serial.CompareTo(b.Serial));
+        float weight = 0, sum = 0, olderWeight = 0, olderSum = 0;
+        foreach (ref Witness witness in witnesses)
+        {
+            weight += witness.Weight;
+            sum += witness.Weight * witness.ResidualDb;
+        }
+
+        Step best = default;
+        foreach (ref Witness witness in witnesses)
+        {
+            float newerWeight = weight - olderWeight;
+            if (olderWeight >= LeastWeight && newerWeight >= LeastWeight)
+            {
+                float sizeDb = (sum - olderSum) / newerWeight - olderSum / olderWeight;
+                float sureness = Math.Abs(sizeDb) / fit.Noise.SigmaDb * MathF.Sqrt(olderWeight * newerWeight / weight);
+                best = sureness > best.Sureness ? new Step(witness.Serial, sizeDb, sureness) : best;
+            }
+
+            olderWeight += witness.Weight;
+            olderSum += witness.Weight * witness.ResidualDb;
+        }
+
+        return best;
+    }
+
+    /// <summary>The disc near the hint that explains most of the fresh links' residuals, by a search that narrows twice.</summary>
+    private Change FindDisc(Change hint, int sign)
+    {
+        ReadOnlySpan<Witness> fresh = Call(hint with { RadiusPixels = SearchPixels + Radii * RadiusStepPixels }, FreshCapacity);
+        Span<float> weights = stackalloc float[Radii];
+        Span<float> sums = stackalloc float[Radii];
+        Change best = hint;
+        float bestScore = 0;
+        for (float spacing = SearchPixels / 2; spacing > 0.25f; spacing /= 3)
+        {
+            Change centre = best;
+            for (int place = 0; place < 25; place++)
+            {
+                float x = centre.X + (place % 5 - 2) * spacing, y = centre.Y + (place / 5 - 2) * spacing;
+                weights.Clear();
+                sums.Clear();
+                foreach (ref readonly Witness witness in fresh)
+                {
+                    if ((int)(MathF.Sqrt(Change.SquaredDistance(witness.Link, x, y)) / RadiusStepPixels) is < Radii and int ring)
+                    {
+                        weights[ring] += witness.Weight;
+                        sums[ring] += witness.Weight * witness.ResidualDb * sign;
+                    }
+                }
+
+                float weight = 1, sum = 0;
+                for (int ring = 0; ring < Radii; ring++)
+                {
+                    (weight, sum) = (weight + weights[ring], sum + sums[ring]);
+                    if (sum / MathF.Sqrt(weight) > bestScore)
+                    {
+                        bestScore = sum / MathF.Sqrt(weight);
+                        best = hint with { X = x, Y = y, RadiusPixels = (ring + 1) * RadiusStepPixels };
+                    }
+                }
+            }
+        }
+
+        return best;
+    }
+
+    /// <summary>A step in the residuals at a report, and its size in standard errors.</summary>
+    private readonly record struct Step(long Serial, float SizeDb, float Sureness);
+
+    private struct Witness
+    {
+        public int Slot;
+        public Link Link;
+        public long Serial;
+        public float Weight, ResidualDb;
+    }
+}

@@ -1,0 +1,216 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using Slf.Core.Geometry;
+using Slf.Core.Kernels;
+
+namespace Slf.Core.Learning.Street;
+
+/// <summary>The model's view of one link, with what its gradient needs.</summary>
+internal struct Fitted
+{
+    public WindowBasis Basis;
+    public Bilinear TxSpot, RxSpot;
+
+    /// <summary>What the sender's end terms multiply. The receiver's bearing is the opposite.</summary>
+    public Vector128<float> EndFeatures;
+    public Vector128<float> RadioFeatures;
+    public float Saturation;
+
+    /// <summary>The derivative of the loss with respect to the field's integral.</summary>
+    public float FieldSlope;
+
+    /// <summary>The distance law, the shadow and the local terms: what tiles give.</summary>
+    public float TileLossDb;
+
+    /// <summary>That, with the other end terms and the radios.</summary>
+    public float LossDb;
+}
+
+/// <summary>
+/// The street model's parameters, and the step that fits them to a batch of links:
+///
+///     z = ∫ field dl / A,   u = z / (1 + z)
+///     loss = window(log length, u) + ends(tx) + ends(rx) + radio(tx) + radio(rx)
+///
+/// Priors are stated for links about 35 pixels long, and are rescaled to the mean length of the links in memory, so
+/// that they mean the same at any pixel size.
+/// </summary>
+internal sealed class LinkFit(PixelGrid grid)
+{
+    private static readonly float UsualLengthPixels = 35;
+
+    /// <summary>The length of typical building, at the usual scale, that gives half the saturated shadow.</summary>
+    private static readonly float HalfShadowPixels = Lab.P("unit", 2.5f);
+
+    /// <summary>Radios' bends are measured in steps of this many dB from the usual loss.</summary>
+    private const float BendDb = 10;
+
+    private static readonly float EdgeDoubt = Lab.P("wu", 4);
+    private static readonly float Ridge = Lab.P("ridge", 10), Road = Lab.P("road", 100), Smooth = Lab.P("smooth", 30), Edge = Lab.P("tv", 10);
+    private static readonly float FieldRate = Lab.P("lr", 0.12f), TermRate = Lab.P("tr", 0.2f), WindowRate = Lab.P("wr", 0.3f);
+
+    private readonly float _leastLengthPixels = (float)(1 / grid.PixelMetres);
+    private double _lengthSum, _logLengthSum, _lossSum;
+    private float _usualLossDb;
+
+    public LossField Field { get; } = new(grid);
+
+    public EndTerms Ends { get; } = new(grid);
+
+    public RadioTable Senders { get; } = new();
+
+    public RadioTable Receivers { get; } = new();
+
+    public Window Window { get; } = new();
+
+    public Noise Noise { get; } = new();
+
+    /// <summary>How many links are counted in.</summary>
+    public int Links { get; private set; }
+
+    /// <summary>The mean of log10 of the links' length in pixels, from which the window measures lengths.</summary>
+    public float UsualLogLength { get; private set; } = MathF.Log10(UsualLengthPixels);
+
+    /// <summary>z for each unit of the field's integral.</summary>
+    public float FieldScale { get; private set; } = 1 / HalfShadowPixels;
+
+    /// <summary>A factor on the weights that tie a pixel to its neighbours.</summary>
+    public float Smoothing { get; set; } = 1;
+
+    /// <summary>Counts a link in (+1) or out (-1) of all that depends on where links lie.</summary>
+    public void Count(in StoredLink stored, int weight)
+    {
+        Link link = stored.Link;
+        Field.Count(link, weight);
+        Ends.Count(link.TxX, link.TxY, weight);
+        Ends.Count(link.RxX, link.RxY, weight);
+        Senders.Count(stored.TxRadio, weight);
+        Receivers.Count(stored.RxRadio, weight);
+        Links += weight;
+        _lengthSum += weight * link.LengthPixels;
+        _logLengthSum += weight * LogLength(link.LengthPixels);
+    }
+
+    public void Evaluate(in StoredLink stored, out Fitted fitted)
+    {
+        Link link = stored.Link;
+        float length = link.LengthPixels;
+        float logLength = LogLength(length) - UsualLogLength;
+        fitted.TxSpot = Ends.Spot(link.TxX, link.TxY);
+        fitted.RxSpot = Ends.Spot(link.RxX, link.RxY);
+        float open = 1 / (1 + Field.Integrate(link) * FieldScale);
+        float u = fitted.Saturation = 1 - open;
+        fitted.Basis = new WindowBasis(logLength, u);
+        float windowDb = fitted.Basis.Weigh(Window.Weights, out float slopeDb);
+
+        Vector128<float> bearing = Vector128.Create(0, length, link.RxX - link.TxX, link.RxY - link.TxY) / float.MaxNative(length, 1e-3f);
+        Vector128<float> ends = Ends.Read(fitted.TxSpot) + Opposite(Ends.Read(fitted.RxSpot));
+        float shadowedEndsDb = Vector128.Sum(ends * bearing);
+        fitted.EndFeatures = Vector128.CreateScalar(1f) + bearing * u;
+
+        float above = float.ClampNative((windowDb - _usualLossDb) * (1 / BendDb), -3, 3);
+        fitted.RadioFeatures = Vector128.Create(1, above * 0.7f, (above * above - 1) * 0.25f, 0);
+        float radiosDb = Vector128.Sum((Senders[stored.TxRadio] + Receivers[stored.RxRadio]) * fitted.RadioFeatures);
+
+        fitted.FieldSlope = float.MaxNative(slopeDb + shadowedEndsDb, 0) * open * open * FieldScale;
+        fitted.TileLossDb = windowDb + ends[0];
+        fitted.LossDb = fitted.TileLossDb + u * shadowedEndsDb + radiosDb;
+    }
+
+    /// <summary>How much more loss a remembered link has than the model gives it, clipped by the robust loss.</summary>
+    public float Residual(in StoredLink link)
+    {
+        Evaluate(link, out Fitted fitted);
+        return Noise.Residual(link, fitted.LossDb);
+    }
+
+    /// <summary>Adds one link's gradient to the batch.</summary>
+    public void Push(in StoredLink link, bool withCurvature)
+    {
+        Evaluate(link, out Fitted fitted);
+        float residualDb = Noise.Residual(link, fitted.LossDb);
+        Noise.Push(link, fitted.LossDb, residualDb);
+        _lossSum += fitted.TileLossDb;
+
+        // A link that grazes a corner swings with a metre of position error, so it is trusted less.
+        float u = fitted.Saturation;
+        float errorDb = -residualDb / (1 + EdgeDoubt * u * (1 - u) * (1 - u));
+        Field.Push(errorDb * fitted.FieldSlope);
+        Ends.Push(fitted.TxSpot, fitted.EndFeatures * errorDb);
+        Ends.Push(fitted.RxSpot, Opposite(fitted.EndFeatures) * errorDb);
+        Senders.Push(link.TxRadio, fitted.RadioFeatures * errorDb);
+        Receivers.Push(link.RxRadio, fitted.RadioFeatures * errorDb);
+        Window.Push(fitted.Basis, errorDb);
+        if (withCurvature)
+        {
+            Window.PushCurvature(fitted.Basis);
+        }
+    }
+
+    /// <summary>Steps every parameter against the gradient of the links pushed since the last step.</summary>
+    /// <param name="batchLinks">How many links were pushed.</param>
+    /// <param name="heat">The step size, from 0 to 1.</param>
+    public void Step(int batchLinks, float heat)
+    {
+        float dataScale = (float)Links / batchLinks;
+        float pixel = FieldScale * HalfShadowPixels;
+        var penalty = new FieldPenalty(LossField.Unknown, Ridge * pixel * pixel, Road, Smooth * Smoothing, Edge * Smoothing * pixel);
+        Window.Step(Links, dataScale, WindowRate * heat);
+        Field.Step(dataScale, penalty, FieldRate * heat);
+        Ends.Step(Field.Touched, dataScale, TermRate * heat);
+        Window.ShiftLevel(Senders.Step(dataScale, TermRate * heat) + Receivers.Step(dataScale, TermRate * heat));
+        Noise.Step();
+        Rescale((float)(_lossSum / batchLinks), heat);
+        _lossSum = 0;
+    }
+
+    /// <summary>Moves the level so that the model passes through its first link.</summary>
+    public void Begin(in StoredLink link)
+    {
+        Evaluate(link, out Fitted fitted);
+        Window.ShiftLevel(link.LossDb - fitted.LossDb);
+        _usualLossDb = link.LossDb;
+    }
+
+    public void Save(BinaryWriter writer)
+    {
+        writer.WriteAll<float>([UsualLogLength, _usualLossDb, FieldScale, Smoothing, Noise.SigmaDb]);
+        Field.Save(writer);
+        Ends.Save(writer, Field.Touched);
+        Senders.Save(writer);
+        Receivers.Save(writer);
+        Window.Save(writer);
+    }
+
+    /// <summary>Reads the parameters. The caller then counts the remembered links in.</summary>
+    public void Load(BinaryReader reader)
+    {
+        UsualLogLength = reader.ReadWithin(-10, 10);
+        _usualLossDb = reader.ReadWithin(-StateIo.Largest, StateIo.Largest);
+        FieldScale = reader.ReadWithin(1e-3f, 100);
+        Smoothing = reader.ReadWithin(1e-3f, 100);
+        Noise.SigmaDb = reader.ReadWithin(Noise.LeastSigmaDb, 100);
+        Field.Load(reader);
+        Ends.Load(reader, Field.Touched);
+        Senders.Load(reader);
+        Receivers.Load(reader);
+        Window.Load(reader);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector128<float> Opposite(Vector128<float> endTerms) => endTerms * Vector128.Create(1f, 1, -1, -1);
+
+    private float LogLength(float pixels) => MathF.Log(float.MaxNative(pixels, _leastLengthPixels)) * (1 / 2.3025851f);
+
+    /// <summary>Lets the reference length and loss follow the memory, no faster than the other parameters can follow them.</summary>
+    private void Rescale(float batchLossDb, float heat)
+    {
+        float follow = 0.2f * heat;
+        float longer = follow * ((float)(_logLengthSum / Links) - UsualLogLength);
+        UsualLogLength += longer;
+        Window.ShiftLevel(longer * Window.Weights[1]);
+        _usualLossDb = float.Lerp(_usualLossDb, batchLossDb, follow);
+        float pixel = Math.Clamp(UsualLengthPixels / Math.Max((float)(_lengthSum / Links), 1), 1 / 16f, 2);
+        FieldScale = float.Lerp(FieldScale, pixel / HalfShadowPixels, follow);
+    }
+}

@@ -1,0 +1,330 @@
+using Slf.Core.Geometry;
+using Slf.Core.Kernels;
+using Slf.Core.Maps;
+
+namespace Slf.Core.Learning.Street;
+
+/// <summary>
+/// The default learner. A report is scored, remembered, and from then on replayed into the <see cref="LinkFit"/>; a few
+/// are first held out for the <see cref="Tuner"/>. <c>docs/learner.md</c> gives the model and the reasons for it.
+/// </summary>
+internal sealed class StreetLearner : ILearner
+{
+    /// <summary>Held links are tested and let in once this little of an anneal is left: late enough for a fair test, early enough to be learned.</summary>
+    private static readonly float ReleaseDebt = Lab.P("rel", 0.4f);
+    private const int ReleasesPerSlice = 128;
+
+    private readonly LinkMemory _memory;
+    private readonly LinkFit _fit;
+    private readonly Replay _replay;
+    private readonly NearbyLinks _nearby;
+    private readonly Holdout _holdout;
+    private readonly Tuner _tuner;
+    private readonly ChangeWatch _changes;
+    private readonly Scorecard _scorecard = new();
+    private readonly Func<int, int, float> _evidenceAt;
+    private long _learned;
+    private float? _usualAnchor;
+
+    public StreetLearner(Site site, PixelGrid grid, LearnerOptions options)
+    {
+        Site = site;
+        Grid = grid;
+        _memory = new LinkMemory(options.MemoryLinks);
+        _fit = new LinkFit(grid);
+        _replay = new Replay(_memory, _fit, options.Seed);
+        _nearby = new NearbyLinks(_memory, _fit);
+        _holdout = new Holdout(_memory);
+        _tuner = new Tuner(_fit, _nearby, (float)grid.PixelMetres);
+        _changes = new ChangeWatch(grid, _memory, _fit);
+        _evidenceAt = _fit.Field.EvidenceAt;
+    }
+
+    public string Name => StreetModel.Name;
+
+    public Site Site { get; }
+
+    public PixelGrid Grid { get; }
+
+    /// <summary>The evidence that all but 2% of remembered links have at their better-known end.</summary>
+    private float UsualAnchor => _usualAnchor ??= MeasureUsualAnchor();
+
+    public static StreetLearner Load(BinaryReader reader, Site site, PixelGrid grid, LearnerOptions options)
+    {
+        var learner = new StreetLearner(site, grid, options);
+        learner.Load(reader);
+        return learner;
+    }
+
+    public void Learn(in Report report)
+    {
+        MakeRoomForRadios();
+        var link = new StoredLink
+        {
+            Link = OnGrid(report.Tx, report.Rx),
+            LossDb = report.LossDb,
+            Censored = report.Censored,
+            Serial = ++_learned,
+            TxRadio = _fit.Senders.Hear(report.TxRadio, _learned),
+            RxRadio = _fit.Receivers.Hear(report.RxRadio, _learned),
+        };
+        if (_learned == 1)
+        {
+            _fit.Begin(link);
+        }
+
+        Score(link);
+        Remember(link);
+        _replay.Arrive();
+        if (_changes.Look(_learned) is Change change)
+        {
+            Forget(change);
+        }
+    }
+
+    public bool Refine()
+    {
+        bool releasing = _holdout.Count > 0 && (_replay.Debt < ReleaseDebt || _replay.IsSettled);
+        if (releasing)
+        {
+            for (int i = 0; i < ReleasesPerSlice && _holdout.Count > 0; i++)
+            {
+                ReleaseOldest();
+            }
+
+            if (_holdout.Count == 0 && _tuner.IsDue)
+            {
+                _tuner.Choose();
+            }
+        }
+        else if (!_replay.IsSettled)
+        {
+            _replay.Step();
+        }
+
+        return _holdout.Count > 0 || !_replay.IsSettled;
+    }
+
+    public Prediction Predict(GeoPoint tx, GeoPoint rx, RadioId txRadio = default, RadioId rxRadio = default)
+    {
+        var link = new StoredLink { Link = OnGrid(tx, rx), TxRadio = _fit.Senders.Find(txRadio), RxRadio = _fit.Receivers.Find(rxRadio) };
+        _fit.Evaluate(link, out Fitted fitted);
+        (float correctionDb, float unexplained) = _nearby.Correct(link);
+        var support = Support.Of(link.Link, _evidenceAt);
+        float variance = _tuner.UnitErrorBar.Weigh(ErrorBar.Causes(support, fitted.Saturation, (float)LengthMetres(link), unexplained))
+            + _fit.Senders.Doubt(link.TxRadio) + _fit.Receivers.Doubt(link.RxRadio);
+        float sigmaDb = ErrorBar.SigmaDb(variance, support.Strangeness(UsualAnchor), ErrorBar.StrangeVariance(_scorecard.Law));
+        return new Prediction(fitted.LossDb + correctionDb, sigmaDb, OnMap: true);
+    }
+
+    public LearnerStatus Status() => new(
+        _learned,
+        _memory.Count,
+        _scorecard.ErrorDb,
+        _scorecard.LogDistanceErrorDb,
+        [
+            new("radius_db", Window.Radii[_fit.Window.Choice]),
+            new("smoothing", _fit.Smoothing),
+            new("nearby_reach_m", _nearby.ReachPixels * Grid.PixelMetres),
+            new("nearby_noise_ratio", _nearby.NoiseRatio),
+            new("noise_db", _fit.Noise.SigmaDb),
+        ],
+        _changes.Summary(_learned));
+
+    public LossMap Snapshot() => new(
+        Site,
+        StreetSnapshot.Tiles(Grid, _fit),
+        StreetSnapshot.Model(Grid, _fit, _tuner.TileErrorBar, ErrorBar.StrangeVariance(_scorecard.Law), UsualAnchor),
+        _scorecard.Law);
+
+    public void Save(BinaryWriter writer)
+    {
+        writer.Write(_learned);
+        _scorecard.Save(writer);
+        _fit.Save(writer);
+        _memory.Save(writer);
+        _replay.Save(writer);
+        _tuner.Save(writer);
+        _changes.Save(writer);
+    }
+
+    private void Load(BinaryReader reader)
+    {
+        _learned = reader.ReadInt64();
+        StateIo.Require(_learned is >= 0 and < long.MaxValue / 2, "its count of reports is out of range");
+        _scorecard.Load(reader);
+        _fit.Load(reader);
+        _memory.Load(reader, link =>
+            link.Link == Inside(link.Link) && link.Serial > 0 && link.Serial <= _learned && _fit.Senders.Holds(link.TxRadio) && _fit.Receivers.Holds(link.RxRadio));
+        for (int slot = 0; slot < _memory.Slots.Length; slot++)
+        {
+            if (_memory[slot].State == LinkState.Learned)
+            {
+                Admit(slot);
+            }
+        }
+
+        _fit.Senders.Measure();
+        _fit.Receivers.Measure();
+        _replay.Load(reader);
+        _tuner.Load(reader);
+        _changes.Load(reader);
+    }
+
+    private Link OnGrid(GeoPoint tx, GeoPoint rx) => Inside(Grid.ToLink(tx, rx));
+
+    /// <summary>Changes no link in the site, which the grid surrounds with a wider margin than this.</summary>
+    private Link Inside(Link link)
+    {
+        const float Margin = LineWindow.MarginPixels + 1;
+        float right = Grid.Width - Margin, bottom = Grid.Height - Margin;
+        return new Link(Math.Clamp(link.TxX, Margin, right), Math.Clamp(link.TxY, Margin, bottom), Math.Clamp(link.RxX, Margin, right), Math.Clamp(link.RxY, Margin, bottom));
+    }
+
+    private double LengthMetres(in StoredLink link) => link.Link.LengthPixels * Grid.PixelMetres;
+
+    /// <summary>Judges the model on a report before it is learned.</summary>
+    private void Score(in StoredLink link)
+    {
+        _fit.Evaluate(link, out Fitted fitted);
+        _changes.Note(link, _fit.Noise.Residual(link, fitted.LossDb));
+        if (!link.Censored)
+        {
+            if (_learned > 1)
+            {
+                _scorecard.Score(LengthMetres(link), link.LossDb, fitted.LossDb);
+            }
+
+            // Repeats of a place that is already crowded would bend the distance law towards one parked pair.
+            if (_memory.LinksIn(LinkMemory.PartOf(link)) < LinkMemory.MostLinksInPart)
+            {
+                _scorecard.Fit(LengthMetres(link), link.LossDb);
+            }
+        }
+    }
+
+    private void Remember(StoredLink link)
+    {
+        int part = LinkMemory.PartOf(link);
+        if (_memory.SlotToYield(part) is >= 0 and int oldest)
+        {
+            Remove(oldest);
+        }
+
+        link.State = LinkState.Held;
+        bool hold = _holdout.Wants(part);
+        int slot = _memory.Add(link);
+        if (!hold)
+        {
+            Admit(slot);
+            return;
+        }
+
+        // Reports are coming too fast for idle time, so the oldest test is made now.
+        if (_holdout.IsFull)
+        {
+            ReleaseOldest();
+            if (_tuner.IsDue)
+            {
+                _tuner.Choose();
+            }
+        }
+
+        _holdout.Hold(slot);
+    }
+
+    private void ReleaseOldest()
+    {
+        if (_holdout.TakeOldest() is >= 0 and int slot)
+        {
+            _tuner.Test(_memory[slot]);
+            _holdout.Leave(slot);
+            Admit(slot);
+        }
+    }
+
+    private void Admit(int slot)
+    {
+        _memory[slot].State = LinkState.Learned;
+        _fit.Count(_memory[slot], 1);
+        _nearby.Index.Add(slot);
+        _usualAnchor = null;
+    }
+
+    private void Remove(int slot)
+    {
+        if (_memory[slot].State == LinkState.Held)
+        {
+            _holdout.Leave(slot);
+        }
+        else
+        {
+            _fit.Count(_memory[slot], -1);
+            _nearby.Index.Remove(slot);
+        }
+
+        _memory.Remove(slot);
+    }
+
+    private void Forget(in Change change)
+    {
+        int before = _memory.Count;
+        for (int slot = 0; slot < _memory.Slots.Length; slot++)
+        {
+            if (_memory[slot].State != LinkState.Free && change.Outdates(_memory[slot]))
+            {
+                Remove(slot);
+            }
+        }
+
+        _changes.Record(change, before - _memory.Count, _learned);
+        _replay.Unsettle();
+    }
+
+    /// <summary>Drops the radios heard longest ago from a full table. Their links stay, with the gain taken out of the loss.</summary>
+    private void MakeRoomForRadios()
+    {
+        if (_fit.Senders.IsFull)
+        {
+            MakeRoom(_fit.Senders, sending: true);
+        }
+
+        if (_fit.Receivers.IsFull)
+        {
+            MakeRoom(_fit.Receivers, sending: false);
+        }
+    }
+
+    private void MakeRoom(RadioTable radios, bool sending)
+    {
+        long staleSerial = radios.StaleSerial();
+        foreach (ref StoredLink link in _memory.Slots)
+        {
+            ref ushort radio = ref sending ? ref link.TxRadio : ref link.RxRadio;
+            if (radios.IsStale(radio, staleSerial))
+            {
+                link.LossDb -= radios[radio][0];
+                radio = 0;
+            }
+        }
+
+        radios.Drop(staleSerial);
+    }
+
+    private float MeasureUsualAnchor()
+    {
+        Span<StoredLink> slots = _memory.Slots;
+        Span<float> anchors = stackalloc float[500];
+        int count = 0;
+        for (int slot = 0, stride = 1 + slots.Length / anchors.Length; slot < slots.Length; slot += stride)
+        {
+            if (slots[slot].State == LinkState.Learned)
+            {
+                anchors[count++] = Support.AnchorOf(slots[slot].Link, _evidenceAt);
+            }
+        }
+
+        anchors[..count].Sort();
+        return anchors[count / 50];
+    }
+}
