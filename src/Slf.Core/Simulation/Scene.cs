@@ -33,7 +33,7 @@ internal sealed record Building(Vector2[][] Rings, float WallDb, float InsideDbP
 internal sealed record Scene(GeoPoint Centre, IReadOnlyList<Building> Buildings, IReadOnlyList<Vector2[]> Roads)
 {
     /// <summary>Room for a lane and a GNSS error beyond the farthest road.</summary>
-    private const double MarginMetres = 20;
+    public const double MarginMetres = 20;
 
     /// <summary>A site that holds every report made in the scene.</summary>
     public Site Site => new(Centre, Math.Ceiling(Roads.SelectMany(road => road).Max(point => point.Length()) + MarginMetres));

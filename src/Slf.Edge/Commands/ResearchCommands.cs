@@ -4,5 +4,5 @@ namespace Slf.Edge.Commands;
 
 internal static class ResearchCommands
 {
-    public static Command[] All() => [];
+    public static Command[] All() => [EvaluateCommand.Create(), SimulateCommand.Create(), ReproduceCommand.Create()];
 }

@@ -13,6 +13,18 @@ internal sealed class LinkBatch
 
     public int Count => Links.Count;
 
+    public void AddFrom(LinkBatch source, int link)
+    {
+        Links.Add(source.Links[link]);
+        Shadowing.Add(source.Shadowing[link]);
+        for (int i = 0; i < source.Physical.Pixels(link).Length; i++)
+        {
+            Physical.Append(source.Physical.Pixels(link)[i], source.Physical.Weights(link)[i]);
+        }
+
+        Physical.EndRow();
+    }
+
     public void Clear()
     {
         Links.Clear();

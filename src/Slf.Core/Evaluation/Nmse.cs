@@ -1,0 +1,25 @@
+using System.Numerics.Tensors;
+
+namespace Slf.Core.Evaluation;
+
+/// <summary>The paper's metric, ‖estimate − truth‖² / ‖truth‖², summed over any number of pieces.</summary>
+internal struct Nmse
+{
+    private double _errorSquares, _truthSquares;
+
+    public readonly double Value => _errorSquares / _truthSquares;
+
+    public static double Of(ReadOnlySpan<float> estimate, ReadOnlySpan<float> truth)
+    {
+        var nmse = default(Nmse);
+        nmse.Add(estimate, truth);
+        return nmse.Value;
+    }
+
+    public void Add(ReadOnlySpan<float> estimate, ReadOnlySpan<float> truth)
+    {
+        double distance = TensorPrimitives.Distance(estimate, truth);
+        _errorSquares += distance * distance;
+        _truthSquares += TensorPrimitives.SumOfSquares(truth);
+    }
+}
