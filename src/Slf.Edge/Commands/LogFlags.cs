@@ -17,6 +17,9 @@ internal sealed class LogFlags
 
     public Option<string> Pixel { get; } = new("--pixel") { HelpName = "M", Description = "The pixel size in metres. Default: near 1/32 of the median link." };
 
+    /// <summary>Writes a warning, or news of progress, to standard error.</summary>
+    public static Action<string> Teller(ParseResult parsed) => line => parsed.InvocationConfiguration.Error.WriteLine($"slf-edge: {line}");
+
     public Command AddTo(Command command)
     {
         command.Add(_columns);

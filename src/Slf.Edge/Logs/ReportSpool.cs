@@ -50,14 +50,7 @@ internal sealed class ReportSpool(Func<string> scratchFolder, int blockReports =
 
     private void Spill()
     {
-        if (_scratch is null)
-        {
-            // Deleted while open, so that not even a killed process leaves positions behind.
-            string path = Path.Combine(scratchFolder(), $".{Path.GetRandomFileName()}");
-            _scratch = new FileStream(path, FileMode.CreateNew, FileAccess.ReadWrite, FileShare.Delete, bufferSize: 0);
-            File.Delete(path);
-        }
-
+        _scratch ??= Scratch.Create(scratchFolder());
         _scratch.Write(MemoryMarshal.AsBytes(_block.AsSpan(0, _filled)));
         _filled = 0;
     }

@@ -12,7 +12,7 @@ internal sealed class SiteLocator
     private const double Margin = 1.1;
 
     /// <summary>No radio link is longer, so one end of such a report is a failed position fix.</summary>
-    private const double LongestLinkMetres = 50_000;
+    public const double LongestLinkMetres = 50_000;
 
     /// <summary>A failed fix lands somewhere new each time; a place that this many different links end at holds a radio.</summary>
     private const int LinksOfARadio = 8;
@@ -83,7 +83,7 @@ internal sealed class SiteLocator
         return new GeoPoint(latitude, GeoPoint.WrapDegrees(from + Quantile(points.Select(point => GeoPoint.WrapDegrees(point.Longitude - from)), 0.5)));
     }
 
-    private double WantedPixelMetres() =>
+    public double WantedPixelMetres() =>
         HasReports ? Math.Max(Quantile(_sample.Links.Select(link => link.LengthMetres), 0.5) / PixelsPerMedianLink, 0.25) : PixelGrid.DefaultPixelMetres;
 
     private Site Enclose(List<GeoPoint> points)
