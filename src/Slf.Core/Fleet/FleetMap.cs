@@ -22,9 +22,11 @@ public sealed class FleetMap
         {
             throw new ArgumentException("A fleet needs at least one unit.", nameof(units));
         }
+
+        Maps = Array.ConvertAll(_units, unit => unit.Value);
     }
 
-    internal IReadOnlyList<LossMap> Maps => [.. _units.Select(unit => unit.Value)];
+    internal IReadOnlyList<LossMap> Maps { get; }
 
     /// <summary>
     /// Predicts a link with the map that has the best evidence on it, among those that hold both its ends.
@@ -35,6 +37,9 @@ public sealed class FleetMap
 
     /// <summary>The name of the unit whose map <see cref="Predict"/> uses for this link.</summary>
     public string UnitFor(GeoPoint tx, GeoPoint rx) => Choose(tx, rx).Key;
+
+    /// <summary>The units whose site holds a point; null if none does.</summary>
+    internal FleetMap? Holding(GeoPoint point) => Array.FindAll(_units, unit => unit.Value.Site.Contains(point)) is [_, ..] units ? new FleetMap(units) : null;
 
     /// <summary>
     /// The mean along the link of log(1 + links a metre), since a wider pixel is crossed by more links. The logarithm

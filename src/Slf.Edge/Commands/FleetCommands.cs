@@ -4,5 +4,5 @@ namespace Slf.Edge.Commands;
 
 internal static class FleetCommands
 {
-    public static Command[] All() => [];
+    public static Command[] All() => [WatchCommand.Create(), CollectCommand.Create(), ExportCommand.Create()];
 }

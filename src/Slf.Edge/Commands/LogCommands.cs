@@ -4,5 +4,5 @@ namespace Slf.Edge.Commands;
 
 internal static class LogCommands
 {
-    public static Command[] All() => [LearnCommand.Create(), PredictCommand.Create()];
+    public static Command[] All() => [LearnCommand.Create(), PredictCommand.Create(), ReplayCommand.Create()];
 }

@@ -1,0 +1,33 @@
+using System.CommandLine;
+using Slf.Edge.Mqtt;
+using Slf.Edge.Settings;
+using Slf.Edge.Watch;
+
+namespace Slf.Edge.Commands;
+
+internal static class WatchCommand
+{
+    public static Command Create()
+    {
+        var flags = new ClientFlags();
+        var unit = new Option<string>("--unit") { HelpName = "ID", Description = "The unit to show. Without one, the fleet is listed." };
+        var bareUnit = new Argument<string>("UNIT") { Arity = ArgumentArity.ZeroOrOne, Description = "The same as --unit." };
+        var once = new Option<bool>("--once") { Description = "Print one plain line for each unit, and end." };
+        var command = new Command("watch", "Shows a unit's health, figures and map live, or lists the fleet.") { bareUnit, flags.Broker, unit, flags.Prefix, flags.Config, once };
+        command.SetAction((parsed, stop) =>
+        {
+            string? name = parsed.GetValue(unit) ?? parsed.GetValue(bareUnit);
+            if (name is ['-', '-', ..])
+            {
+                throw new UsageException($"watch has no flag {name}; see 'slf-edge watch --help'");
+            }
+
+            var values = SettingValues.Load(parsed.GetValue(flags.Config), [.. flags.Values(parsed), ("unit", name)]);
+            var view = new FleetView(new UnitTopics(ClientFlags.ReadPrefix(values), ClientFlags.ReadUnit(values) ?? "+"), Terminal.WantsColour, TimeProvider.System);
+            var watcher = new Watcher(ClientFlags.ReadBroker(values), view, parsed.InvocationConfiguration.Output, LogFlags.Teller(parsed), TimeProvider.System);
+            values.RejectMisspelt();
+            return parsed.GetValue(once) ? watcher.PrintOnceAsync(stop) : watcher.FollowAsync(stop);
+        });
+        return command;
+    }
+}

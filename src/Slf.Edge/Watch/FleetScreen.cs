@@ -1,0 +1,31 @@
+namespace Slf.Edge.Watch;
+
+/// <summary>A fleet as a table for a terminal, with the units that need someone first.</summary>
+internal static class FleetScreen
+{
+    private const int HealthWidth = 16, MostNameWidth = 24;
+
+    public static List<string> Draw(IReadOnlyCollection<UnitView> units, int columns, int rows)
+    {
+        IEnumerable<string> counts = units.OrderByDescending(Words.Severity).CountBy(unit => unit.Health).Select(health => $"{health.Value:N0} {health.Key}");
+        int room = Math.Max(rows - 3, 1);
+        UnitView[] shown = [.. units.OrderByDescending(Words.Severity).ThenBy(unit => unit.Name, StringComparer.Ordinal).Take(units.Count > room ? room - 1 : room)];
+        int nameWidth = Math.Clamp(shown.Select(unit => unit.Name.Length).DefaultIfEmpty().Max(), "Unit".Length, MostNameWidth);
+        string Row(Func<string, string> style, string name, string health, string rate, string error, string plainError, string advice)
+        {
+            string line = Words.Fit($"{Words.Fit(name, nameWidth).PadRight(nameWidth)}  {Words.Fit(health, HealthWidth),-HealthWidth} {rate,9} {error,8} {plainError,9}  {advice}".TrimEnd(), columns);
+            int coloured = Math.Min(nameWidth + 2 + HealthWidth, line.Length);
+            return style(line[..coloured]) + line[coloured..];
+        }
+
+        return
+        [
+            Words.Bold(Words.Fit($"{units.Count:N0} {(units.Count == 1 ? "unit" : "units")}: {string.Join(", ", counts)}", columns)),
+            "",
+            Words.Dim(Row(text => text, "Unit", "Health", "Reports/s", "Error", "Log-dist.", "Advice")),
+            .. shown.Select(unit => Row(
+                text => Words.InHealthColour(unit, text), unit.Name, unit.Health, Words.Rate(unit.ReceivedPerSecond), Words.Decibels(unit, "error_db"), Words.Decibels(unit, "log_distance_error_db"), unit.Advice)),
+            .. shown.Length < units.Count ? [Words.Fit($"and {units.Count - shown.Length:N0} more; --once lists them all", columns)] : Array.Empty<string>(),
+        ];
+    }
+}
