@@ -1,3 +1,4 @@
+using System.Runtime.Intrinsics;
 using Slf.Core.Geometry;
 
 namespace Slf.Core.Learning.Street;
@@ -14,6 +15,8 @@ internal sealed class ChangeAudit(LinkMemory memory, LinkFit fit)
     private const float SearchPixels = 6;
     private const float RadiusStepPixels = 0.5f;
     private const int Radii = 20;
+    private const float PairCellPixels = 8;
+    private const float MostPairWeight = 3;
 
     /// <summary>A passing lorry is not a change: the disagreement must have lasted this many reports.</summary>
     private const int LeastReports = 1500;
@@ -23,9 +26,13 @@ internal sealed class ChangeAudit(LinkMemory memory, LinkFit fit)
 
     /// <summary>The step must be this many sigmas of the noise, and this many of its own standard error.</summary>
     private static readonly float LeastStepSigmas = Lab.P("step", 1.1f);
-    private static readonly float LeastSureness = Lab.P("sure", 8);
+    private static readonly float LeastSureness = Lab.P("sure", 7);
 
     private readonly Witness[] _witnesses = new Witness[Capacity];
+
+    /// <summary>For each pair of cells: the count and the sum of the older residuals, and of the newer.</summary>
+    private readonly Vector128<float>[] _pairs = new Vector128<float>[Capacity];
+    private int _called;
 
     /// <summary>Links between the same two cells share their errors, so a crowded part counts as a few links.</summary>
     public float WeightOf(in StoredLink link) => Math.Min(1, Lab.PartW / (1 + memory.LinksIn(LinkMemory.PartOf(link))));
@@ -41,9 +48,67 @@ internal sealed class ChangeAudit(LinkMemory memory, LinkFit fit)
 
         change = FindDisc(change with { OnsetSerial = step.Serial }, Math.Sign(step.SizeDb));
         step = FindStep(change);
-        if (Lab.Log) Console.WriteLine($"  audit {now} {change} {step} sigma {fit.Noise.SigmaDb}");
-        bool proven = step.Sureness >= LeastSureness && Math.Abs(step.SizeDb) >= LeastStepSigmas * fit.Noise.SigmaDb && now - step.Serial >= LeastReports;
-        return proven ? change with { RadiusPixels = change.RadiusPixels + RadiusStepPixels, OnsetSerial = step.Serial } : null;
+        change = change with { OnsetSerial = step.Serial };
+        ReadOnlySpan<Witness> witnesses = _witnesses.AsSpan(0, _called);
+        (float sizeDb, float sureness) = CompareLikeLinks(witnesses, step.Serial);
+        if (Lab.Log) Console.WriteLine($"  audit {now} {change} {step} paired {sizeDb} {sureness} {IsOneAntenna(witnesses, change)} sigma {fit.Noise.SigmaDb}");
+        bool proven = now - step.Serial >= LeastReports && sureness >= LeastSureness && Math.Abs(sizeDb) >= LeastStepSigmas * fit.Noise.SigmaDb;
+        return proven && !IsOneAntenna(witnesses, change) ? change with { StepDb = sizeDb } : null;
+    }
+
+    /// <summary>True if most of the fresh links end at one spot in or beside the disc: then it is an antenna that changed, and its links' paths did not.</summary>
+    private static bool IsOneAntenna(ReadOnlySpan<Witness> witnesses, in Change disc)
+    {
+        // Boyer and Moore's vote finds the only spot that can hold a majority.
+        (int X, int Y) spot = default;
+        int lead = 0, fresh = 0, there = 0;
+        foreach (ref readonly Witness witness in witnesses)
+        {
+            if (witness.Serial >= disc.OnsetSerial)
+            {
+                spot = lead == 0 ? NearerEnd(witness.Link, disc) : spot;
+                lead += NearerEnd(witness.Link, disc) == spot ? 1 : -1;
+                fresh++;
+            }
+        }
+
+        foreach (ref readonly Witness witness in witnesses)
+        {
+            there += witness.Serial >= disc.OnsetSerial && NearerEnd(witness.Link, disc) == spot ? 1 : 0;
+        }
+
+        return 2 * there > fresh && float.Hypot(spot.X - disc.X, spot.Y - disc.Y) <= 2 * disc.RadiusPixels + 4;
+
+        static (int, int) NearerEnd(in Link link, in Change disc) => float.Hypot(link.TxX - disc.X, link.TxY - disc.Y) < float.Hypot(link.RxX - disc.X, link.RxY - disc.Y)
+            ? ((int)link.TxX, (int)link.TxY)
+            : ((int)link.RxX, (int)link.RxY);
+    }
+
+    /// <summary>
+    /// The step between older and newer links that join the same two cells, and its size in standard errors.
+    /// Traffic that has merely moved to other streets brings a step in the residuals too, but no such pairs.
+    /// </summary>
+    private (float SizeDb, float Sureness) CompareLikeLinks(ReadOnlySpan<Witness> witnesses, long onsetSerial)
+    {
+        Array.Clear(_pairs);
+        foreach (ref readonly Witness witness in witnesses)
+        {
+            _pairs[memory[witness.Slot].CellPair(PairCellPixels) % Capacity] +=
+                witness.Serial < onsetSerial ? Vector128.Create(1, witness.ResidualDb, 0, 0) : Vector128.Create(0, 0, 1, witness.ResidualDb);
+        }
+
+        float weight = 1e-6f, sum = 0;
+        foreach (Vector128<float> pair in _pairs)
+        {
+            if (pair[0] > 0 && pair[2] > 0)
+            {
+                float links = Math.Min(pair[0] * pair[2] / (pair[0] + pair[2]), MostPairWeight);
+                weight += links;
+                sum += links * (pair[3] / pair[2] - pair[1] / pair[0]);
+            }
+        }
+
+        return (sum / weight, Math.Abs(sum) / (fit.Noise.SigmaDb * MathF.Sqrt(weight)));
     }
 
     /// <summary>An even sample of the links that cross a disc and are no older than its onset.</summary>
@@ -76,6 +141,7 @@ internal sealed class ChangeAudit(LinkMemory memory, LinkFit fit)
             (witness.Link, witness.Serial, witness.Weight, witness.ResidualDb) = (link.Link, link.Serial, Math.Min(1, stride * WeightOf(link)), fit.Residual(link));
         }
 
+        _called = count;
         return _witnesses.AsSpan(0, count);
     }
 
@@ -127,7 +193,7 @@ internal sealed class ChangeAudit(LinkMemory memory, LinkFit fit)
                 sums.Clear();
                 foreach (ref readonly Witness witness in fresh)
                 {
-                    if ((int)(MathF.Sqrt(Change.SquaredDistance(witness.Link, x, y)) / RadiusStepPixels) is < Radii and int ring)
+                    if ((int)(MathF.Sqrt(Blockage.SquaredDistance(witness.Link, x, y)) / RadiusStepPixels) is < Radii and int ring)
                     {
                         weights[ring] += witness.Weight;
                         sums[ring] += witness.Weight * witness.ResidualDb * sign;

@@ -19,7 +19,7 @@ internal struct Fitted
     /// <summary>The derivative of the loss with respect to the field's integral.</summary>
     public float FieldSlope;
 
-    /// <summary>The distance law, the shadow and the local terms: what tiles give.</summary>
+    /// <summary>The distance law, the shadow, the local terms and the blockages: what tiles give.</summary>
     public float TileLossDb;
 
     /// <summary>That, with the other end terms and the radios.</summary>
@@ -30,7 +30,7 @@ internal struct Fitted
 /// The street model's parameters, and the step that fits them to a batch of links:
 ///
 ///     z = ∫ field dl / A,   u = z / (1 + z)
-///     loss = window(log length, u) + ends(tx) + ends(rx) + radio(tx) + radio(rx)
+///     loss = window(log length, u) + ends(tx) + ends(rx) + blockages + radio(tx) + radio(rx)
 ///
 /// Priors are stated for links about 35 pixels long, and are rescaled to the mean length of the links in memory, so
 /// that they mean the same at any pixel size.
@@ -49,7 +49,12 @@ internal sealed class LinkFit(PixelGrid grid)
     private static readonly float Ridge = Lab.P("ridge", 10), Road = Lab.P("road", 100), Smooth = Lab.P("smooth", 30), Edge = Lab.P("tv", 10);
     private static readonly float FieldRate = Lab.P("lr", 0.12f), TermRate = Lab.P("tr", 0.2f), WindowRate = Lab.P("wr", 0.3f);
 
+    private static readonly float GreetSigmas = Lab.P("greet", 2);
+
     private readonly float _leastLengthPixels = (float)(1 / grid.PixelMetres);
+
+    /// <summary>A pixel that vehicles drive on is free space only if a street is wide enough to fill it: the weight fades out from 6 to 12 m.</summary>
+    private readonly float _road = Road * (float)Math.Clamp(2 - grid.PixelMetres / 6, 0, 1);
     private double _lengthSum, _logLengthSum, _lossSum;
     private float _usualLossDb;
 
@@ -62,6 +67,8 @@ internal sealed class LinkFit(PixelGrid grid)
     public RadioTable Receivers { get; } = new();
 
     public Window Window { get; } = new();
+
+    public Blockages Blockages { get; } = new();
 
     public Noise Noise { get; } = new();
 
@@ -113,7 +120,7 @@ internal sealed class LinkFit(PixelGrid grid)
         float radiosDb = Vector128.Sum((Senders[stored.TxRadio] + Receivers[stored.RxRadio]) * fitted.RadioFeatures);
 
         fitted.FieldSlope = float.MaxNative(slopeDb + shadowedEndsDb, 0) * open * open * FieldScale;
-        fitted.TileLossDb = windowDb + ends[0];
+        fitted.TileLossDb = windowDb + ends[0] + Blockages.LossDb(Blockages.All, link);
         fitted.LossDb = fitted.TileLossDb + u * shadowedEndsDb + radiosDb;
     }
 
@@ -141,6 +148,7 @@ internal sealed class LinkFit(PixelGrid grid)
         Senders.Push(link.TxRadio, fitted.RadioFeatures * errorDb);
         Receivers.Push(link.RxRadio, fitted.RadioFeatures * errorDb);
         Window.Push(fitted.Basis, errorDb);
+        Blockages.Push(link.Link, errorDb);
         if (withCurvature)
         {
             Window.PushCurvature(fitted.Basis);
@@ -154,11 +162,12 @@ internal sealed class LinkFit(PixelGrid grid)
     {
         float dataScale = (float)Links / batchLinks;
         float pixel = FieldScale * HalfShadowPixels;
-        var penalty = new FieldPenalty(LossField.Unknown, Ridge * pixel * pixel, Road, Smooth * Smoothing, Edge * Smoothing * pixel);
+        var penalty = new FieldPenalty(LossField.Unknown, Ridge * pixel * pixel, _road, Smooth * Smoothing, Edge * Smoothing * pixel);
         Window.Step(Links, dataScale, WindowRate * heat);
         Field.Step(dataScale, penalty, FieldRate * heat);
         Ends.Step(Field.Touched, dataScale, TermRate * heat);
         Window.ShiftLevel(Senders.Step(dataScale, TermRate * heat) + Receivers.Step(dataScale, TermRate * heat));
+        Blockages.Step(WindowRate * heat);
         Noise.Step();
         Rescale((float)(_lossSum / batchLinks), heat);
         _lossSum = 0;
@@ -172,6 +181,14 @@ internal sealed class LinkFit(PixelGrid grid)
         _usualLossDb = link.LossDb;
     }
 
+    /// <summary>Lets a new link's radios take their share of its error at once. Gains can be tens of dB, which clipped steps take long to reach.</summary>
+    public void Greet(in StoredLink link, float errorDb)
+    {
+        float excessDb = errorDb - float.ClampNative(errorDb, -GreetSigmas * Noise.SigmaDb, GreetSigmas * Noise.SigmaDb);
+        Senders.Nudge(link.TxRadio, excessDb);
+        Receivers.Nudge(link.RxRadio, excessDb);
+    }
+
     public void Save(BinaryWriter writer)
     {
         writer.WriteAll<float>([UsualLogLength, _usualLossDb, FieldScale, Smoothing, Noise.SigmaDb]);
@@ -180,6 +197,7 @@ internal sealed class LinkFit(PixelGrid grid)
         Senders.Save(writer);
         Receivers.Save(writer);
         Window.Save(writer);
+        Blockages.Save(writer);
     }
 
     /// <summary>Reads the parameters. The caller then counts the remembered links in.</summary>
@@ -195,6 +213,7 @@ internal sealed class LinkFit(PixelGrid grid)
         Senders.Load(reader);
         Receivers.Load(reader);
         Window.Load(reader);
+        Blockages.Load(reader);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

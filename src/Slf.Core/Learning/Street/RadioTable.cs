@@ -96,6 +96,9 @@ internal sealed class RadioTable
 
     public void Count(int slot, float weight) => _links[slot] += weight;
 
+    /// <summary>Moves a named radio's gain as one more link with this error would move its mean.</summary>
+    public void Nudge(int slot, float errorDb) => _terms[slot] += Vector128.CreateScalar(slot == 0 ? 0 : errorDb / (_links[slot] + 1 + GainRidge));
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Push(int slot, Vector128<float> gradient) => _gradient[slot] += gradient;
 

@@ -190,6 +190,7 @@ internal sealed class StreetLearner : ILearner
         _changes.Note(link, _fit.Noise.Residual(link, fitted.LossDb));
         if (!link.Censored)
         {
+            _fit.Greet(link, link.LossDb - fitted.LossDb);
             if (_learned > 1)
             {
                 _scorecard.Score(LengthMetres(link), link.LossDb, fitted.LossDb);
@@ -266,8 +267,9 @@ internal sealed class StreetLearner : ILearner
         _memory.Remove(slot);
     }
 
-    private void Forget(in Change change)
+    private void Forget(Change change)
     {
+        _fit.Blockages.Add(new Blockage(change.X, change.Y, change.RadiusPixels, change.StepDb));
         int before = _memory.Count;
         for (int slot = 0; slot < _memory.Slots.Length; slot++)
         {

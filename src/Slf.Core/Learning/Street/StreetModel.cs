@@ -34,6 +34,8 @@ internal sealed class StreetModel : LinkModel
     /// <summary>A row for each length centre, a column for each saturation centre.</summary>
     public required double[] AlphaDb { get; init; }
 
+    public required Blockage[] Blockages { get; init; }
+
     /// <summary>The weights of the first four of <see cref="ErrorBar.Causes"/>.</summary>
     public required double[] VarianceWeights { get; init; }
 
@@ -54,6 +56,8 @@ internal sealed class StreetModel : LinkModel
             SaturationCentres = constants.Numbers("u_centres"),
             SaturationWidth = constants.Number("u_width", least: 1e-3),
             AlphaDb = constants.Numbers("alpha_db"),
+            Blockages = [.. constants.Member("blockages", JsonValueKind.Array).EnumerateArray().Select(disc =>
+                new Blockage((float)disc.Number("x"), (float)disc.Number("y"), (float)disc.Number("radius"), (float)disc.Number("loss_db")))],
             VarianceWeights = constants.Numbers("variance_weights"),
             StrangeVariance = constants.Number("strange_variance", least: 0),
             UsualAnchor = constants.Number("usual_anchor", least: 0),
@@ -74,6 +78,7 @@ internal sealed class StreetModel : LinkModel
         ["u_centres"] = List(SaturationCentres),
         ["u_width"] = (float)SaturationWidth,
         ["alpha_db"] = List(AlphaDb),
+        ["blockages"] = new JsonArray([.. Blockages.Select(disc => new JsonObject { ["x"] = disc.X, ["y"] = disc.Y, ["radius"] = disc.RadiusPixels, ["loss_db"] = disc.LossDb })]),
         ["variance_weights"] = List(VarianceWeights),
         ["strange_variance"] = (float)StrangeVariance,
         ["usual_anchor"] = (float)UsualAnchor,
@@ -86,7 +91,7 @@ internal sealed class StreetModel : LinkModel
         double integralDb = Math.Max(Integrate(tiles, link) * tiles.Grid.PixelMetres, 0);
         double u = integralDb / (SaturationDb + integralDb);
         double lossDb = Pl0Db + 10 * Exponent * logDistance + u * (SaturationDb + KernelDb(logDistance, u))
-            + LocalDb(tiles, link.TxX, link.TxY) + LocalDb(tiles, link.RxX, link.RxY);
+            + LocalDb(tiles, link.TxX, link.TxY) + LocalDb(tiles, link.RxX, link.RxY) + Street.Blockages.LossDb(Blockages, link);
 
         var support = Support.Of(link, tiles.Evidence);
         ErrorBar weights = ErrorBar.From([(float)VarianceWeights[0], (float)VarianceWeights[1], (float)VarianceWeights[2], (float)VarianceWeights[3]]);

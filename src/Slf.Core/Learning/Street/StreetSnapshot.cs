@@ -48,6 +48,7 @@ internal static class StreetSnapshot
             SaturationCentres = [.. Enumerable.Range(0, 4).Select(i => (double)WindowBasis.SaturationCentres[i])],
             SaturationWidth = WindowBasis.SaturationWidth,
             AlphaDb = [.. weights[WindowBasis.FirstKernelTerm..]],
+            Blockages = [.. fit.Blockages.All],
             VarianceWeights = [errorBar[0], errorBar[1], errorBar[2], errorBar[3]],
             StrangeVariance = strangeVariance,
             UsualAnchor = usualAnchor,
