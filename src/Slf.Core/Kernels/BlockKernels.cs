@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 
@@ -36,29 +35,28 @@ internal static class BlockKernels
         target = new Row(a, b, c, d);
     }
 
-    /// <summary>One row of a block: target[j] += Σ_k scales[k] · sources[offsets[k] + j], for j below 16.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void AddCombination(Span<float> target, ReadOnlySpan<float> scales, ReadOnlySpan<int> offsets, ReadOnlySpan<float> sources)
+    /// <summary>B += u xᵀ + v yᵀ. Two products at a time are as many as fit the sixteen registers of x64.</summary>
+    public static void AddTwoProducts(Span<float> block, ReadOnlySpan<float> u, ReadOnlySpan<float> x, ReadOnlySpan<float> v, ReadOnlySpan<float> y)
     {
-        ref Row sum = ref MemoryMarshal.Cast<float, Row>(target)[0];
-        (Vector128<float> a, Vector128<float> b, Vector128<float> c, Vector128<float> d) = (sum.A, sum.B, sum.C, sum.D);
-        for (int k = 0; k < scales.Length; k++)
+        Span<Row> rows = MemoryMarshal.Cast<float, Row>(block)[..Side];
+        u = u[..Side];
+        v = v[..Side];
+        Row first = MemoryMarshal.Cast<float, Row>(x)[0], second = MemoryMarshal.Cast<float, Row>(y)[0];
+        for (int i = 0; i < Side; i++)
         {
-            ref Row source = ref Unsafe.As<float, Row>(ref MemoryMarshal.GetReference(sources.Slice(offsets[k], Side)));
-            var scale = Vector128.Create(scales[k]);
-            a = MultiplyAdd(source.A, scale, a);
-            b = MultiplyAdd(source.B, scale, b);
-            c = MultiplyAdd(source.C, scale, c);
-            d = MultiplyAdd(source.D, scale, d);
+            ref Row row = ref rows[i];
+            Vector128<float> ui = Vector128.Create(u[i]), vi = Vector128.Create(v[i]);
+            row.A = MultiplyAdd(first.A, ui, MultiplyAdd(second.A, vi, row.A));
+            row.B = MultiplyAdd(first.B, ui, MultiplyAdd(second.B, vi, row.B));
+            row.C = MultiplyAdd(first.C, ui, MultiplyAdd(second.C, vi, row.C));
+            row.D = MultiplyAdd(first.D, ui, MultiplyAdd(second.D, vi, row.D));
         }
-
-        sum = new Row(a, b, c, d);
     }
 
     private static Vector128<float> MultiplyAdd(Vector128<float> x, Vector128<float> y, Vector128<float> sum) => Vector128.MultiplyAddEstimate(x, y, sum);
 
-    private readonly struct Row(Vector128<float> a, Vector128<float> b, Vector128<float> c, Vector128<float> d)
+    private struct Row(Vector128<float> a, Vector128<float> b, Vector128<float> c, Vector128<float> d)
     {
-        public readonly Vector128<float> A = a, B = b, C = c, D = d;
+        public Vector128<float> A = a, B = b, C = c, D = d;
     }
 }

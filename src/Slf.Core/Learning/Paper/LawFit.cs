@@ -46,6 +46,14 @@ internal sealed class LawFit(PixelSet pixels)
         TensorPrimitives.MultiplyAdd(_sumXw, (float)(10 * (before.Exponent - Law.Exponent)), solver.Moment, solver.Moment);
     }
 
+    /// <inheritdoc cref="PaperSolver.HalvePast"/>
+    public void HalvePast()
+    {
+        TensorPrimitives.Multiply(_state.AsSpan(0, 5), 0.5, _state);
+        TensorPrimitives.Multiply(_sumW, 0.5f, _sumW);
+        TensorPrimitives.Multiply(_sumXw, 0.5f, _sumXw);
+    }
+
     public void Save(BinaryWriter writer)
     {
         writer.WriteAll<double>(_state);
@@ -55,9 +63,9 @@ internal sealed class LawFit(PixelSet pixels)
 
     public void Load(BinaryReader reader)
     {
-        reader.ReadFinite<double>(_state);
+        reader.ReadSums<double>(_state);
         StateIo.Require(_state[0] >= 0, "a count is negative");
-        reader.ReadFinite<float>(_sumW);
-        reader.ReadFinite<float>(_sumXw);
+        reader.ReadSums<float>(_sumW);
+        reader.ReadSums<float>(_sumXw);
     }
 }

@@ -9,21 +9,14 @@ namespace Slf.Core.Learning.Paper;
 /// </summary>
 internal sealed class LowRankWindow(PixelSet pixels, PaperOptions options) : IBatchWindow
 {
-    /// <summary>An iterate this close to the span, relative to its norm, counts as in it.</summary>
-    private const float InSpan = 1e-5f;
-
-    private readonly int _size = pixels.Padded;
-    private readonly float[] _rest = new float[pixels.Padded];
-    private readonly List<float> _basis = [], _lefts = [], _rights = [];
+    private readonly Subspace _basis = new(pixels.Padded);
+    private readonly List<float> _lefts = [], _rights = [];
 
     /// <summary>By link: c, and ‖w0‖².</summary>
     private readonly List<double> _own = [], _physicalSquares = [];
 
     /// <summary>By basis vector, then link: a_j, and w0 · q_j.</summary>
     private readonly List<double> _shares = [], _overlaps = [];
-
-    /// <summary>By basis vector: f · q_j for the field last aimed at.</summary>
-    private readonly List<double> _aim = [];
 
     private readonly List<double> _row = [];
     private SparseRows _physical = new();
@@ -44,7 +37,7 @@ internal sealed class LowRankWindow(PixelSet pixels, PaperOptions options) : IBa
 
     private int Links => _own.Count;
 
-    private int Rank => _aim.Count;
+    private int Rank => _basis.Rank;
 
     public void Begin(LinkBatch batch)
     {
@@ -54,7 +47,6 @@ internal sealed class LowRankWindow(PixelSet pixels, PaperOptions options) : IBa
         _basis.Clear();
         _shares.Clear();
         _overlaps.Clear();
-        _aim.Clear();
         for (int link = 0; link < Links; link++)
         {
             _physicalSquares[link] = TensorPrimitives.SumOfSquares(_physical.Weights(link));
@@ -63,32 +55,16 @@ internal sealed class LowRankWindow(PixelSet pixels, PaperOptions options) : IBa
 
     public double Aim(ReadOnlySpan<float> field)
     {
-        // Gram-Schmidt, twice over: once leaves a float32 remainder that is far from orthogonal.
-        field.CopyTo(_rest);
-        _aim.Zeroed(Rank);
-        for (int pass = 0; pass < 2; pass++)
+        if (_basis.Include(field))
         {
-            for (int j = 0; j < Rank; j++)
-            {
-                float share = TensorPrimitives.Dot(_rest, Basis(j));
-                TensorPrimitives.MultiplyAdd(Basis(j), -share, _rest, _rest);
-                _aim[j] += share;
-            }
-        }
-
-        float norm = TensorPrimitives.Norm(field), rest = TensorPrimitives.Norm(_rest);
-        if (rest > InSpan * norm)
-        {
-            TensorPrimitives.Divide(_rest, rest, _basis.Extend(_size));
-            _aim.Add(rest);
             _shares.Extend(Links);
             for (int link = 0; link < Links; link++)
             {
-                _overlaps.Add(_physical.Dot(link, Basis(Rank - 1)));
+                _overlaps.Add(_physical.Dot(link, _basis[Rank - 1]));
             }
         }
 
-        return (double)norm * norm;
+        return TensorPrimitives.SumOfSquares(field);
     }
 
     public double Step(ReadOnlySpan<float> errors, double stepSize)
@@ -100,7 +76,7 @@ internal sealed class LowRankWindow(PixelSet pixels, PaperOptions options) : IBa
             double own = _own[link] - decay * (1 + _own[link]);
             for (int j = 0; j < Rank; j++)
             {
-                shares[j] += stepSize * errors[link] * _aim[j] - decay * shares[j];
+                shares[j] += stepSize * errors[link] * _basis.Coordinates[j] - decay * shares[j];
             }
 
             double distance = Math.Sqrt(Squares(link, own, shares));
@@ -126,7 +102,7 @@ internal sealed class LowRankWindow(PixelSet pixels, PaperOptions options) : IBa
 
         for (int j = 0; j < Rank; j++)
         {
-            float along = TensorPrimitives.Dot(x, Basis(j));
+            float along = TensorPrimitives.Dot(x, _basis[j]);
             for (int link = 0; link < Links; link++)
             {
                 product[link] += (float)Share(j, link) * along;
@@ -149,7 +125,7 @@ internal sealed class LowRankWindow(PixelSet pixels, PaperOptions options) : IBa
                 along += Share(j, link) * y[link];
             }
 
-            TensorPrimitives.MultiplyAdd(Basis(j), (float)along, sum, sum);
+            TensorPrimitives.MultiplyAdd(_basis[j], (float)along, sum, sum);
         }
     }
 
@@ -161,11 +137,18 @@ internal sealed class LowRankWindow(PixelSet pixels, PaperOptions options) : IBa
             gram.AddOuter(_physical.Pixels(link), _physical.Weights(link), (float)((1 + _own[link]) * (1 + _own[link])));
         }
 
+        // Most of the basis holds little of W. A vector with less than the basis itself may be wrong by is left out.
+        double negligible = Subspace.InSpan * Subspace.InSpan * TensorPrimitives.Sum<double>(_physicalSquares.AsSpan());
         _lefts.Clear();
-        _lefts.AddRange(_basis);
+        _rights.Clear();
         for (int j = 0; j < Rank; j++)
         {
-            Span<float> g = _lefts.Extend(_size);
+            if (Together(j, j) <= negligible)
+            {
+                continue;
+            }
+
+            Span<float> g = _lefts.Extend(pixels.Padded);
             for (int link = 0; link < Links; link++)
             {
                 _physical.AddTo(link, (float)(Share(j, link) * (1 + _own[link])), g);
@@ -173,14 +156,14 @@ internal sealed class LowRankWindow(PixelSet pixels, PaperOptions options) : IBa
 
             for (int k = 0; k < Rank; k++)
             {
-                double together = TensorPrimitives.Dot<double>(_shares.AsSpan().Slice(j * Links, Links), _shares.AsSpan().Slice(k * Links, Links));
-                TensorPrimitives.MultiplyAdd(Basis(k), (float)(together / 2), g, g);
+                TensorPrimitives.MultiplyAdd(_basis[k], Together(k, k) <= negligible ? 0 : (float)(Together(j, k) / 2), g, g);
             }
+
+            _rights.AddRange(_basis[j]);
+            _rights.AddRange(g);
+            _lefts.AddRange(_basis[j]);
         }
 
-        _rights.Clear();
-        _rights.AddRange(_lefts.AsSpan()[_basis.Count..]);
-        _rights.AddRange(_basis);
         gram.AddProducts(_lefts.AsSpan(), _rights.AsSpan());
     }
 
@@ -190,13 +173,14 @@ internal sealed class LowRankWindow(PixelSet pixels, PaperOptions options) : IBa
         _physical.AddTo(link, (float)(1 + _own[link]), row);
         for (int j = 0; j < Rank; j++)
         {
-            TensorPrimitives.MultiplyAdd(Basis(j), (float)Share(j, link), row, row);
+            TensorPrimitives.MultiplyAdd(_basis[j], (float)Share(j, link), row, row);
         }
     }
 
     public double DistanceFromModel(int link) => Math.Sqrt(Squares(link, _own[link], SharesOf(link)));
 
-    private ReadOnlySpan<float> Basis(int j) => _basis.AsSpan().Slice(j * _size, _size);
+    /// <summary>An entry of AᵀA.</summary>
+    private double Together(int j, int k) => TensorPrimitives.Dot<double>(_shares.AsSpan().Slice(j * Links, Links), _shares.AsSpan().Slice(k * Links, Links));
 
     private ref double Share(int j, int link) => ref _shares.AsSpan()[j * Links + link];
 

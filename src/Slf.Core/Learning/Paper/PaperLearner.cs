@@ -6,6 +6,9 @@ namespace Slf.Core.Learning.Paper;
 /// <summary>The paper's algorithms on a real site: reports are gathered into batches, less a learned distance law and radio gains.</summary>
 internal sealed class PaperLearner : ILearner
 {
+    /// <summary>The sums over the past are halved when they stand for this many links: float32 sums would in time stop growing.</summary>
+    public const int MostSummedLinks = 1 << 19;
+
     /// <summary>Each report earns one idle step, up to this many, so that a quiet unit comes to rest.</summary>
     private const int MostIdleSteps = 1000;
 
@@ -22,6 +25,7 @@ internal sealed class PaperLearner : ILearner
     /// <summary>By link of the batch: its loss less its radios' gains.</summary>
     private readonly List<float> _lossesDb = [];
 
+    private long _learned;
     private int _idleSteps;
 
     /// <exception cref="MapSizeException">The site has too many pixels for the matrix.</exception>
@@ -55,13 +59,14 @@ internal sealed class PaperLearner : ILearner
         learner._senders.Load(reader);
         learner._receivers.Load(reader);
         learner._scorecard.Load(reader);
-        reader.ReadFinite<float>(learner._evidence);
-        StateIo.Require(learner._evidence.Min() >= 0, "its evidence is negative");
+        reader.ReadWithin(learner._evidence, 0, float.MaxValue);
+        learner._learned = reader.ReadInt64();
+        StateIo.Require(learner._learned >= 0, "a count is negative");
         learner._idleSteps = reader.ReadCount(MostIdleSteps);
         Span<float> waiting = stackalloc float[5];
         for (int links = reader.ReadCount(PaperOptions.MaxBatchLinks); links > 0; links--)
         {
-            reader.ReadFinite(waiting);
+            reader.ReadWithin(waiting, -StateIo.Largest, StateIo.Largest);
             var link = new Link(waiting[0], waiting[1], waiting[2], waiting[3]);
             StateIo.Require(!waiting[..4].ContainsAnyExceptInRange(0, Math.Max(grid.Width, grid.Height)), "a link lies off its grid");
             learner._row.Trace(link);
@@ -94,6 +99,7 @@ internal sealed class PaperLearner : ILearner
         _senders.Learn(report.TxRadio, lossDb - predictedDb);
         _receivers.Learn(report.RxRadio, lossDb - predictedDb);
         AddTraced(link, lossDb - _senders.LossDb(report.TxRadio) - _receivers.LossDb(report.RxRadio));
+        _learned++;
         _idleSteps = Math.Min(_idleSteps + 1, MostIdleSteps);
         if (_batch.Count >= _options.BatchLinks)
         {
@@ -118,7 +124,7 @@ internal sealed class PaperLearner : ILearner
     public Prediction Predict(GeoPoint tx, GeoPoint rx, RadioId txRadio = default, RadioId rxRadio = default) => Predict(Grid.ToLink(tx, rx), txRadio, rxRadio);
 
     public LearnerStatus Status() => new(
-        _solver.Links + _batch.Count,
+        _learned,
         _batch.Count,
         _scorecard.ErrorDb,
         _scorecard.LogDistanceErrorDb,
@@ -154,6 +160,7 @@ internal sealed class PaperLearner : ILearner
         _receivers.Save(writer);
         _scorecard.Save(writer);
         writer.WriteAll<float>(_evidence);
+        writer.Write(_learned);
         writer.WriteAll<int>([_idleSteps, _batch.Count]);
         foreach ((Link link, float lossDb) in _batch.Links.Zip(_lossesDb))
         {
@@ -200,5 +207,10 @@ internal sealed class PaperLearner : ILearner
         _law.Update(_batch, _lossesDb.AsSpan(), _solver);
         _batch.Clear();
         _lossesDb.Clear();
+        if (_solver.Links >= MostSummedLinks)
+        {
+            _solver.HalvePast();
+            _law.HalvePast();
+        }
     }
 }

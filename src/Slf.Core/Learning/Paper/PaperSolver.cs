@@ -13,6 +13,7 @@ internal sealed class PaperSolver
 
     private readonly PaperOptions _options;
     private readonly SymmetricMatrix _gram;
+    private readonly KnownProducts _gramProducts;
     private readonly float[] _field, _moment, _gramField, _descent;
     private readonly List<float> _errors = [], _images = [];
     private readonly PowerIteration _gramTop, _windowTop;
@@ -21,13 +22,13 @@ internal sealed class PaperSolver
     private double _constant;
 
     private double _gramNorm;
-    private bool _gramFieldIsFresh;
 
     public PaperSolver(PixelSet pixels, PaperOptions options)
     {
         _options = options;
         _gram = new SymmetricMatrix(pixels.Count);
         int size = pixels.Padded;
+        _gramProducts = new KnownProducts(_gram, size);
         (_field, _moment, _gramField, _descent) = (new float[size], new float[size], new float[size], new float[size]);
         bool isLowRank = options.Algorithm == PaperAlgorithm.Baseline || (options.AllPixels && options.KernelWidthMetres == 0);
         Window = isLowRank ? new LowRankWindow(pixels, options) : new KernelWindow(pixels, options);
@@ -55,10 +56,11 @@ internal sealed class PaperSolver
     /// <summary>The rows of the latest batch, valid until that batch is changed.</summary>
     public IBatchWindow Window { get; }
 
-    public long Links { get; private set; }
+    /// <summary>How many links the sums over the past stand for.</summary>
+    public double Links { get; private set; }
 
     /// <summary>t. A short batch counts for its share of M.</summary>
-    private double Batches => Math.Max((double)Links / _options.BatchLinks, 1);
+    private double Batches => Math.Max(Links / _options.BatchLinks, 1);
 
     /// <summary>Learns one batch of at least one link. A short batch gets its share of the rounds.</summary>
     public void Learn(LinkBatch batch)
@@ -88,6 +90,15 @@ internal sealed class PaperSolver
         return !ForwardBackward(_gramNorm);
     }
 
+    /// <summary>Halves t and every sum over the past, which leaves the surrogate as it is and doubles the weight of what follows.</summary>
+    public void HalvePast()
+    {
+        (Links, _constant, _gramNorm) = (Links / 2, _constant / 2, _gramNorm / 2);
+        TensorPrimitives.Multiply(_moment, 0.5f, _moment);
+        _gram.Scale(0.5f);
+        _gramProducts.Forget();
+    }
+
     /// <summary>The surrogate: (1/t) Σ (½‖s − W f‖² + λ3‖α‖²) + λ1‖f‖₁ + ½ λ2‖f‖².</summary>
     public double Cost()
     {
@@ -104,8 +115,7 @@ internal sealed class PaperSolver
 
     public void Save(BinaryWriter writer)
     {
-        writer.Write(Links);
-        writer.WriteAll<double>([_constant, _gramNorm]);
+        writer.WriteAll<double>([Links, _constant, _gramNorm]);
         writer.WriteAll<float>(_field);
         writer.WriteAll<float>(_moment);
         writer.WriteAll<float>(_gramTop.Vector);
@@ -114,14 +124,13 @@ internal sealed class PaperSolver
 
     public void Load(BinaryReader reader)
     {
-        Links = reader.ReadInt64();
-        Span<double> scalars = stackalloc double[2];
-        reader.ReadFinite(scalars);
-        (_constant, _gramNorm) = (scalars[0], scalars[1]);
+        Span<double> scalars = stackalloc double[3];
+        reader.ReadSums(scalars);
+        (Links, _constant, _gramNorm) = (scalars[0], scalars[1], scalars[2]);
         StateIo.Require(Links >= 0 && _gramNorm >= 0, "a count or a norm is negative");
-        reader.ReadFinite<float>(_field);
-        reader.ReadFinite<float>(_moment);
-        reader.ReadFinite(_gramTop.Vector);
+        reader.ReadWithin(_field, -StateIo.Largest, StateIo.Largest);
+        reader.ReadSums<float>(_moment);
+        reader.ReadWithin(_gramTop.Vector, -2, 2);
         _gram.Load(reader);
     }
 
@@ -187,7 +196,6 @@ internal sealed class PaperSolver
         TensorPrimitives.Subtract(next, scratch, next);
         double moved = TensorPrimitives.Distance<float>(next, _field);
         next.CopyTo(_field);
-        _gramFieldIsFresh = false;
         FieldStepped?.Invoke(stepSize);
         return IsSettled(moved * moved, TensorPrimitives.SumOfSquares(_field));
     }
@@ -199,6 +207,7 @@ internal sealed class PaperSolver
         _constant += TensorPrimitives.SumOfSquares(shadowing) / 2.0 + _options.Lambda3 * Window.AlphaSquares;
         Window.AddTransposed(shadowing, _moment);
         Window.AddTo(_gram);
+        _gramProducts.Forget();
 
         // A little of the batch's own top vector lets the search find a part of the map that has newly become the busiest.
         TensorPrimitives.MultiplyAdd(_windowTop.Vector, 0.02f, _gramTop.Vector, _gramTop.Vector);
@@ -214,15 +223,10 @@ internal sealed class PaperSolver
         return errors;
     }
 
-    /// <summary>Ā f, kept from <see cref="Cost"/> for the step that follows it.</summary>
+    /// <summary>Ā f.</summary>
     private Span<float> GramField()
     {
-        if (!_gramFieldIsFresh)
-        {
-            _gram.Multiply(_field, _gramField);
-            _gramFieldIsFresh = true;
-        }
-
+        _gramProducts.Multiply(_field, _gramField);
         return _gramField;
     }
 

@@ -46,9 +46,8 @@ internal sealed class RunningGains
     public void Load(BinaryReader reader)
     {
         reader.ReadAll<ulong>(_owners);
-        reader.ReadFinite<float>(_lossesDb);
-        reader.ReadFinite<float>(_reports);
-        StateIo.Require(_reports.Min() >= 0, "a count is negative");
+        reader.ReadWithin(_lossesDb, -StateIo.Largest, StateIo.Largest);
+        reader.ReadWithin(_reports, 0, SpanReports);
     }
 
     /// <summary>The radio's slot, or the one that it would take.</summary>

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using System.Runtime.Intrinsics;
 using static Slf.Core.Kernels.BlockKernels;
 
@@ -12,7 +13,6 @@ internal sealed class SymmetricMatrix
     private readonly int _blocksAcross;
     private readonly float[] _entries;
     private readonly bool[] _written;
-    private readonly List<float> _scales = [];
     private readonly List<int> _offsets = [];
 
     public SymmetricMatrix(int size)
@@ -74,35 +74,38 @@ internal sealed class SymmetricMatrix
     public void AddProducts(ReadOnlySpan<float> lefts, ReadOnlySpan<float> rights)
     {
         int size = _blocksAcross * Side;
-        Span<int> starts = stackalloc int[Side + 1];
+        ReadOnlySpan<float> zeros = stackalloc float[Side];
         for (int i = 0; i < _blocksAcross; i++)
         {
-            _scales.Clear();
             _offsets.Clear();
-            for (int row = 0; row < Side; row++)
+            for (int offset = 0; offset < lefts.Length; offset += size)
             {
-                for (int offset = 0; offset < lefts.Length; offset += size)
+                if (lefts.Slice(offset + i * Side, Side).ContainsAnyExcept(0))
                 {
-                    if (lefts[offset + i * Side + row] is not 0 and float scale)
-                    {
-                        _scales.Add(scale);
-                        _offsets.Add(offset);
-                    }
+                    _offsets.Add(offset);
                 }
-
-                starts[row + 1] = _scales.Count;
             }
 
-            ReadOnlySpan<float> scales = _scales.AsSpan();
-            ReadOnlySpan<int> offsets = _offsets.AsSpan();
-            for (int j = 0, block = BlockAt(i, 0); j <= i && !scales.IsEmpty; j++, block++)
+            for (int j = 0, block = BlockAt(i, 0); j <= i; j++, block++)
             {
-                _written[block] = true;
-                for (int row = 0; row < Side; row++)
+                for (int term = 0; term < _offsets.Count; term += 2)
                 {
-                    Range terms = starts[row]..starts[row + 1];
-                    AddCombination(Block(block)[(row * Side)..], scales[terms], offsets[terms], rights[(j * Side)..]);
+                    (int first, int second) = (_offsets[term], _offsets[Math.Min(term + 1, _offsets.Count - 1)]);
+                    _written[block] = true;
+                    AddTwoProducts(
+                        Block(block), lefts[(first + i * Side)..], rights[(first + j * Side)..], second == first ? zeros : lefts[(second + i * Side)..], rights[(second + j * Side)..]);
                 }
+            }
+        }
+    }
+
+    public void Scale(float factor)
+    {
+        for (int block = 0; block < _written.Length; block++)
+        {
+            if (_written[block])
+            {
+                TensorPrimitives.Multiply(Block(block), factor, Block(block));
             }
         }
     }
@@ -121,7 +124,7 @@ internal sealed class SymmetricMatrix
         for (int block = 0; block < _written.Length; block++)
         {
             _written[block] = reader.ReadBoolean();
-            reader.ReadFinite(_written[block] ? Block(block) : []);
+            reader.ReadSums(_written[block] ? Block(block) : []);
         }
     }
 
