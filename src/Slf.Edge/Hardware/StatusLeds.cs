@@ -54,9 +54,9 @@ internal sealed class StatusLeds : IDisposable
     {
         lock (_gate)
         {
-            if (health != _health)
+            _health = health;
+            if (_pattern != LedPattern.Identify && _pattern != LedPattern.Of(health))
             {
-                _health = health;
                 Advance();
             }
         }
