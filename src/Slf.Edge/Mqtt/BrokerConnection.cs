@@ -147,7 +147,7 @@ internal sealed class BrokerConnection : IBroker, IAsyncDisposable
         MqttClientOptionsBuilder options = new MqttClientOptionsBuilder()
             .WithTcpServer(_broker.Host, _broker.Port)
             .WithProtocolVersion(_channel.PacketFormatterAdapter.ProtocolVersion)
-            .WithClientId(_broker.ClientId ?? $"slf-{Random.Shared.NextInt64():x16}")
+            .WithClientId(_broker.ClientId ?? PacketChannel.NewClientId())
             .WithKeepAlivePeriod(TimeSpan.FromSeconds(Math.Max(2 * _broker.Timeout.TotalSeconds, 30)))
             .WithTimeout(_broker.Timeout * TimeoutsPerAcknowledgement);
         if (_broker.Username is not null)

@@ -27,6 +27,11 @@ internal sealed record ListenOptions(IPEndPoint Address, string? Username = null
         Password = Password,
     };
 
+    /// <exception cref="UsageException">It <see cref="IsExposed"/>.</exception>
+    public ListenOptions Guarded() => IsExposed
+        ? throw new UsageException($"listening on {this} would let other machines in without credentials; set listen.username and listen.password_file, or listen on 127.0.0.1")
+        : this;
+
     public override string ToString() => Address.ToString();
 }
 
@@ -59,12 +64,7 @@ internal sealed class EmbeddedBroker : IBroker, IAsyncDisposable
     /// <exception cref="FailureException">The address cannot be listened on.</exception>
     public static async Task<EmbeddedBroker> StartAsync(ListenOptions options, Action<Message>? receive = null)
     {
-        if (options.IsExposed)
-        {
-            throw new UsageException($"listening on {options} would let other machines in without credentials; set listen.username and listen.password_file, or listen on 127.0.0.1");
-        }
-
-        var broker = new EmbeddedBroker(options, receive);
+        var broker = new EmbeddedBroker(options.Guarded(), receive);
         try
         {
             await broker._server.StartAsync();
@@ -121,6 +121,7 @@ internal sealed class EmbeddedBroker : IBroker, IAsyncDisposable
         }
         else
         {
+            client.AssignedClientIdentifier = string.IsNullOrEmpty(client.ClientId) ? PacketChannel.NewClientId() : null;
             _listener.Admit(client.ChannelAdapter);
         }
 

@@ -52,6 +52,8 @@ internal sealed class PacketChannel(Socket socket, Stream stream, MqttPacketForm
 
     public static MqttBufferWriter NewWriter() => new(bufferSize: 1024, maxBufferSize: BlockBytes);
 
+    public static string NewClientId() => $"slf-{Random.Shared.NextInt64():x16}";
+
     public Task ConnectAsync(CancellationToken cancellationToken) => Task.CompletedTask;
 
     public Task DisconnectAsync(CancellationToken cancellationToken)
@@ -69,6 +71,13 @@ internal sealed class PacketChannel(Socket socket, Stream stream, MqttPacketForm
             while (true)
             {
                 (MqttPacket packet, bool tooLarge) = await ReadPacketAsync(cancellationToken);
+
+                // MQTTnet names a nameless client only in MQTT 5, but mosquitto_sub sends no name in 3.1.1 either.
+                if (packet is MqttConnectPacket { ClientId: null or "" } hello && formatter.ProtocolVersion != MqttProtocolVersion.V500)
+                {
+                    hello.ClientId = NewClientId();
+                }
+
                 if (packet is not MqttPublishPacket publish || Intercept is null || !await Intercept(publish, tooLarge))
                 {
                     return packet;

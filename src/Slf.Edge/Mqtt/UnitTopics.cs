@@ -36,9 +36,21 @@ internal sealed record UnitTopics(string Prefix, string Unit)
     public static bool IsFilter(string filter) =>
         IsTopic(string.Join('/', filter.Split('/').Select(level => level is "+" or "#" ? "x" : level))) && !filter[..^1].Contains('#');
 
+    /// <summary>True if every topic that <paramref name="narrow"/> matches is matched by <paramref name="wide"/> too.</summary>
+    public static bool Covers(string wide, string narrow) => Covers(wide.Split('/'), narrow.Split('/'));
+
+    /// <summary>True for a topic that the unit itself publishes on, or takes requests on.</summary>
+    public bool IsOwn(string topic) =>
+        topic.StartsWith(Root, StringComparison.Ordinal) && topic[Root.Length..].Split('/')[0] is "state" or "status" or "map" or "tile" or "request" or "response";
+
     public string Tile(TileKey key) => $"{Root}tile/{key}";
 
     public string Request(string op) => $"{Root}request/{op}";
 
     public string Response(string op) => $"{Root}response/{op}";
+
+    private static bool Covers(ReadOnlySpan<string> wide, ReadOnlySpan<string> narrow) =>
+        wide is ["#"] || (wide.IsEmpty || narrow.IsEmpty
+            ? wide.Length == narrow.Length
+            : narrow[0] != "#" && (wide[0] == "+" || wide[0] == narrow[0]) && Covers(wide[1..], narrow[1..]));
 }

@@ -108,9 +108,19 @@ internal sealed class StateFolder : IDisposable
     /// <summary>A power cut at any step leaves the newest checkpoint or this one whole, under one of the two names.</summary>
     public void SaveCheckpoint(Action<Stream> content)
     {
-        MoveUnwanted();
-        Replace(NewestName, content, keepOldAs: PreviousName);
+        DraftCheckpoint(content);
+        CommitCheckpoint();
     }
+
+    /// <summary>The quick half of <see cref="SaveCheckpoint"/>, which needs the learner and does not wait for the medium.</summary>
+    public void DraftCheckpoint(Action<Stream> content)
+    {
+        MoveUnwanted();
+        Draft(NewestName, draft => _disk.Write(draft, content));
+    }
+
+    /// <summary>The slow half, during which the learner may go on.</summary>
+    public void CommitCheckpoint() => Commit(NewestName, keepOldAs: PreviousName);
 
     public void SaveTiles(TileFiles files)
     {
@@ -123,7 +133,11 @@ internal sealed class StateFolder : IDisposable
         new FileInfo(At(RevisionName)) is { Exists: true, Length: < 18 } file
         && long.TryParse(File.ReadAllText(file.FullName).Trim(), NumberStyles.None, CultureInfo.InvariantCulture, out long revision) ? revision : 0;
 
-    public void WriteRevision(long revision) => Replace(RevisionName, file => file.Write(Encoding.ASCII.GetBytes($"{revision}\n")));
+    public void WriteRevision(long revision)
+    {
+        Draft(RevisionName, draft => _disk.Write(draft, file => file.Write(Encoding.ASCII.GetBytes($"{revision}\n"))));
+        Commit(RevisionName);
+    }
 
     public void Dispose() => _lock.Dispose();
 
@@ -148,13 +162,12 @@ internal sealed class StateFolder : IDisposable
         return null;
     }
 
-    private void Replace(string name, Action<Stream> content, string? keepOldAs = null)
+    private void Draft(string name, Action<string> step)
     {
-        string draft = At($"{name}.new");
+        string draft = DraftOf(name);
         try
         {
-            _disk.Write(draft, content);
-            _disk.Sync(draft);
+            step(draft);
         }
         catch (IOException) when (File.Exists(draft))
         {
@@ -162,13 +175,17 @@ internal sealed class StateFolder : IDisposable
             File.Delete(draft);
             throw;
         }
+    }
 
+    private void Commit(string name, string? keepOldAs = null)
+    {
+        Draft(name, _disk.Sync);
         if (keepOldAs is not null && File.Exists(At(name)))
         {
             _disk.Move(At(name), At(keepOldAs));
         }
 
-        _disk.Move(draft, At(name));
+        _disk.Move(DraftOf(name), At(name));
         _disk.Sync(Folder);
     }
 
@@ -193,6 +210,8 @@ internal sealed class StateFolder : IDisposable
         Array.ForEach([aside, At(AsideName), Folder], _disk.Sync);
         return aside;
     }
+
+    private string DraftOf(string name) => At($"{name}.new");
 
     private string At(string name) => Path.Combine(Folder, name);
 }

@@ -1,0 +1,105 @@
+using System.Numerics.Tensors;
+using Slf.Core.Geometry;
+using Slf.Core.Maps;
+using Slf.Core.Tiles;
+using Slf.Edge.Storage;
+
+namespace Slf.Edge.Daemon;
+
+/// <summary>One revision of the map as it is published: its files, and what a reader of those files would predict. Immutable.</summary>
+internal sealed record Edition(TileFiles Files, LossMap Map)
+{
+    /// <summary>The change in the model's constants is judged on links from the site's centre to this many points on a spiral.</summary>
+    private const int ProbePoints = 12;
+
+    public long Revision => Files.Manifest.Revision;
+
+    /// <summary>
+    /// The edition that follows <paramref name="last"/>, or that same one if the map has not changed enough.
+    /// A tile that has changed less than <paramref name="leastChangeDb"/> keeps its file; at 0, any change counts.
+    /// </summary>
+    public static Edition Next(Edition? last, LossMap now, double leastChangeDb, Func<long> newRevision)
+    {
+        last = last is not null && last.Map.Site == now.Site && last.Map.Grid == now.Grid && last.Map.Model.Learner == now.Model.Learner ? last : null;
+        Dictionary<TileKey, byte[]> changed = [];
+        foreach (Tile tile in now.Tiles.All)
+        {
+            Tile? published = last?.Map.Tiles.Find(tile.Key);
+            if (published is null || ChangeDb(published, tile, now.Grid.PixelMetres) >= leastChangeDb)
+            {
+                byte[] file = TileCodec.Encode(tile);
+                if (published is null || !file.AsSpan().SequenceEqual(last!.Files.Tiles[tile.Key]))
+                {
+                    changed[tile.Key] = file;
+                }
+            }
+        }
+
+        if (last is not null && changed.Count == 0 && last.Map.Tiles.All.Count == now.Tiles.All.Count && last.HasConstantsOf(now, leastChangeDb))
+        {
+            return last;
+        }
+
+        long revision = newRevision();
+        TileEntry[] entries =
+        [
+            .. now.Tiles.All.Select(tile => changed.TryGetValue(tile.Key, out byte[]? file)
+                ? new TileEntry(tile.Key, revision, TileCodec.Checksum(file))
+                : last!.Files.Manifest.Tiles.First(entry => entry.Key == tile.Key)),
+        ];
+        byte[] json = new Manifest(revision, now.Site, now.Grid, now.Model, now.Fallback, entries).ToJson();
+
+        // Read back from the bytes, so that tile_loss_db has the very rounding that a backend gets.
+        Manifest manifest = Manifest.Parse(json);
+        IEnumerable<Tile> tiles = entries.Select(entry => changed.TryGetValue(entry.Key, out byte[]? file) ? TileCodec.Decode(entry.Key, file) : last!.Map.Tiles.Find(entry.Key)!);
+        return new Edition(
+            new TileFiles(manifest, json, entries.ToDictionary(entry => entry.Key, entry => changed.GetValueOrDefault(entry.Key) ?? last!.Files.Tiles[entry.Key])),
+            new LossMap(manifest.Site, new TileRaster(manifest.Grid, tiles), manifest.Model, manifest.Fallback));
+    }
+
+    /// <summary>
+    /// The RMS change of a link that runs along a known row or column of the tile and has one end in it.
+    /// Evidence that has spread or grown much counts as a change of any size, since it narrows the error bars.
+    /// </summary>
+    internal static double ChangeDb(Tile before, Tile after, double pixelMetres)
+    {
+        Span<float> lines = stackalloc float[2 * TileKey.Size];
+        Span<bool> known = stackalloc bool[2 * TileKey.Size];
+        double localSquares = 0;
+        (int knownPixels, int betterKnown) = (0, 0);
+        for (int at = 0; at < Tile.Pixels; at++)
+        {
+            (int row, int column) = Math.DivRem(at, TileKey.Size);
+            float field = after.Field[at] - before.Field[at], local = after.Local[at] - before.Local[at];
+            lines[row] += field;
+            lines[TileKey.Size + column] += field;
+            if (after.Evidence[at] > 0)
+            {
+                known[row] = known[TileKey.Size + column] = true;
+                knownPixels++;
+                betterKnown += after.Evidence[at] > 2 * before.Evidence[at] + 1 ? 1 : 0;
+                localSquares += local * local;
+            }
+        }
+
+        double lineSquares = TensorPrimitives.SumOfSquares<float>(lines) * pixelMetres * pixelMetres;
+        return betterKnown > knownPixels / 4 + TileKey.Size
+            ? double.PositiveInfinity
+            : Math.Sqrt(lineSquares / Math.Max(known.Count(true), 1) + localSquares / Math.Max(knownPixels, 1));
+    }
+
+    private bool HasConstantsOf(LossMap now, double leastChangeDb)
+    {
+        if (leastChangeDb == 0)
+        {
+            return (Files.Manifest with { Model = now.Model, Fallback = now.Fallback }).ToJson().AsSpan().SequenceEqual(Files.ManifestJson);
+        }
+
+        IEnumerable<Link> probes = Enumerable.Range(1, ProbePoints).Select(i =>
+        {
+            double angle = Math.Tau * i / ProbePoints, metres = now.Site.RadiusMetres * i / (ProbePoints + 1);
+            return now.Grid.ToLink(now.Site.Centre, now.Site.Centre.Offset(metres * Math.Cos(angle), metres * Math.Sin(angle)));
+        });
+        return probes.Average(link => Math.Pow(now.Model.Predict(Map.Tiles, link).LossDb - Map.Model.Predict(Map.Tiles, link).LossDb, 2)) < leastChangeDb * leastChangeDb;
+    }
+}

@@ -1,0 +1,148 @@
+using System.Collections.Concurrent;
+using MQTTnet;
+using Slf.Core.Geometry;
+using Slf.Edge.Mqtt;
+using Slf.Edge.Reports;
+
+namespace Slf.Edge.Daemon;
+
+/// <summary>Sorts what the brokers deliver into the queue of reports and the queue of requests. Any thread may deliver.</summary>
+internal sealed class Inbox(DaemonSettings settings, TimeProvider time, Action wake)
+{
+    private static readonly TimeSpan LongestHoldUp = TimeSpan.FromMilliseconds(250);
+
+    private readonly string _reportTopic = settings.Topics.Report, _requestRoot = settings.Topics.Request("");
+    private readonly string[] _reportFilters = [.. settings.Reports.TopicFilters];
+    private readonly ConcurrentQueue<Request> _requests = new();
+    private readonly Lock _decoding = new();
+    private readonly ReportDecoder _decoder = new(settings.Reports, time);
+    private int _requestBytes;
+
+    public ReportQueue Reports { get; } = new();
+
+    /// <summary>Reads the links of requests, which no field mapping applies to. For the learner's thread.</summary>
+    public ReportDecoder LinkReader { get; } = new(settings.Reports with { Mappings = [] }, time);
+
+    public bool HasRequests => !_requests.IsEmpty;
+
+    public GeoPoint Origin { get => _decoder.Origin; set => LinkReader.Origin = _decoder.Origin = value; }
+
+    public GeoPoint? Antenna { get => _decoder.Antenna; set => LinkReader.Antenna = _decoder.Antenna = value; }
+
+    /// <summary>What to subscribe to. No filter lies within another, or some brokers would deliver its messages twice.</summary>
+    public string[] Filters(bool withReports)
+    {
+        string[] all = withReports ? [.. _reportFilters.Append(_reportTopic).Append(_requestRoot + "+").Distinct()] : [_requestRoot + "+"];
+        return [.. all.Where(filter => !all.Any(other => other != filter && UnitTopics.Covers(other, filter)))];
+    }
+
+    public void Deliver(in Message message, Outlet from)
+    {
+        if (message.Retain)
+        {
+            return;
+        }
+
+        if (message.Topic.StartsWith(_requestRoot, StringComparison.Ordinal))
+        {
+            Enqueue(message, from);
+        }
+        else if (from.CarriesReports && IsReportTopic(message.Topic))
+        {
+            Decode(message);
+        }
+
+        wake();
+    }
+
+    /// <summary>
+    /// Slows a sender while the learner is behind. Only the daemon's own broker calls it: there the sender waits and
+    /// nothing is lost, whereas another broker would drop messages uncounted, requests among them.
+    /// </summary>
+    public void HoldUp(in Message message)
+    {
+        if (Reports.IsHalfFull && IsReportTopic(message.Topic))
+        {
+            SpinWait.SpinUntil(() => !Reports.IsHalfFull, LongestHoldUp);
+        }
+    }
+
+    public Request? TakeRequest()
+    {
+        if (_requests.TryDequeue(out Request? request))
+        {
+            Interlocked.Add(ref _requestBytes, -request.Payload.Length);
+        }
+
+        return request;
+    }
+
+    /// <summary>A wide filter must not feed the unit its own status and tiles.</summary>
+    private bool IsReportTopic(string topic)
+    {
+        if (topic == _reportTopic)
+        {
+            return true;
+        }
+
+        foreach (string filter in _reportFilters)
+        {
+            if (MqttTopicFilterComparer.Compare(topic, filter) == MqttTopicFilterCompareResult.IsMatch)
+            {
+                return !settings.Topics.IsOwn(topic);
+            }
+        }
+
+        return false;
+    }
+
+    private void Decode(in Message message)
+    {
+        if (message.TooLarge)
+        {
+            Reports.Reject(RejectReason.TooLarge, $"a payload may hold {Message.MaxPayloadBytes / 1024} KB at most; send smaller batches");
+            return;
+        }
+
+        lock (_decoding)
+        {
+            _decoder.Decode(message.Topic, message.Payload.Span, Reports);
+        }
+    }
+
+    private void Enqueue(in Message message, Outlet from)
+    {
+        string op = message.Topic[_requestRoot.Length..];
+        if (op.Length is 0 or > UnitTopics.MaxUnitLength || op.Contains('/') || !UnitTopics.IsTopic(op))
+        {
+            return;
+        }
+
+        var asker = new Asker(from, ResponseTopic(message.ResponseTopic) ?? settings.Topics.Response(op), Asker.FindId(message.Payload.Span))
+        {
+            CorrelationData = message.CorrelationData is { Length: <= Limits.IdBytes } data ? data : null,
+        };
+        if (message.TooLarge || message.Payload.Length > Limits.RequestBytes)
+        {
+            asker.Refuse($"a request may hold {Limits.RequestBytes / 1024} KB and {Limits.LinksPerRequest} links at most; split it");
+        }
+        else if (_requests.Count >= Limits.QueuedRequests || Volatile.Read(ref _requestBytes) > Limits.QueuedRequestBytes)
+        {
+            asker.Refuse(Asker.Busy);
+        }
+        else
+        {
+            Interlocked.Add(ref _requestBytes, message.Payload.Length);
+            _requests.Enqueue(new Request(op, message.Payload, asker));
+        }
+    }
+
+    /// <summary>A request may not make the unit write, with its own rights, to just any topic.</summary>
+    private string? ResponseTopic(string? wanted) =>
+        wanted is not null && UnitTopics.IsTopic(wanted)
+        && (wanted.StartsWith(settings.Topics.Root, StringComparison.Ordinal)
+            ? wanted.StartsWith(settings.Topics.Response(""), StringComparison.Ordinal)
+            : settings.ResponsePrefixes.Any(prefix => wanted.StartsWith(prefix, StringComparison.Ordinal)))
+            ? wanted
+            : null;
+}

@@ -1,0 +1,150 @@
+using System.Text.Json;
+using Slf.Core.Learning;
+using Slf.Edge.Hardware;
+using Slf.Edge.Pictures;
+using Slf.Edge.Text;
+
+namespace Slf.Edge.Daemon;
+
+/// <summary>Parses requests and answers them, each with exactly one response. For the learner's thread.</summary>
+internal sealed class RequestDesk(DaemonSettings settings, Inbox inbox, MapKeeper keeper, Press press, SyncDesk syncs, StatusDesk status, Appliance appliance)
+{
+    public static readonly IReadOnlyList<(string Op, string Does, string Example)> Ops =
+    [
+        ("predict", $"The path loss of up to {Limits.LinksPerRequest} links. Positions are tx_lat, tx_lon, rx_lat and rx_lon, or metres from the site's centre.", PredictRequest.Example),
+        ("route", "The loss along a path, to a vehicle that follows at gap_m or to a fixed point, and its weak stretches.", RouteRequest.Example),
+        ("map", "The loss field as lines of text.", """{"columns":72,"rows":22}"""),
+        ("status", "The status, as of now.", "{}"),
+        ("sync", "Learns what is queued, publishes every changed tile, saves, and gives the status.", "{}"),
+        ("identify", "Flashes the LEDs.", "{}"),
+        ("reset", "Sets the map aside and starts a new one, if the settings allow it.", "{}"),
+        ("help", "This list.", "{}"),
+    ];
+
+    private static readonly JsonDocumentOptions Options = new() { MaxDepth = Limits.RequestDepth };
+
+    public void Serve(Request request)
+    {
+        try
+        {
+            using JsonDocument document = Parse(request.Payload);
+            JsonElement root = document.RootElement.ValueKind == JsonValueKind.Object
+                ? document.RootElement
+                : throw new RequestException("a request must be a JSON object; request/help gives examples");
+            if (request.Asker.Id is null && root.Optional("id") is not null)
+            {
+                throw new RequestException($"id must be valid UTF-8 of at most {Limits.IdBytes} bytes");
+            }
+
+            Dispatch(request.Op, root, request.Asker);
+        }
+        catch (RequestException fault)
+        {
+            request.Asker.Refuse(fault.Message);
+        }
+    }
+
+    private static JsonDocument Parse(ReadOnlyMemory<byte> payload)
+    {
+        payload = payload.Span.StartsWith("\uFEFF"u8) ? payload[3..] : payload;
+        try
+        {
+            RequireReadableNames(payload.Span);
+            return JsonDocument.Parse(payload.Span.Trim(" \t\r\n"u8).IsEmpty ? "{}"u8.ToArray() : payload, Options);
+        }
+        catch (JsonException fault)
+        {
+            // The parser's own message may quote the request, which can hold ids and positions.
+            throw new RequestException(
+                $"the request is not valid JSON, or nests more than {Limits.RequestDepth} deep, at line {fault.LineNumber + 1}, byte {fault.BytePositionInLine + 1}; request/help gives examples");
+        }
+    }
+
+    /// <summary>The parser accepts an escape such as \uD800 in a name, and throws only when that name is compared with another.</summary>
+    private static void RequireReadableNames(ReadOnlySpan<byte> json)
+    {
+        var reader = new Utf8JsonReader(json);
+        try
+        {
+            for (bool hasEscapes = json.IndexOf("\\u"u8) >= 0; hasEscapes && reader.Read();)
+            {
+                _ = reader is { TokenType: JsonTokenType.PropertyName, ValueIsEscaped: true } ? reader.GetString() : null;
+            }
+        }
+        catch (InvalidOperationException)
+        {
+            throw new RequestException("a name in the request is not valid Unicode");
+        }
+    }
+
+    private static byte[] Help() => JsonText.Object(json => json.WriteObject("ops", () =>
+    {
+        foreach ((string op, string does, string example) in Ops)
+        {
+            json.WriteObject(op, () =>
+            {
+                json.WriteString("does", does);
+                json.WritePropertyName("example");
+                json.WriteRawValue(example);
+            });
+        }
+    }));
+
+    private static byte[] Picture(JsonElement request, Edition edition) => JsonText.Object(json =>
+    {
+        json.WriteNumber("revision", edition.Revision);
+        json.WriteStartArray("lines");
+        Array.ForEach(MapText.Plain(edition.Map, (int)(request.OptionalNumber("columns", 8, 200) ?? 72), (int)(request.OptionalNumber("rows", 4, 100) ?? 22)), json.WriteStringValue);
+        json.WriteEndArray();
+    });
+
+    private static RequestException Unknown(string op) => new(
+        $"there is no such request{(Spelling.Nearest(op, Ops.Select(known => known.Op), 2) is { } meant ? $" (did you mean {meant}?)" : "")}; "
+        + $"the requests are {string.Join(", ", Ops.Select(known => known.Op))}");
+
+    private void Dispatch(string op, JsonElement request, Asker asker)
+    {
+        if (op == "sync")
+        {
+            syncs.Add(asker);
+        }
+        else if (op == "reset")
+        {
+            asker.Outlet.SendAfterMap(asker.Success(Reset()));
+        }
+        else
+        {
+            asker.Answer(op switch
+            {
+                "predict" => PredictRequest.Answer(request, Learner(), Published(asker), inbox.LinkReader, settings.Reports.TxPowerDbm),
+                "route" => RouteRequest.Answer(request, Learner(), Published(asker).Revision, settings.Reports.TxPowerDbm),
+                "map" => Picture(request, press.Edition ?? throw NoMap()),
+                "status" => status.Current(),
+                "identify" => Identify(),
+                "help" => Help(),
+                _ => throw Unknown(op),
+            });
+        }
+    }
+
+    private static RequestException NoMap() => new("there is no map yet: set the site, or send reports so that the unit can find it");
+
+    private ILearner Learner() => keeper.Learner ?? throw NoMap();
+
+    /// <summary>The edition on the asker's own broker, which may lag behind the newest.</summary>
+    private Edition Published(Asker asker) => asker.Outlet.Published ?? press.Edition ?? throw NoMap();
+
+    private byte[] Identify() => JsonText.Object(json =>
+    {
+        bool flashing = appliance.Identify();
+        json.WriteBoolean("flashing", flashing);
+        json.WriteNumber("seconds", flashing ? StatusLeds.IdentifySeconds : 0);
+    });
+
+    private byte[] Reset()
+    {
+        string? aside = settings.AllowReset ? keeper.Reset() : throw new RequestException("reset is turned off; set allow_reset = true under [requests] in the unit's settings");
+        status.Publish();
+        return JsonText.Object(json => json.WriteString("old_map", aside));
+    }
+}

@@ -1,0 +1,138 @@
+using Slf.Core.Maps;
+using Slf.Edge.Hardware;
+using Slf.Edge.Mqtt;
+using Slf.Edge.Storage;
+
+namespace Slf.Edge.Daemon;
+
+/// <summary>The parts of the outside world that a host or a test may replace.</summary>
+internal sealed record Surroundings
+{
+    public TimeProvider Time { get; init; } = TimeProvider.System;
+
+    public Disk Disk { get; init; } = Disk.Real;
+
+    public ServiceNotifier Systemd { get; init; } = ServiceNotifier.None;
+
+    /// <summary>In place of those that the settings name.</summary>
+    public StatusLeds? Leds { get; init; }
+}
+
+/// <summary>A running unit: the learner's thread and its brokers. Disposing it saves the map and says goodbye.</summary>
+internal sealed class UnitDaemon : IAsyncDisposable
+{
+    private readonly CancellationTokenSource _stopLearning = new(), _stopTalking = new();
+    private readonly List<Task> _links = [];
+    private readonly DaemonSettings _settings;
+    private readonly TimeProvider _time;
+    private readonly Appliance _appliance;
+    private readonly Engine _engine;
+    private EmbeddedBroker? _ownBroker;
+    private Task<string?> _learning = Task.FromResult<string?>(null);
+
+    private UnitDaemon(DaemonSettings settings, Action<string> log, Surroundings world)
+    {
+        (_settings, _time) = (settings, world.Time);
+        _appliance = Appliance.Open(settings.Hardware, world, log);
+        _engine = new Engine(settings, _appliance, world.Disk, _time, log);
+    }
+
+    public UnitTopics Topics => _settings.Topics;
+
+    /// <summary>Where reports and requests go: the configured broker, or the daemon's own with the port that it got.</summary>
+    public BrokerOptions Address => _settings.Broker ?? _ownBroker!.Address;
+
+    /// <summary>The newest revision of the tiles; null until there is a site.</summary>
+    public LossMap? Map => _engine.Edition?.Map;
+
+    /// <summary>Ends only if a part of the daemon has failed in a way that it cannot mend. Disposing then throws the cause.</summary>
+    public Task Broken => Task.WhenAny([_learning, .. _links]);
+
+    /// <summary>After disposal: why the last save failed; null if it did not.</summary>
+    public string? SaveFault { get; private set; }
+
+    /// <summary>Returns once the map is loaded and the daemon's own broker, if any, listens. It waits for no other broker.</summary>
+    /// <exception cref="UsageException">The settings would let strangers in.</exception>
+    /// <exception cref="FailureException">The state folder or the port is in use.</exception>
+    public static async Task<UnitDaemon> StartAsync(DaemonSettings settings, Action<string> log, Surroundings? world = null)
+    {
+        var daemon = new UnitDaemon(settings, log, world ?? new Surroundings());
+        try
+        {
+            await daemon.StartAsync();
+            return daemon;
+        }
+        catch
+        {
+            await daemon.DisposeAsync();
+            throw;
+        }
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        if (_stopLearning.IsCancellationRequested)
+        {
+            return;
+        }
+
+        await _stopLearning.CancelAsync();
+        try
+        {
+            SaveFault = await _learning;
+        }
+        finally
+        {
+            _engine.Dispose();
+            await _stopTalking.CancelAsync();
+            await Task.WhenAll(_links);
+            await (_ownBroker?.DisposeAsync() ?? default);
+            _appliance.Dispose();
+        }
+    }
+
+    private async Task StartAsync()
+    {
+        Outlet main = _engine.Outlets[0];
+        _engine.Open();
+        if (_settings.Broker is { } broker)
+        {
+            _links.Add(StayConnectedAsync(broker, main));
+        }
+        else
+        {
+            _ownBroker = await EmbeddedBroker.StartAsync(_settings.Listen, message =>
+            {
+                _engine.Inbox.HoldUp(message);
+                _engine.Inbox.Deliver(message, main);
+            });
+            _links.Add(main.ServeAsync(_ownBroker, lost: Task.Delay(Timeout.Infinite), _stopTalking.Token));
+        }
+
+        if (_settings.Fleet is { } fleet)
+        {
+            _links.Add(StayConnectedAsync(fleet, _engine.Outlets[1]));
+        }
+
+        _learning = Task.Factory.StartNew(() => _engine.Run(_stopLearning.Token), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        _appliance.Systemd.Ready();
+    }
+
+    /// <summary>The client's name is fixed, so that a broker ends a stalled connection, and publishes its will, before the next says online.</summary>
+    private Task StayConnectedAsync(BrokerOptions broker, Outlet outlet)
+    {
+        CancellationToken stop = _stopTalking.Token;
+        broker = broker with { ClientId = broker.ClientId ?? $"{Topics.Prefix.Replace('/', '-')}-{Topics.Unit}{(outlet.CarriesReports ? "" : "-fleet")}" };
+        return Reconnector.RunAsync(
+            () => BrokerConnection.ConnectAsync(broker, message => _engine.Inbox.Deliver(message, outlet), outlet.Offline, _time, stop),
+            async connection =>
+            {
+                // At QoS 0 a broker keeps reports and requests in order. QoS 1 would add nothing, as no session outlives a connection.
+                await connection.SubscribeAsync(_engine.Inbox.Filters(outlet.CarriesReports), atLeastOnce: false, stop);
+                await outlet.ServeAsync(connection, connection.Lost, stop);
+            },
+            outlet.Fail,
+            _time,
+            stop);
+    }
+}
