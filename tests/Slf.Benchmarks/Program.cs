@@ -1,11 +1,13 @@
 using Slf.Benchmarks;
 using Slf.Benchmarks.Learner;
+using Slf.Benchmarks.Paper;
 
 Dictionary<string, Func<Bench, Task>> groups = new()
 {
     ["accuracy"] = AccuracyRows.RunAsync,
     ["hardship"] = HardshipRows.RunAsync,
     ["speed"] = SpeedRows.RunAsync,
+    ["paper"] = PaperRows.RunAsync,
 };
 
 Dictionary<string, string> flags = [];
