@@ -4,5 +4,5 @@ namespace Slf.Edge.Commands;
 
 internal static class ResearchCommands
 {
-    public static Command[] All() => [EvaluateCommand.Create(), SimulateCommand.Create(), ReproduceCommand.Create()];
+    public static Command[] All() => [DemoCommand.Create(), EvaluateCommand.Create(), SimulateCommand.Create(), ReproduceCommand.Create()];
 }
