@@ -4,5 +4,5 @@ namespace Slf.Edge.Commands;
 
 internal static class UnitCommands
 {
-    public static Command[] All() => [RunCommand.Create()];
+    public static Command[] All() => [RunCommand.Create(), DoctorCommand.Create()];
 }
