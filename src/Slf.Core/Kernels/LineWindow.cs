@@ -20,6 +20,15 @@ internal sealed class LineWindow(int width, int height, int stride)
     private int _count;
     private nint _across;
 
+    /// <summary>About how many groups of four columns a link with these ends (x, y, x, y) crosses.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int GroupsOf(Vector128<float> ends)
+    {
+        Vector128<int> cells = Vector128.ConvertToInt32Native(ends);
+        Vector128<int> spans = Vector128.Abs(cells - Vector128.Shuffle(cells, Vector128.Create(2, 3, 0, 1)));
+        return (Vector128.Max(spans, Vector128.Shuffle(spans, Vector128.Create(1))).ToScalar() >> 2) + 1;
+    }
+
     /// <summary>Sets the window to a link, in pixel coordinates.</summary>
     public void Trace(float x0, float y0, float x1, float y1)
     {

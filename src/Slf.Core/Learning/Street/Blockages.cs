@@ -36,7 +36,7 @@ internal sealed class Blockages
     }
 
     /// <summary>The disc that a change falls on, if one does: the same obstacle has grown, moved a little or gone.</summary>
-    public int IndexAt(float x, float y)
+    private int IndexAt(float x, float y)
     {
         for (int i = 0; i < _count; i++)
         {

@@ -18,7 +18,7 @@ internal static class Calibration
     private const float MostSquaredSigmas = 9;
 
     /// <summary>Each weight is drawn towards its share of the prior as if by this many links.</summary>
-    private static readonly float PriorLinks = Lab.P("pl", 4);
+    private const float PriorLinks = 4;
 
     /// <summary>
     /// Finds the shape by maximum likelihood, with the multiplicative update that keeps weights positive, and then scales

@@ -6,7 +6,7 @@ namespace Slf.Core.Learning.Street;
 internal readonly record struct Change(float X, float Y, float RadiusPixels, long OnsetSerial, float StepDb = 0)
 {
     /// <summary>The disc is an estimate, and positions have errors, so links that pass this near it are outdated too.</summary>
-    private static readonly float MarginPixels = Lab.P("margin", 1);
+    private const float MarginPixels = 1;
 
     public bool IsCrossedBy(in Link link) => Blockage.SquaredDistance(link, X, Y) <= RadiusPixels * RadiusPixels;
 

@@ -22,11 +22,11 @@ internal sealed class ChangeAudit(LinkMemory memory, LinkFit fit)
     private const int LeastReports = 1500;
 
     /// <summary>The least weight of links on each side of the onset.</summary>
-    private static readonly float LeastWeight = Lab.P("lw", 40);
+    private const float LeastWeight = 40;
 
     /// <summary>The step must be this many sigmas of the noise, and this many of its own standard error.</summary>
-    private static readonly float LeastStepSigmas = Lab.P("step", 1.1f);
-    private static readonly float LeastSureness = Lab.P("sure", 7);
+    private const float LeastStepSigmas = 1.1f;
+    private const float LeastSureness = 7;
 
     private readonly Witness[] _witnesses = new Witness[Capacity];
 
@@ -35,7 +35,7 @@ internal sealed class ChangeAudit(LinkMemory memory, LinkFit fit)
     private int _called;
 
     /// <summary>Links between the same two cells share their errors, so a crowded part counts as a few links.</summary>
-    public float WeightOf(in StoredLink link) => Math.Min(1, Lab.PartW / (1 + memory.LinksIn(LinkMemory.PartOf(link))));
+    public float WeightOf(in StoredLink link) => Math.Min(1, 8f / (1 + memory.LinksIn(LinkMemory.PartOf(link))));
 
     public Change? Examine(float x, float y, long now)
     {
@@ -51,7 +51,6 @@ internal sealed class ChangeAudit(LinkMemory memory, LinkFit fit)
         change = change with { OnsetSerial = step.Serial };
         ReadOnlySpan<Witness> witnesses = _witnesses.AsSpan(0, _called);
         (float sizeDb, float sureness) = CompareLikeLinks(witnesses, step.Serial);
-        if (Lab.Log) Console.WriteLine($"  audit {now} {change} {step} paired {sizeDb} {sureness} {IsOneAntenna(witnesses, change)} sigma {fit.Noise.SigmaDb}");
         bool proven = now - step.Serial >= LeastReports && sureness >= LeastSureness && Math.Abs(sizeDb) >= LeastStepSigmas * fit.Noise.SigmaDb;
         return proven && !IsOneAntenna(witnesses, change) ? change with { StepDb = sizeDb } : null;
     }

@@ -12,16 +12,16 @@ internal sealed class ChangeWatch(PixelGrid grid, LinkMemory memory, LinkFit fit
     private const int ReportsBetweenLooks = 1024;
 
     /// <summary>A cell's mean spans about this many links.</summary>
-    private static readonly float CellLinks = Lab.P("cl", 48);
+    private const float CellLinks = 48;
 
     /// <summary>The mean residual, in sigmas of the noise, that is worth an audit.</summary>
-    private static readonly float HintSigmas = Lab.P("hint", 0.7f);
+    private const float HintSigmas = 0.7f;
 
     private readonly int _columns = grid.Width / CellPixels;
     private readonly float[] _meansDb = new float[grid.Width / CellPixels * (grid.Height / CellPixels)];
     private readonly ChangeAudit _audit = new(memory, fit);
     private int _places;
-    private long _forgotten, _lastSerial;
+    private long _forgotten, _lastSerial, _nextLook;
     private float _lastX, _lastY;
 
     public void Note(in StoredLink stored, float residualDb)
@@ -41,11 +41,13 @@ internal sealed class ChangeWatch(PixelGrid grid, LinkMemory memory, LinkFit fit
     /// <summary>A change that is proven as of this report, if there is one.</summary>
     public Change? Look(long serial)
     {
-        if (serial % ReportsBetweenLooks != 0)
+        if (serial < _nextLook)
         {
             return null;
         }
 
+        // An audit reads the whole memory, so a large one is audited less often.
+        _nextLook = serial + Math.Max(ReportsBetweenLooks, memory.Count / 32);
         int cell = System.Numerics.Tensors.TensorPrimitives.IndexOfMaxMagnitude<float>(_meansDb);
         if (Math.Abs(_meansDb[cell]) < HintSigmas * fit.Noise.SigmaDb)
         {

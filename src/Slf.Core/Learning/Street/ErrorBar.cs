@@ -29,7 +29,7 @@ internal struct ErrorBar
     }
 
     /// <summary>The variance of a link about which the map knows nothing: somewhat more than the scatter about the distance law.</summary>
-    public static float StrangeVariance(in DistanceLaw law) => (float)Math.Pow(1.2 * Math.Max(law.SigmaDb, 8), 2);
+    public static float StrangeVariance(in DistanceLaw law) => (float)Math.Pow(1.25 * Math.Max(law.SigmaDb, 10), 2);
 
     /// <summary>The standard deviation of a link whose tested variance gives way, as it gets stranger, to that of an unknown one.</summary>
     public static float SigmaDb(float testedVariance, float strangeness, float strangeVariance) =>

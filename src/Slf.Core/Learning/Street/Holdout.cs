@@ -7,9 +7,9 @@ namespace Slf.Core.Learning.Street;
 /// </summary>
 internal sealed class Holdout(LinkMemory memory)
 {
-    private const int Capacity = 2048;
+    private const int Capacity = 1536;
     private const int MostInPart = 48;
-    private static readonly int RunReports = (int)Lab.P("run", 64);
+    private const int RunReports = 64;
 
     /// <summary>A map this small needs every link that it has.</summary>
     private const int LeastLinks = 256;
@@ -33,7 +33,7 @@ internal sealed class Holdout(LinkMemory memory)
         }
 
         // One report in 6 is held at first, falling to one in 48 as the memory grows.
-        int oneIn = Math.Clamp(memory.Count / Lab.HoldDiv, Lab.HoldMin, 48);
+        int oneIn = Math.Clamp(memory.Count / 1000, 6, 48);
         _sinceRun = _sinceRun >= RunReports * oneIn * 3 / 2 ? 0 : _sinceRun + 1;
         return (_sinceRun < RunReports || _sinceRun % (3 * oneIn) == 0) && _inPart[part] < MostInPart;
     }

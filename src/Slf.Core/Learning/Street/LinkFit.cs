@@ -37,19 +37,23 @@ internal struct Fitted
 /// </summary>
 internal sealed class LinkFit(PixelGrid grid)
 {
-    private static readonly float UsualLengthPixels = 35;
+    private const float UsualLengthPixels = 35;
 
     /// <summary>The length of typical building, at the usual scale, that gives half the saturated shadow.</summary>
-    private static readonly float HalfShadowPixels = Lab.P("unit", 2.5f);
+    private const float HalfShadowPixels = 2.5f;
 
     /// <summary>Radios' bends are measured in steps of this many dB from the usual loss.</summary>
     private const float BendDb = 10;
 
-    private static readonly float EdgeDoubt = Lab.P("wu", 4);
-    private static readonly float Ridge = Lab.P("ridge", 10), Road = Lab.P("road", 100), Smooth = Lab.P("smooth", 30), Edge = Lab.P("tv", 10);
-    private static readonly float FieldRate = Lab.P("lr", 0.12f), TermRate = Lab.P("tr", 0.2f), WindowRate = Lab.P("wr", 0.3f);
+    /// <summary>How much less a link that grazes a corner is trusted.</summary>
+    private const float EdgeDoubt = 4;
 
-    private static readonly float GreetSigmas = Lab.P("greet", 2);
+    /// <summary>The weights in <see cref="FieldStep"/>'s penalty, at the usual scale.</summary>
+    private const float Ridge = 10, Road = 100, Smooth = 30, Edge = 10;
+    private const float FieldRate = 0.12f, TermRate = 0.2f, WindowRate = 0.3f;
+
+    /// <summary>Only the part of an error beyond this, which the robust loss would ignore, moves a gain at once.</summary>
+    private const float GreetSigmas = 2;
 
     private readonly float _leastLengthPixels = (float)(1 / grid.PixelMetres);
 
@@ -219,6 +223,7 @@ internal sealed class LinkFit(PixelGrid grid)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector128<float> Opposite(Vector128<float> endTerms) => endTerms * Vector128.Create(1f, 1, -1, -1);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private float LogLength(float pixels) => MathF.Log(float.MaxNative(pixels, _leastLengthPixels)) * (1 / 2.3025851f);
 
     /// <summary>Lets the reference length and loss follow the memory, no faster than the other parameters can follow them.</summary>

@@ -11,7 +11,7 @@ namespace Slf.Core.Learning.Street;
 internal sealed class LossField
 {
     /// <summary>Where no vehicle has been and no link has passed, a town more likely has a building than a street.</summary>
-    public static readonly float Unknown = Lab.P("mean", 0.8f);
+    public const float Unknown = 0.8f;
 
     private readonly PixelGrid _grid;
     private readonly int _stride;

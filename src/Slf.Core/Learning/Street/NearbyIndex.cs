@@ -17,7 +17,7 @@ internal sealed class NearbyIndex(LinkMemory memory)
     private const uint Scramble = 0x9E3779B1;
     private const uint Unscramble = 0x0E8B2F51;
 
-    private static readonly float[] CellPixels = [Lab.P("c0", 1.5f), Lab.P("c1", 5), Lab.P("c2", 16)];
+    private static readonly float[] CellPixels = [1.5f, 5, 16];
 
     private readonly uint[] _entries = new uint[CellPixels.Length * Buckets * Ways];
 

@@ -11,7 +11,7 @@ internal sealed class NearbyLinks(LinkMemory memory, LinkFit fit)
 {
     public const int Choices = 12;
 
-    private static readonly float[] ReachesPixels = [Lab.P("r0", 2), Lab.P("r1", 6), Lab.P("r2", 18)];
+    private static readonly float[] ReachesPixels = [2, 6, 18];
 
     private readonly int[] _slots = new int[Kriging.MostPoints];
     private readonly Vector128<float>[] _offsets = new Vector128<float>[Kriging.MostPoints];

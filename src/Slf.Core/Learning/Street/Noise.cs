@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Slf.Core.Learning.Street;
 
 /// <summary>The scatter of remembered links about the model, and the robust loss that follows from it.</summary>
@@ -6,7 +8,7 @@ internal sealed class Noise
     public const float LeastSigmaDb = 0.5f;
 
     /// <summary>Huber's loss: an error counts in full up to this many sigmas, and no more beyond.</summary>
-    private static readonly float ClipSigmas = Lab.P("clip", 2);
+    private const float ClipSigmas = 2;
 
     /// <summary>The root mean square of a unit normal clipped at two sigmas.</summary>
     private const float ClippedNormalRms = 0.96f;
@@ -16,10 +18,12 @@ internal sealed class Noise
     public float SigmaDb { get; set; } = 10;
 
     /// <summary>How much more loss a link has than was predicted, as far as that should count.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public float Residual(in StoredLink link, float predictedDb) =>
         float.ClampNative(link.Censored ? ExpectedExcess(link.LossDb - predictedDb) : link.LossDb - predictedDb, -ClipSigmas * SigmaDb, ClipSigmas * SigmaDb);
 
     /// <summary>Counts a residual towards the next <see cref="Step"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Push(in StoredLink link, float predictedDb, float residualDb)
     {
         // Of a censored link only the expected square is known: σ² + bound x expected excess.

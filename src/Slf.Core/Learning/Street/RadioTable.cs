@@ -15,8 +15,8 @@ internal sealed class RadioTable
     /// <summary>Station ids rotate, so the table is bounded, and the radios heard longest ago make room.</summary>
     public const int Capacity = 8192;
 
-    private static readonly float GainRidge = Lab.P("gain", 3);
-    private static readonly Vector128<float> Ridge = Vector128.Create(GainRidge, Lab.P("scale", 300), Lab.P("bend", 300), 1);
+    private const float GainRidge = 3;
+    private static readonly Vector128<float> Ridge = Vector128.Create(GainRidge, 300, 300, 1);
 
     private readonly Dictionary<ulong, ushort> _slots = new(Capacity);
     private readonly ulong[] _ids = new ulong[Capacity];

@@ -1,3 +1,5 @@
+using Slf.Core.Kernels;
+
 namespace Slf.Core.Learning.Street;
 
 /// <summary>
@@ -9,20 +11,26 @@ namespace Slf.Core.Learning.Street;
 /// </summary>
 internal sealed class Replay(LinkMemory memory, LinkFit fit, ulong seed)
 {
-    private static readonly int ForcedStepsPerReport = (int)Lab.P("forced", 3);
-    private static readonly int OwedStepsPerReport = (int)Lab.P("owed", 96);
+    private const int ForcedStepsPerReport = 2;
+    private const int OwedStepsPerReport = 96;
 
     /// <summary>A full anneal passes over the memory this often, and takes at least <see cref="LeastAnnealBatches"/>.</summary>
-    private static readonly int AnnealPasses = (int)Lab.P("ep", 12);
-    private static readonly int LeastAnnealBatches = (int)Lab.P("minb", 240);
-    private static readonly float LeastHeat = Lab.P("floor", 0.06f);
+    private const int AnnealPasses = 6;
+    private const int LeastAnnealBatches = 150;
+    private const float LeastHeat = 0.06f;
+    private const int LeastBatchLinks = 64, UsualBatchLinks = 2048;
+
+    /// <summary>Stepping this many pixels costs about half as much as one link.</summary>
+    private const int PixelsPerLinkStep = 64;
     private const int CurvatureLinks = 128;
+    private const int HandLinks = 1024, Sizes = 64;
 
     /// <summary>2³² over the golden ratio. Stepping by it spreads a batch evenly over the memory, and so over bursts.</summary>
     private const uint GoldenStep = 0x9E3779B9;
 
+    private readonly StoredLink[] _drawn = new StoredLink[HandLinks], _sorted = new StoredLink[HandLinks];
     private uint _phase = (uint)(seed * 0x9E3779B97F4A7C15 >> 32);
-    private int _batchLinks = 64;
+    private int _batchLinks = LeastBatchLinks, _stepLinks = LeastBatchLinks;
     private long _forced, _owed;
 
     /// <summary>The share of a full anneal that is still owed.</summary>
@@ -30,14 +38,14 @@ internal sealed class Replay(LinkMemory memory, LinkFit fit, ulong seed)
 
     public bool IsSettled => _owed < _batchLinks || fit.Links == 0;
 
-    private long FullAnneal => Math.Max((long)AnnealPasses * memory.Count, LeastAnnealBatches * _batchLinks);
+    private long FullAnneal => Math.Max((long)AnnealPasses * memory.Count, LeastAnnealBatches * Math.Min(_batchLinks, UsualBatchLinks));
 
     /// <summary>Books the work for one more report, and does a batch if one is due.</summary>
     public void Arrive()
     {
         _owed = Math.Min(_owed + OwedStepsPerReport, FullAnneal);
         _forced += ForcedStepsPerReport;
-        if (_forced >= _batchLinks)
+        if (_forced >= _stepLinks)
         {
             Step();
         }
@@ -48,21 +56,21 @@ internal sealed class Replay(LinkMemory memory, LinkFit fit, ulong seed)
 
     public void Step()
     {
-        Span<StoredLink> slots = memory.Slots;
         int pushed = 0;
-        for (int draw = 0; draw < _batchLinks; draw++)
+        for (int drawn = 0; drawn < _batchLinks; drawn += HandLinks)
         {
-            _phase += GoldenStep;
-            ref StoredLink link = ref slots[(int)((ulong)_phase * (uint)slots.Length >> 32)];
-            if (link.State == LinkState.Learned)
+            foreach (ref readonly StoredLink link in Draw(Math.Min(_batchLinks - drawn, HandLinks)))
             {
-                fit.Push(link, withCurvature: pushed++ < CurvatureLinks);
+                if (link.State == LinkState.Learned)
+                {
+                    fit.Push(link, withCurvature: pushed++ % (1 + _batchLinks / CurvatureLinks) == 0);
+                }
             }
         }
 
         if (pushed > 0)
         {
-            fit.Step(pushed, Math.Clamp(Lab.Heat * Debt, LeastHeat, 1));
+            fit.Step(pushed, Math.Clamp(1.5f * Debt, LeastHeat, 1));
         }
 
         _owed = Math.Max(_owed - _batchLinks, 0);
@@ -78,6 +86,46 @@ internal sealed class Replay(LinkMemory memory, LinkFit fit, ulong seed)
         _owed = (long)(reader.ReadWithin(0, 1) * FullAnneal);
     }
 
-    /// <summary>A step also visits every pixel, so a large map takes larger batches to keep that cost in proportion.</summary>
-    private void SizeBatch() => _batchLinks = Math.Clamp(memory.Count / Lab.Frac, 64, Math.Max(Lab.Batch, fit.Field.TouchedPixels / 128));
+    /// <summary>
+    /// Copies the next links out of the memory, shortest first. Fetched together their cache misses overlap, and in this
+    /// order the processor foresees where each link's loops end.
+    /// </summary>
+    private ReadOnlySpan<StoredLink> Draw(int count)
+    {
+        ReadOnlySpan<StoredLink> slots = memory.Slots;
+        Span<StoredLink> drawn = _drawn.AsSpan(0, count);
+        foreach (ref StoredLink link in drawn)
+        {
+            _phase += GoldenStep;
+            link = slots[(int)((ulong)_phase * (uint)slots.Length >> 32)];
+        }
+
+        Span<byte> sizes = stackalloc byte[count];
+        Span<int> starts = stackalloc int[Sizes + 1];
+        for (int i = 0; i < count; i++)
+        {
+            sizes[i] = (byte)Math.Min(LineWindow.GroupsOf(drawn[i].Ends), Sizes - 1);
+            starts[sizes[i] + 1]++;
+        }
+
+        for (int size = 1; size < Sizes; size++)
+        {
+            starts[size] += starts[size - 1];
+        }
+
+        for (int i = 0; i < count; i++)
+        {
+            _sorted[starts[sizes[i]]++] = drawn[i];
+        }
+
+        return _sorted.AsSpan(0, count);
+    }
+
+    /// <summary>A step also visits every pixel, so a large map takes larger batches, and forces fewer, to keep that cost in proportion.</summary>
+    private void SizeBatch()
+    {
+        int pixelLinks = fit.Field.TouchedPixels / PixelsPerLinkStep;
+        _batchLinks = Math.Clamp(memory.Count / 8, LeastBatchLinks, Math.Max(UsualBatchLinks, pixelLinks));
+        _stepLinks = Math.Max(_batchLinks, pixelLinks);
+    }
 }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using Slf.Core.Geometry;
@@ -35,12 +36,17 @@ internal struct StoredLink
 
     public Link Link
     {
-        readonly get => new(_txX / Steps, _txY / Steps, _rxX / Steps, _rxY / Steps);
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        readonly get => Unsafe.BitCast<Vector128<float>, Link>(Ends);
         set => (_txX, _txY, _rxX, _rxY) = (Pack(value.TxX), Pack(value.TxY), Pack(value.RxX), Pack(value.RxY));
     }
 
     /// <summary>The link as a point in four dimensions: tx x, tx y, rx x, rx y.</summary>
-    public readonly Vector128<float> Ends => Vector128.ConvertToSingle(Vector128.Create((int)_txX, _txY, _rxX, _rxY)) * (1 / Steps);
+    public readonly Vector128<float> Ends
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => Vector128.ConvertToSingle(Vector128.WidenLower(Vector128.LoadUnsafe(in _txX)).AsInt32()) * (1 / Steps);
+    }
 
     public float LossDb
     {

@@ -11,20 +11,18 @@ namespace Slf.Core.Learning.Street;
 internal sealed class StreetLearner : ILearner
 {
     /// <summary>Held links are tested and let in once this little of an anneal is left: late enough for a fair test, early enough to be learned.</summary>
-    private static readonly float ReleaseDebt = Lab.P("rel", 0.4f);
-    private const int ReleasesPerSlice = 128;
+    private const float ReleaseDebt = 0.4f;
 
     private readonly LinkMemory _memory;
     private readonly LinkFit _fit;
     private readonly Replay _replay;
     private readonly NearbyLinks _nearby;
-    private readonly Holdout _holdout;
+    private readonly Intake _intake;
     private readonly Tuner _tuner;
     private readonly ChangeWatch _changes;
     private readonly Scorecard _scorecard = new();
     private readonly Func<int, int, float> _evidenceAt;
     private long _learned;
-    private float? _usualAnchor;
 
     public StreetLearner(Site site, PixelGrid grid, LearnerOptions options)
     {
@@ -34,10 +32,10 @@ internal sealed class StreetLearner : ILearner
         _fit = new LinkFit(grid);
         _replay = new Replay(_memory, _fit, options.Seed);
         _nearby = new NearbyLinks(_memory, _fit);
-        _holdout = new Holdout(_memory);
         _tuner = new Tuner(_fit, _nearby, (float)grid.PixelMetres);
         _changes = new ChangeWatch(grid, _memory, _fit);
         _evidenceAt = _fit.Field.EvidenceAt;
+        _intake = new Intake(_memory, _fit, _nearby, _tuner, _evidenceAt);
     }
 
     public string Name => StreetModel.Name;
@@ -45,9 +43,6 @@ internal sealed class StreetLearner : ILearner
     public Site Site { get; }
 
     public PixelGrid Grid { get; }
-
-    /// <summary>The evidence that all but 2% of remembered links have at their better-known end.</summary>
-    private float UsualAnchor => _usualAnchor ??= MeasureUsualAnchor();
 
     public static StreetLearner Load(BinaryReader reader, Site site, PixelGrid grid, LearnerOptions options)
     {
@@ -58,7 +53,7 @@ internal sealed class StreetLearner : ILearner
 
     public void Learn(in Report report)
     {
-        MakeRoomForRadios();
+        _intake.MakeRoomForRadios();
         var link = new StoredLink
         {
             Link = OnGrid(report.Tx, report.Rx),
@@ -74,35 +69,28 @@ internal sealed class StreetLearner : ILearner
         }
 
         Score(link);
-        Remember(link);
+        _intake.Remember(link);
         _replay.Arrive();
         if (_changes.Look(_learned) is Change change)
         {
-            Forget(change);
+            _fit.Blockages.Add(new Blockage(change.X, change.Y, change.RadiusPixels, change.StepDb));
+            _changes.Record(change, _intake.Forget(change), _learned);
+            _replay.Unsettle();
         }
     }
 
     public bool Refine()
     {
-        bool releasing = _holdout.Count > 0 && (_replay.Debt < ReleaseDebt || _replay.IsSettled);
-        if (releasing)
+        if (_intake.IsHolding && (_replay.Debt < ReleaseDebt || _replay.IsSettled))
         {
-            for (int i = 0; i < ReleasesPerSlice && _holdout.Count > 0; i++)
-            {
-                ReleaseOldest();
-            }
-
-            if (_holdout.Count == 0 && _tuner.IsDue)
-            {
-                _tuner.Choose();
-            }
+            _intake.ReleaseSome();
         }
         else if (!_replay.IsSettled)
         {
             _replay.Step();
         }
 
-        return _holdout.Count > 0 || !_replay.IsSettled;
+        return _intake.IsHolding || !_replay.IsSettled;
     }
 
     public Prediction Predict(GeoPoint tx, GeoPoint rx, RadioId txRadio = default, RadioId rxRadio = default)
@@ -113,7 +101,7 @@ internal sealed class StreetLearner : ILearner
         var support = Support.Of(link.Link, _evidenceAt);
         float variance = _tuner.UnitErrorBar.Weigh(ErrorBar.Causes(support, fitted.Saturation, (float)LengthMetres(link), unexplained))
             + _fit.Senders.Doubt(link.TxRadio) + _fit.Receivers.Doubt(link.RxRadio);
-        float sigmaDb = ErrorBar.SigmaDb(variance, support.Strangeness(UsualAnchor), ErrorBar.StrangeVariance(_scorecard.Law));
+        float sigmaDb = ErrorBar.SigmaDb(variance, support.Strangeness(_intake.UsualAnchor), ErrorBar.StrangeVariance(_scorecard.Law));
         return new Prediction(fitted.LossDb + correctionDb, sigmaDb, OnMap: true);
     }
 
@@ -134,7 +122,7 @@ internal sealed class StreetLearner : ILearner
     public LossMap Snapshot() => new(
         Site,
         StreetSnapshot.Tiles(Grid, _fit),
-        StreetSnapshot.Model(Grid, _fit, _tuner.TileErrorBar, ErrorBar.StrangeVariance(_scorecard.Law), UsualAnchor),
+        StreetSnapshot.Model(Grid, _fit, _tuner.TileErrorBar, ErrorBar.StrangeVariance(_scorecard.Law), _intake.UsualAnchor),
         _scorecard.Law);
 
     public void Save(BinaryWriter writer)
@@ -156,14 +144,7 @@ internal sealed class StreetLearner : ILearner
         _fit.Load(reader);
         _memory.Load(reader, link =>
             link.Link == Inside(link.Link) && link.Serial > 0 && link.Serial <= _learned && _fit.Senders.Holds(link.TxRadio) && _fit.Receivers.Holds(link.RxRadio));
-        for (int slot = 0; slot < _memory.Slots.Length; slot++)
-        {
-            if (_memory[slot].State == LinkState.Learned)
-            {
-                Admit(slot);
-            }
-        }
-
+        _intake.AdmitLoaded();
         _fit.Senders.Measure();
         _fit.Receivers.Measure();
         _replay.Load(reader);
@@ -202,131 +183,5 @@ internal sealed class StreetLearner : ILearner
                 _scorecard.Fit(LengthMetres(link), link.LossDb);
             }
         }
-    }
-
-    private void Remember(StoredLink link)
-    {
-        int part = LinkMemory.PartOf(link);
-        if (_memory.SlotToYield(part) is >= 0 and int oldest)
-        {
-            Remove(oldest);
-        }
-
-        link.State = LinkState.Held;
-        bool hold = _holdout.Wants(part);
-        int slot = _memory.Add(link);
-        if (!hold)
-        {
-            Admit(slot);
-            return;
-        }
-
-        // Reports are coming too fast for idle time, so the oldest test is made now.
-        if (_holdout.IsFull)
-        {
-            ReleaseOldest();
-            if (_tuner.IsDue)
-            {
-                _tuner.Choose();
-            }
-        }
-
-        _holdout.Hold(slot);
-    }
-
-    private void ReleaseOldest()
-    {
-        if (_holdout.TakeOldest() is >= 0 and int slot)
-        {
-            _tuner.Test(_memory[slot]);
-            _holdout.Leave(slot);
-            Admit(slot);
-        }
-    }
-
-    private void Admit(int slot)
-    {
-        _memory[slot].State = LinkState.Learned;
-        _fit.Count(_memory[slot], 1);
-        _nearby.Index.Add(slot);
-        _usualAnchor = null;
-    }
-
-    private void Remove(int slot)
-    {
-        if (_memory[slot].State == LinkState.Held)
-        {
-            _holdout.Leave(slot);
-        }
-        else
-        {
-            _fit.Count(_memory[slot], -1);
-            _nearby.Index.Remove(slot);
-        }
-
-        _memory.Remove(slot);
-    }
-
-    private void Forget(Change change)
-    {
-        _fit.Blockages.Add(new Blockage(change.X, change.Y, change.RadiusPixels, change.StepDb));
-        int before = _memory.Count;
-        for (int slot = 0; slot < _memory.Slots.Length; slot++)
-        {
-            if (_memory[slot].State != LinkState.Free && change.Outdates(_memory[slot]))
-            {
-                Remove(slot);
-            }
-        }
-
-        _changes.Record(change, before - _memory.Count, _learned);
-        _replay.Unsettle();
-    }
-
-    /// <summary>Drops the radios heard longest ago from a full table. Their links stay, with the gain taken out of the loss.</summary>
-    private void MakeRoomForRadios()
-    {
-        if (_fit.Senders.IsFull)
-        {
-            MakeRoom(_fit.Senders, sending: true);
-        }
-
-        if (_fit.Receivers.IsFull)
-        {
-            MakeRoom(_fit.Receivers, sending: false);
-        }
-    }
-
-    private void MakeRoom(RadioTable radios, bool sending)
-    {
-        long staleSerial = radios.StaleSerial();
-        foreach (ref StoredLink link in _memory.Slots)
-        {
-            ref ushort radio = ref sending ? ref link.TxRadio : ref link.RxRadio;
-            if (radios.IsStale(radio, staleSerial))
-            {
-                link.LossDb -= radios[radio][0];
-                radio = 0;
-            }
-        }
-
-        radios.Drop(staleSerial);
-    }
-
-    private float MeasureUsualAnchor()
-    {
-        Span<StoredLink> slots = _memory.Slots;
-        Span<float> anchors = stackalloc float[500];
-        int count = 0;
-        for (int slot = 0, stride = 1 + slots.Length / anchors.Length; slot < slots.Length; slot += stride)
-        {
-            if (slots[slot].State == LinkState.Learned)
-            {
-                anchors[count++] = Support.AnchorOf(slots[slot].Link, _evidenceAt);
-            }
-        }
-
-        anchors[..count].Sort();
-        return anchors[count / 50];
     }
 }

@@ -14,7 +14,7 @@ internal sealed class Tuner(LinkFit fit, NearbyLinks nearby, float pixelMetres)
     /// <summary>Fewer tests than this decide nothing.</summary>
     private const int LeastTests = 48;
 
-    private static readonly float SmoothingGain = Lab.P("sg", 0.15f);
+    private const float SmoothingGain = 0.15f, LeastSmoothing = 0.25f, MostSmoothing = 4;
 
     private readonly Trial[] _trials = new Trial[Capacity];
     private readonly TestedError[] _errors = new TestedError[Capacity];
@@ -70,7 +70,7 @@ internal sealed class Tuner(LinkFit fit, NearbyLinks nearby, float pixelMetres)
 
         // Smoothing cannot be tried without learning again, so it moves by the sign of its gradient, as far as that is sure.
         float sureness = Math.Clamp(_smoothingPull / MathF.Sqrt(_smoothingSquares + 1e-9f), -4, 4);
-        fit.Smoothing = Math.Clamp(fit.Smoothing * MathF.Exp(SmoothingGain * sureness), Lab.SLo, Lab.SHi);
+        fit.Smoothing = Math.Clamp(fit.Smoothing * MathF.Exp(SmoothingGain * sureness), LeastSmoothing, MostSmoothing);
         _smoothingPull = _smoothingSquares = 0;
 
         Span<TestedError> errors = _errors.AsSpan(0, trials.Length);

@@ -19,8 +19,8 @@ internal sealed class Window
     private const float LeastSaturationDb = 1;
 
     /// <summary>The level is free. A is held near its prior: left free, it grows to escape the field's penalty and overfits.</summary>
-    private static readonly float[] Pull = [1e-4f, 3, Lab.P("pull", 90), 1, .. Enumerable.Repeat(Lab.P("apull", 30), Size - Kernel)];
-    private static readonly float[] Prior = [90, 20, Lab.P("A", 30), .. new float[Size - Law]];
+    private static readonly float[] Pull = [1e-4f, 3, 90, 1, .. Enumerable.Repeat(30, Size - Kernel)];
+    private static readonly float[] Prior = [90, 20, 30, .. new float[Size - Law]];
 
     /// <summary>The weights before projection.</summary>
     private readonly float[] _free = [.. Prior];
