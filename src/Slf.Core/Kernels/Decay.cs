@@ -6,7 +6,7 @@ namespace Slf.Core.Kernels;
 internal static class Decay
 {
     /// <summary>
-    /// exp(-x) for x ≥ 0, to within 2e-5, as 1 / exp(x/8)⁸ with five terms of the series.
+    /// exp(-x) for x ≥ 0, to within 1e-4, as 1 / exp(x/8)⁸ with five terms of the series.
     /// Beyond x = 30 it stays at 1e-12, so that nothing downstream turns denormal.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -6,7 +6,7 @@ namespace Slf.Core.Tests.Geometry;
 public class PixelGridTests
 {
     private static readonly Gen<GeoPoint> Anywhere = Gen.Select(
-        Gen.Int[-8000, 8000], Gen.OneOf(Gen.Int[-18000, 18000], Gen.OneOfConst(-18000, 0, 18000)), (lat, lon) => new GeoPoint(lat / 100.0, lon / 100.0));
+        Gen.Int[-8000, 8000], Gen.OneOf(Gen.Int[-18000, 18000], Gen.Int[-1, 1].Select(side => side * 18000)), (lat, lon) => new GeoPoint(lat / 100.0, lon / 100.0));
 
     [Fact]
     public void A_pixel_falls_in_the_tile_that_the_slippy_map_formula_names()

@@ -18,7 +18,7 @@ internal sealed class EndTerms
 
     private const int NodesAcrossTile = TileKey.Size / CellPixels;
 
-    private static readonly Vector128<float> Ridge = Vector128.Create(8, 20, 12, 12);
+    private static readonly Vector128<float> Ridge = Vector128.Create(8f, 20, 12, 12);
 
     private readonly int _tileColumns, _stride;
     private readonly Vector128<float>[] _terms, _gradient;
