@@ -1,3 +1,4 @@
+using System.Text.Unicode;
 using Slf.Core.Maps;
 using Slf.Edge.Logs;
 using Slf.Edge.Reports;
@@ -17,12 +18,18 @@ internal static class LogPrediction
         var progress = new Progress(warn, TimeProvider.System);
         int answers = maps.IsFleet ? 3 : 2;
         using var table = new AnswerTable(log, ((string[])["predicted_loss_db", "sigma_db", "unit"])[..answers], output);
-        (long offMap, long firstOffMapLine, bool assumedAntenna) = (0, 0, false);
+        (long offMap, long firstOffMapLine, bool assumedAntenna, bool toldOfEncoding) = (0, 0, false, false);
         while (log.MoveNext())
         {
             if (log.Kind == RecordKind.VanetzaOwn)
             {
                 continue;
+            }
+
+            if (!toldOfEncoding && !Utf8.IsValid(log.Record))
+            {
+                toldOfEncoding = true;
+                warn($"{log.Where}: text that is not UTF-8 is copied as Windows-1252; if it looks wrong, save the file as UTF-8");
             }
 
             string[] answer = ["", "", ""];

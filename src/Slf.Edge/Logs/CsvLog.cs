@@ -44,6 +44,8 @@ internal sealed class CsvLog : LogFile
 
     public override IReadOnlyList<string> Columns => _header.Names;
 
+    public override ReadOnlySpan<byte> Record => Window.View[.._row.Length];
+
     public override List<string> Cells()
     {
         List<string> cells = [];

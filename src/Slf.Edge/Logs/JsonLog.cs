@@ -30,8 +30,7 @@ internal sealed class JsonLog : LogFile
     /// <summary>The topic that the current record was captured with, if any.</summary>
     public ReadOnlySpan<char> Topic => _topic.AsSpan(0, _topicLength);
 
-    /// <summary>The current record as it is written.</summary>
-    public ReadOnlySpan<byte> Record => Window.View[.._recordLength];
+    public override ReadOnlySpan<byte> Record => Window.View[.._recordLength];
 
     /// <summary>True if the line that the text starts with opens JSON, perhaps after a topic. A title such as [draft] does not.</summary>
     public static bool StartsHere(ReadOnlySpan<byte> text) =>

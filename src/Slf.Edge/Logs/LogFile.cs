@@ -26,6 +26,9 @@ internal abstract class LogFile(string name, TextWindow window) : IDisposable
     /// <summary>The names of <see cref="Cells"/>. In a JSON log the list grows as new names are met.</summary>
     public abstract IReadOnlyList<string> Columns { get; }
 
+    /// <summary>The current record as it is written.</summary>
+    public abstract ReadOnlySpan<byte> Record { get; }
+
     public bool IsCutShort => window.IsCutShort;
 
     protected TextWindow Window => window;

@@ -22,7 +22,7 @@ internal sealed partial record FieldMapping(Field Field, IReadOnlyList<string> P
             return null;
         }
 
-        Match parts = Form().Match(text.Replace('\u2212', '-'));
+        Match parts = Form().Match(text.Replace('\u2212', '-').Replace('\u00A0', ' '));
         double Number(string name, double absent) =>
             !parts.Groups[name].Success ? absent : NumberText.TryParse(parts.Groups[name].Value.Replace(" ", ""), out double value) ? value : double.NaN;
         string[] path = parts.Groups["path"].Value.Split(['.', '[', ']'], StringSplitOptions.RemoveEmptyEntries);

@@ -77,6 +77,9 @@ internal sealed class ReportFields
             _given |= Bit(field);
             ArrayBufferWriter<byte> name = field == Field.TxId ? _txName : _rxName;
             name.ResetWrittenCount();
+
+            // A table with a gap in a column of numbers saves the radio 7 as 7.0.
+            text = text is [_, .., (byte)'.', (byte)'0'] && !text[..^2].ContainsAnyExceptInRange((byte)'0', (byte)'9') ? text[..^2] : text;
             name.Write(Utf8.IsValid(text) ? text : Encoding.UTF8.GetBytes(Encodings.Decode(text)));
         }
     }

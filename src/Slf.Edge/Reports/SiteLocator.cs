@@ -1,3 +1,4 @@
+using MathNet.Numerics.Statistics;
 using Slf.Core.Geometry;
 using Slf.Core.Learning;
 
@@ -70,9 +71,8 @@ internal sealed class SiteLocator
 
     private static double Quantile(IEnumerable<double> values, double share)
     {
-        double[] sorted = [.. values];
-        Array.Sort(sorted);
-        return sorted[(int)(share * sorted.Length)];
+        double[] all = [.. values];
+        return ArrayStatistics.OrderStatisticInplace(all, (int)(share * all.Length) + 1);
     }
 
     /// <summary>Longitudes are ranked from a point among them, so that a site may straddle the 180th meridian.</summary>

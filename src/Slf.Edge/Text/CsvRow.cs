@@ -10,7 +10,7 @@ internal sealed class CsvRow(byte separator)
 {
     private static readonly SearchValues<char> NeedQuotes = SearchValues.Create(",;\"\t\r\n");
 
-    private readonly List<(Range Bytes, bool IsQuoted)> _cells = [];
+    private readonly List<(int Start, int Length, bool IsQuoted)> _cells = [];
 
     public int Count => _cells.Count;
 
@@ -36,12 +36,8 @@ internal sealed class CsvRow(byte separator)
             int start = SkipSpaces(text, at);
             int closing = text[start..] is [(byte)'"', ..] ? ClosingQuote(text, start) : -1;
             at = closing < 0 ? start : closing;
-            while (at < text.Length && !EndsCell(text[at]))
-            {
-                at++;
-            }
-
-            _cells.Add(closing < 0 ? (start..at, false) : ((start + 1)..closing, true));
+            at = text[at..].IndexOfAny(separator, (byte)'\n', (byte)'\r') is >= 0 and int ahead ? at + ahead : text.Length;
+            _cells.Add(closing < 0 ? (start, at - start, false) : (start + 1, closing - start - 1, true));
             if (at == text.Length || text[at] != separator)
             {
                 HasLineEnd = at < text.Length;
@@ -54,8 +50,9 @@ internal sealed class CsvRow(byte separator)
     /// <summary>A cell without its quotes and padding; empty beyond the row's end.</summary>
     public ReadOnlySpan<byte> Cell(ReadOnlySpan<byte> text, int index)
     {
-        ReadOnlySpan<byte> cell = index < Count ? text[_cells[index].Bytes] : [];
-        if (cell is [> (byte)' ' and < 0x80, .., > (byte)' ' and < 0x80] && !_cells[index].IsQuoted)
+        (int start, int length, bool isQuoted) = index < Count ? _cells[index] : default;
+        ReadOnlySpan<byte> cell = text.Slice(start, length);
+        if (cell is [> (byte)' ' and < 0x80, .., > (byte)' ' and < 0x80] && !isQuoted)
         {
             return cell;
         }
@@ -66,7 +63,7 @@ internal sealed class CsvRow(byte separator)
 
     public string Text(ReadOnlySpan<byte> text, int index)
     {
-        string cell = index < Count ? Encodings.Decode(text[_cells[index].Bytes]).Trim('\0', '\u001A', '\uFEFF', '\u200B').Trim() : "";
+        string cell = index < Count ? Encodings.Decode(text.Slice(_cells[index].Start, _cells[index].Length)).Trim('\0', '\u001A', '\uFEFF', '\u200B').Trim() : "";
         return cell.Length > 0 && _cells[index].IsQuoted ? cell.Replace("\"\"", "\"", StringComparison.Ordinal) : cell;
     }
 

@@ -17,7 +17,7 @@ internal static partial class NumberText
     public static bool TryParse(ReadOnlySpan<byte> text, out double value) =>
         TryParseShort(text, out value)
         || (text.Length <= LongestBytes
-            && (double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out value) || TryParse(Ungrouped(Encodings.Decode(text)), out value))
+            && (double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out value) || TryParse(Ungrouped(Plain(Encodings.Decode(text))), out value))
             && double.IsFinite(value));
 
     /// <summary>Takes a decimal point only, and any kind of minus.</summary>
@@ -59,6 +59,14 @@ internal static partial class NumberText
         value = (negative ? -whole : whole) / PowersOfTen[digitsBeforeMark < 0 ? 0 : digits - digitsBeforeMark];
         return digits > 0;
     }
+
+    /// <summary>Full-width digits and signs as ASCII, and a spreadsheet's (78.5) or 78.5- as -78.5.</summary>
+    private static string Plain(string text) => string.Concat(text.Trim().Select(c => c is >= '\uFF01' and <= '\uFF5E' ? (char)(c - 0xFEE0) : c)) switch
+    {
+        ['(', .. string amount, ')'] => "-" + amount,
+        [.. string amount, '-'] => "-" + amount,
+        string plain => plain,
+    };
 
     private static string Ungrouped(string text)
     {
