@@ -8,11 +8,12 @@ namespace Slf.Core.Tiles;
 /// <summary>Writes float32 bands in EPSG:3857 as a little-endian TIFF with one Deflate strip a band.</summary>
 internal static class GeoTiffWriter
 {
-    private static readonly string BandNames =
-        "<GDALMetadata>" + Band(0, "field", "dB/m") + Band(1, "local", "dB") + Band(2, "evidence", "links") + "</GDALMetadata>\0";
+    /// <summary>Writes the three bands of a map.</summary>
+    public static byte[] Write(TileKey corner, int width, int height, float[] field, float[] local, float[] evidence) =>
+        Write(corner, width, height, [("field", "dB/m", field), ("local", "dB", local), ("evidence", "links", evidence)], nanIsNoData: false);
 
     /// <summary>Writes a raster whose north-west corner is that of the tile <paramref name="corner"/>, with that tile's pixel size.</summary>
-    public static byte[] Write(TileKey corner, int width, int height, float[] field, float[] local, float[] evidence)
+    public static byte[] Write(TileKey corner, int width, int height, (string Name, string Unit, float[] Values)[] bands, bool nanIsNoData)
     {
         double tileMetres = WebMercator.WorldMetres / (1 << corner.Z);
         double pixelMetres = tileMetres / TileKey.Size;
@@ -22,7 +23,6 @@ internal static class GeoTiffWriter
         using var file = new MemoryStream();
         using var writer = new BinaryWriter(file);
         writer.Write("II*\0\0\0\0\0"u8);
-        float[][] bands = [field, local, evidence];
         uint[] offsets = new uint[bands.Length];
         uint[] lengths = new uint[bands.Length];
         for (int band = 0; band < bands.Length; band++)
@@ -30,7 +30,7 @@ internal static class GeoTiffWriter
             offsets[band] = (uint)file.Position;
             using (var deflate = new ZLibStream(file, new ZLibCompressionOptions { CompressionLevel = 3 }, leaveOpen: true))
             {
-                deflate.Write(MemoryMarshal.AsBytes(bands[band].AsSpan()));
+                deflate.Write(MemoryMarshal.AsBytes(bands[band].Values.AsSpan()));
             }
 
             lengths[band] = (uint)file.Position - offsets[band];
@@ -40,22 +40,23 @@ internal static class GeoTiffWriter
         [
             Longs(TiffTag.Width, (uint)width),
             Longs(TiffTag.Height, (uint)height),
-            Shorts(TiffTag.BitsPerSample, 32, 32, 32),
+            Shorts(TiffTag.BitsPerSample, [.. bands.Select(_ => (ushort)32)]),
             Shorts(TiffTag.Compression, 8),
             Shorts(TiffTag.Photometric, 1),
             Longs(TiffTag.StripOffsets, offsets),
-            Shorts(TiffTag.SamplesPerPixel, 3),
+            Shorts(TiffTag.SamplesPerPixel, (ushort)bands.Length),
             Longs(TiffTag.RowsPerStrip, (uint)height),
             Longs(TiffTag.StripByteCounts, lengths),
             Shorts(TiffTag.PlanarConfiguration, 2),
-            Shorts(TiffTag.ExtraSamples, 0, 0),
-            Shorts(TiffTag.SampleFormat, 3, 3, 3),
+            Shorts(TiffTag.ExtraSamples, new ushort[bands.Length - 1]),
+            Shorts(TiffTag.SampleFormat, [.. bands.Select(_ => (ushort)3)]),
             Doubles(TiffTag.PixelScale, pixelMetres, pixelMetres, 0),
             Doubles(TiffTag.TiePoint, 0, 0, 0, west, north, 0),
 
             // Three keys: a projected model, pixels as areas, EPSG:3857.
             Shorts(TiffTag.GeoKeys, 1, 1, 0, 3, 1024, 0, 1, 1, 1025, 0, 1, 1, 3072, 0, 1, 3857),
-            new Entry(TiffTag.GdalMetadata, 2, BandNames.Length, Encoding.ASCII.GetBytes(BandNames)),
+            Text(TiffTag.GdalMetadata, $"<GDALMetadata>{string.Concat(bands.Select((band, index) => Band(index, band.Name, band.Unit)))}</GDALMetadata>"),
+            .. nanIsNoData ? [Text(TiffTag.GdalNoData, "nan")] : Array.Empty<Entry>(),
         ]);
         return file.ToArray();
     }
@@ -88,6 +89,8 @@ internal static class GeoTiffWriter
 
     private static string Band(int index, string name, string unit) =>
         $"<Item name=\"DESCRIPTION\" sample=\"{index}\" role=\"description\">{name}</Item><Item name=\"UNITTYPE\" sample=\"{index}\" role=\"unittype\">{unit}</Item>";
+
+    private static Entry Text(TiffTag tag, string text) => new(tag, 2, text.Length + 1, Encoding.ASCII.GetBytes(text + '\0'));
 
     private static Entry Shorts(TiffTag tag, params ReadOnlySpan<ushort> values) => new(tag, 3, values.Length, MemoryMarshal.AsBytes(values).ToArray());
 

@@ -20,4 +20,5 @@ internal enum TiffTag : ushort
     TiePoint = 33922,
     GeoKeys = 34735,
     GdalMetadata = 42112,
+    GdalNoData = 42113,
 }

@@ -15,11 +15,16 @@ internal sealed class ClientFlags
 
     public (string Key, string? Value)[] Values(ParseResult parsed) => [("broker", parsed.GetValue(Broker)), ("prefix", parsed.GetValue(Prefix))];
 
-    public static BrokerOptions ReadBroker(SettingValues values) => BrokerOptions.Parse(values.Text("broker") ?? "127.0.0.1");
+    /// <summary>
+    /// The daemon's own settings file will do: with no broker named, the daemon's own is meant. The client id of a
+    /// file that names a state folder is the daemon's, and a broker would throw the daemon out if it were used twice.
+    /// </summary>
+    public static BrokerOptions ReadBroker(SettingValues values)
+    {
+        BrokerOptions? named = BrokerSettings.Read(values, "broker", "broker");
+        BrokerOptions own = BrokerSettings.ReadListen(values, wanted: named is null).ForClient;
+        return named is null ? own : named with { ClientId = values.Text("state") is null ? named.ClientId : null };
+    }
 
-    public static string ReadPrefix(SettingValues values) => values.Text("prefix") ?? UnitTopics.DefaultPrefix;
-
-    public static string? ReadUnit(SettingValues values) => values.Text("unit") is not { } name ? null
-        : UnitTopics.IsUnitName(name) ? name
-        : throw values.Wrong("unit", "a name of letters, digits, '-', '_' and '.'");
+    public static string? ReadUnit(SettingValues values) => values.Text("unit") is null ? null : BrokerSettings.ReadUnit(values);
 }

@@ -18,7 +18,7 @@ internal static class CollectCommand
         command.SetAction(async (parsed, stop) =>
         {
             var values = SettingValues.Load(parsed.GetValue(flags.Config), flags.Values(parsed));
-            (BrokerOptions broker, string prefix) = (ClientFlags.ReadBroker(values), ClientFlags.ReadPrefix(values));
+            (BrokerOptions broker, string prefix) = (ClientFlags.ReadBroker(values), BrokerSettings.ReadPrefix(values));
             var fleet = FleetTopics.Parse(parsed.GetValue(filters) is [_, ..] given ? given : [$"{prefix}/+"]);
             values.RejectMisspelt();
             string path = Prepare(parsed.GetRequiredValue(folder));

@@ -19,7 +19,7 @@ internal static class ReplayCommand
         command.SetAction(async (parsed, stop) =>
         {
             SettingValues values = logFlags.Load(parsed, [.. flags.Values(parsed), ("unit", parsed.GetValue(unit)), ("replay.rate", parsed.GetValue(rate))]);
-            var topics = new UnitTopics(ClientFlags.ReadPrefix(values), ClientFlags.ReadUnit(values) ?? throw new UsageException("name the unit with --unit ID; 'slf-edge watch' lists them"));
+            var topics = new UnitTopics(BrokerSettings.ReadPrefix(values), ClientFlags.ReadUnit(values) ?? throw new UsageException("name the unit with --unit ID; 'slf-edge watch' lists them"));
             ReportSettings settings = logFlags.ReadReportSettings(parsed, values);
             Action<string> tell = LogFlags.Teller(parsed);
             double? perSecond = values.Number("replay.rate", 0, 1e9) is > 0 and double set ? Math.Max(set, 0.001) : null;

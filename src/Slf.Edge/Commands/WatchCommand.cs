@@ -23,7 +23,7 @@ internal static class WatchCommand
             }
 
             var values = SettingValues.Load(parsed.GetValue(flags.Config), [.. flags.Values(parsed), ("unit", name)]);
-            var view = new FleetView(new UnitTopics(ClientFlags.ReadPrefix(values), ClientFlags.ReadUnit(values) ?? "+"), Terminal.WantsColour, TimeProvider.System);
+            var view = new FleetView(new UnitTopics(BrokerSettings.ReadPrefix(values), ClientFlags.ReadUnit(values) ?? "+"), Terminal.WantsColour, TimeProvider.System);
             var watcher = new Watcher(ClientFlags.ReadBroker(values), view, parsed.InvocationConfiguration.Output, LogFlags.Teller(parsed), TimeProvider.System);
             values.RejectMisspelt();
             return parsed.GetValue(once) ? watcher.PrintOnceAsync(stop) : watcher.FollowAsync(stop);

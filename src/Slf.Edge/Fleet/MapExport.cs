@@ -44,12 +44,18 @@ internal sealed class MapExport(FleetMap fleet, GeoPoint? transmitter, Action<st
         Dictionary<TileKey, Tile> tiles = Blend(asOneRaster: true);
         var area = TileArea.Around(tiles.Keys);
         float[] Band(Func<Tile, float[]> band) => area.Join(tiles.Select(tile => (tile.Key, band(tile.Value))));
-        if (transmitter is null)
+        if (transmitter is not { } from)
         {
             return GeoTiffWriter.Write(area.Corner, (int)area.Width, (int)area.Height, Band(tile => tile.Field), Band(tile => tile.Local), Band(tile => tile.Evidence));
         }
 
-        throw new UsageException("coverage is drawn as a PNG or a folder of tiles; name one with --out");
+        CoverageTile[] coverage = Cover(from, tiles);
+        return GeoTiffWriter.Write(
+            area.Corner,
+            (int)area.Width,
+            (int)area.Height,
+            [("path_loss", "dB", area.Join(coverage.Select(tile => (tile.Key, tile.LossDb)), float.NaN)), ("sigma", "dB", area.Join(coverage.Select(tile => (tile.Key, tile.SigmaDb)), float.NaN))],
+            nanIsNoData: true);
     }
 
     private byte[] Picture() => MapPicture.ToPng(Layer(asOneRaster: true), transmitter);

@@ -112,7 +112,7 @@ internal sealed class CsvLog : LogFile
     /// <summary>Logs that were joined repeat their header.</summary>
     private bool IsRepeatedHeader(ReadOnlySpan<byte> text)
     {
-        if (_header.Columns.Exists(column => double.IsFinite(Fields[column.Mapping.Field])) || new CsvHeader(text, _header.Separator, _mappings) is not { PlacesSender: true } again)
+        if (_header.Columns.Exists(column => column.Mapping.Field.IsNumber() && double.IsFinite(Fields[column.Mapping.Field])) || new CsvHeader(text, _header.Separator, _mappings) is not { PlacesSender: true } again)
         {
             return false;
         }

@@ -11,7 +11,7 @@ internal static partial class NumberText
 
     private const int LongestBytes = 400;
 
-    private static ReadOnlySpan<double> PowersOfTen => [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
+    private static readonly double[] PowersOfTen = [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
 
     /// <summary>Takes a decimal point or comma, any kind of minus, and grouped thousands where they cannot be mistaken.</summary>
     public static bool TryParse(ReadOnlySpan<byte> text, out double value) =>

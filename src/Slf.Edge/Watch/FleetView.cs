@@ -23,8 +23,8 @@ internal sealed class FleetView(UnitTopics topics, bool inColour, TimeProvider t
     {
         lock (_lock)
         {
-            if (message.Payload.IsEmpty || UnitTopic.Parse(message.Topic) is not { Owner.Unit: string name } topic || !UnitTopics.IsUnitName(name)
-                || (_units.Count == FleetMirror.MaxUnits && !_units.ContainsKey(name)))
+            if (UnitTopic.Parse(message.Topic) is not { Owner.Unit: string name } topic || !UnitTopics.IsUnitName(name)
+                || ((message.Payload.IsEmpty || _units.Count == FleetMirror.MaxUnits) && !_units.ContainsKey(name)))
             {
                 return;
             }
@@ -50,9 +50,10 @@ internal sealed class FleetView(UnitTopics topics, bool inColour, TimeProvider t
     {
         lock (_lock)
         {
-            return _units.Count == 0 ? [.. Words.Wrap($"Waiting: {NothingHeard}.", columns, rows)]
+            IEnumerable<string> lines = _units.Count == 0 ? Words.Wrap($"Waiting: {NothingHeard}.", columns, rows)
                 : IsFleet ? FleetScreen.Draw(_units.Values, columns, rows)
                 : _screen.Draw(_units.Values.First(), columns, rows);
+            return [.. lines.Take(rows)];
         }
     }
 }

@@ -15,8 +15,14 @@ internal sealed class UnitScreen(bool inColour)
     public List<string> Draw(UnitView unit, int columns, int rows)
     {
         string health = Words.Fit(unit.Health, columns / 3);
-        List<string> lines = [$"{Words.Bold(Words.Fit(unit.Name, columns - health.Length - 2))}  {Words.InHealthColour(unit, health)}", .. Words.Wrap(unit.Advice, columns, AdviceLines)];
-        lines.AddRange(unit.Advice == "" ? [] : [""]);
+        List<string> lines = [$"{Words.Bold(Words.Fit(unit.Name, columns - health.Length - 2))}  {Words.InHealthColour(unit, health)}"];
+        lines.AddRange(unit.Advice == "" ? [] : Words.Wrap(unit.Advice, columns, AdviceLines));
+        if (unit.Status.At("last_rejection", "detail").AsText() is { } detail && !unit.Advice.Contains(detail, StringComparison.Ordinal))
+        {
+            lines.Add(Words.Dim(Words.Fit($"Last rejection: {detail}", columns)));
+        }
+
+        lines.Add("");
         int left = Math.Max(rows - lines.Count, 0);
         List<(string Label, string Value)> figures = Figures(unit, left);
         string[] picture = Picture(unit.Map(), columns - FiguresWidth - Gap, left);

@@ -13,7 +13,7 @@ internal sealed class UnitView(string name, TimeProvider time)
     /// <summary>Statuses that come closer together than this say little of a rate.</summary>
     private static readonly TimeSpan ShortestInterval = TimeSpan.FromSeconds(2);
 
-    private readonly MapParts _parts = new();
+    private MapParts _parts = new();
     private (long Arrived, JsonElement Counts)? _earlier;
     private TileFiles? _files;
     private LossMap? _map;
@@ -55,6 +55,9 @@ internal sealed class UnitView(string name, TimeProvider time)
             case "status":
                 Status = LooseJson.Parse(message.Payload);
                 NoteRates(message.Retain);
+                break;
+            case "map" when message.Payload.IsEmpty:
+                (_parts, _files, _map) = (new MapParts(), null, null);
                 break;
             case "map":
                 _partsChanged |= _parts.AddManifest(message.Payload.Span);

@@ -1,0 +1,53 @@
+using Slf.Core.Geometry;
+using Slf.Core.Learning;
+using Slf.Core.Maps;
+using Slf.Core.Simulation;
+using Slf.Core.Tiles;
+using Slf.Edge.Mqtt;
+using Slf.Edge.Storage;
+
+namespace Slf.Testing;
+
+/// <summary>A small simulated town, learned once, as files and as a unit's retained messages.</summary>
+internal static class SampleMaps
+{
+    private static readonly Lazy<(LossMap Early, LossMap Late)> Maps = new(() => (Learn(500), Learn(3000)));
+
+    public static GeoPoint Centre => TownPlan.DefaultCentre;
+
+    public static TileFiles Early => TileFiles.Encode(Maps.Value.Early, 1);
+
+    public static TileFiles Late => TileFiles.Encode(Maps.Value.Late, 2);
+
+    public static TownSimulator Town() => new(seed: 3, sizeMetres: 250);
+
+    public static string Csv(IEnumerable<SimulatedReport> reports) => string.Join('\n', [SimulatedReport.CsvHeader(), .. reports.Select(report => report.ToCsv()), ""]);
+
+    /// <summary>The tiles and then the manifest, as a unit publishes them.</summary>
+    public static Message[] Messages(TileFiles files, string unit, string prefix = UnitTopics.DefaultPrefix)
+    {
+        var topics = new UnitTopics(prefix, unit);
+        return [.. files.Tiles.Select(tile => new Message(topics.Tile(tile.Key), tile.Value, Retain: true)), new Message(topics.Map, files.ManifestJson, Retain: true)];
+    }
+
+    /// <summary>The revision of a tile folder whose tiles all match its manifest; null if there is no manifest.</summary>
+    public static long? RevisionIn(string folder)
+    {
+        if (!File.Exists(Path.Combine(folder, Manifest.FileName)))
+        {
+            return null;
+        }
+
+        var files = TileFiles.Read(folder);
+        _ = files.Decode();
+        return files.Manifest.Revision;
+    }
+
+    private static LossMap Learn(int reports)
+    {
+        TownSimulator town = Town();
+        ILearner learner = Learners.Create(town.Site, 4, new LearnerOptions { MemoryLinks = 4096 });
+        Array.ForEach(town.Reports(reports), report => learner.Learn(report));
+        return learner.Snapshot();
+    }
+}

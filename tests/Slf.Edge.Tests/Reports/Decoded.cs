@@ -1,0 +1,28 @@
+using System.Text;
+using Slf.Core.Learning;
+using Slf.Edge.Reports;
+using Slf.Edge.Settings;
+
+namespace Slf.Edge.Tests.Reports;
+
+/// <summary>A decoder, and all that it has found.</summary>
+internal sealed class Decoded(string settings = "", TimeProvider? time = null) : IReportSink
+{
+    public ReportDecoder Decoder { get; } = new(ReportSettings.Read(SettingValues.Parse(settings)), time);
+
+    public List<Report> Reports { get; } = [];
+
+    public List<Rejection> Rejections { get; } = [];
+
+    public IEnumerable<string> Reasons => Rejections.Select(rejection => rejection.Reason.Name());
+
+    public Decoded Add(string payload, string topic = "slf/u/report")
+    {
+        Decoder.Decode(topic, Encoding.UTF8.GetBytes(payload), this);
+        return this;
+    }
+
+    public void Accept(in Report report) => Reports.Add(report);
+
+    public void Reject(RejectReason reason, string detail) => Rejections.Add(new Rejection(reason, detail));
+}
