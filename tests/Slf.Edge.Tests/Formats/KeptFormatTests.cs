@@ -1,0 +1,49 @@
+using System.Globalization;
+using Slf.Core.Learning;
+using Slf.Core.Simulation;
+using Slf.Edge.Commands;
+using Slf.Edge.Storage;
+
+namespace Slf.Edge.Tests.Formats;
+
+/// <summary>Folders that a released version wrote must open whole in every later one. Add fixtures; never make these again.</summary>
+public class KeptFormatTests
+{
+    private static readonly string Kept = Path.Combine(AppContext.BaseDirectory, "Fixtures", "format-1");
+
+    [Theory]
+    [InlineData("street", "street.csv")]
+    [InlineData("street/tiles", "street-tiles.csv")]
+    [InlineData("paper", "paper.csv")]
+    [InlineData("paper/tiles", "paper-tiles.csv")]
+    public async Task A_kept_folder_gives_the_answers_that_it_gave_then(string folder, string answers)
+    {
+        StringWriter output = new(), error = new();
+        Assert.Equal(0, await CommandLine.RunAsync(["predict", Path.Combine(Kept, folder), Path.Combine(Kept, "links.csv")], output, error));
+        Assert.Equal("", error.ToString());
+        Assert.Equal(Answers(File.ReadAllText(Path.Combine(Kept, answers))), Answers(output.ToString()), (then, now) => Math.Abs(then - now) <= 0.05);
+    }
+
+    [Theory]
+    [InlineData("street")]
+    [InlineData("paper")]
+    public void A_kept_state_folder_resumes_and_goes_on_learning(string name)
+    {
+        using var copy = new TempFolder();
+        File.Copy(Path.Combine(Kept, name, StateFolder.NewestName), copy[StateFolder.NewestName]);
+        using var folder = new StateFolder(copy.Path);
+        ILearner learner = folder.Resume(new LearnerOptions(), warning => Assert.Fail(warning))!;
+        Assert.Equal((name, 6000), (learner.Name, learner.Status().Learned));
+
+        learner.Learn(new TownSimulator(1, 200).Next().ToReport());
+        folder.Save(learner);
+        Assert.Equal(6001, StateFolder.Read(copy.Path, new LearnerOptions(), warning => Assert.Fail(warning)).Status().Learned);
+    }
+
+    private static double[] Answers(string csv)
+    {
+        string[][] rows = [.. csv.Split(['\r', '\n'], StringSplitOptions.RemoveEmptyEntries).Select(row => row.Split(','))];
+        int[] columns = [Array.IndexOf(rows[0], "predicted_loss_db"), Array.IndexOf(rows[0], "sigma_db")];
+        return [.. rows[1..].SelectMany(row => columns.Select(column => double.Parse(row[column], CultureInfo.InvariantCulture)))];
+    }
+}
