@@ -46,7 +46,7 @@ internal sealed class UnitClient : IAsyncDisposable
         string id = Guid.NewGuid().ToString();
         request["id"] = id;
         Task<JsonNode> response = _asked.GetOrAdd(id, _ => new(TaskCreationOptions.RunContinuationsAsynchronously)).Task;
-        await Connection.PublishAsync(new Message(Topics.Request(op), Encoding.UTF8.GetBytes(request.ToJsonString())));
+        await Connection.PublishAsync(new Message(Topics.Request(op), Encoding.UTF8.GetBytes(request.ToJsonString()), AtLeastOnce: true));
         return await response.WaitAsync(Wait.Deadline);
     }
 
@@ -55,6 +55,15 @@ internal sealed class UnitClient : IAsyncDisposable
     {
         JsonNode response = await RequestAsync(op, json);
         return response["data"] ?? throw new InvalidOperationException($"{op} failed: {response.ToJsonString()}");
+    }
+
+    /// <summary>Sends each payload to the report topic, at QoS 1.</summary>
+    public async Task ReportAsync(IEnumerable<byte[]> payloads)
+    {
+        foreach (byte[] payload in payloads)
+        {
+            await Connection.PublishAsync(new Message(Topics.Report, payload, AtLeastOnce: true));
+        }
     }
 
     public ValueTask DisposeAsync() => Connection.DisposeAsync();

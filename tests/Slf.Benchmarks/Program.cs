@@ -1,4 +1,5 @@
 using Slf.Benchmarks;
+using Slf.Benchmarks.Daemon;
 using Slf.Benchmarks.Learner;
 using Slf.Benchmarks.Paper;
 
@@ -8,6 +9,9 @@ Dictionary<string, Func<Bench, Task>> groups = new()
     ["hardship"] = HardshipRows.RunAsync,
     ["speed"] = SpeedRows.RunAsync,
     ["paper"] = PaperRows.RunAsync,
+    ["flood"] = FloodRows.RunAsync,
+    ["daemon"] = ServiceRows.RunAsync,
+    ["traffic"] = TrafficRows.RunAsync,
 };
 
 Dictionary<string, string> flags = [];

@@ -29,11 +29,18 @@ internal sealed class Inbox(DaemonSettings settings, TimeProvider time, Action w
 
     public GeoPoint? Antenna { get => _decoder.Antenna; set => LinkReader.Antenna = _decoder.Antenna = value; }
 
-    /// <summary>What to subscribe to. No filter lies within another, or some brokers would deliver its messages twice.</summary>
-    public string[] Filters(bool withReports)
+    /// <summary>
+    /// Reports come at QoS 0, where a broker cannot let a later request overtake them; QoS 1 would add nothing, as no session
+    /// outlives a connection. No filter lies within another, or some brokers would deliver its messages twice.
+    /// </summary>
+    public async Task SubscribeAsync(BrokerConnection connection, bool withReports, CancellationToken stop)
     {
-        string[] all = withReports ? [.. _reportFilters.Append(_reportTopic).Append(_requestRoot + "+").Distinct()] : [_requestRoot + "+"];
-        return [.. all.Where(filter => !all.Any(other => other != filter && UnitTopics.Covers(other, filter)))];
+        string requests = _requestRoot + "+";
+        string[] all = withReports ? [.. _reportFilters.Append(_reportTopic).Append(requests).Distinct()] : [requests];
+        foreach (IGrouping<bool, string> filters in all.Where(filter => !all.Any(other => other != filter && UnitTopics.Covers(other, filter))).GroupBy(filter => filter == requests))
+        {
+            await connection.SubscribeAsync(filters, atLeastOnce: filters.Key, stop);
+        }
     }
 
     public void Deliver(in Message message, Outlet from)

@@ -127,8 +127,7 @@ internal sealed class UnitDaemon : IAsyncDisposable
             () => BrokerConnection.ConnectAsync(broker, message => _engine.Inbox.Deliver(message, outlet), outlet.Offline, _time, stop),
             async connection =>
             {
-                // At QoS 0 a broker keeps reports and requests in order. QoS 1 would add nothing, as no session outlives a connection.
-                await connection.SubscribeAsync(_engine.Inbox.Filters(outlet.CarriesReports), atLeastOnce: false, stop);
+                await _engine.Inbox.SubscribeAsync(connection, outlet.CarriesReports, stop);
                 await outlet.ServeAsync(connection, connection.Lost, stop);
             },
             outlet.Fail,
