@@ -16,7 +16,7 @@ internal sealed class Inbox(DaemonSettings settings, TimeProvider time, Action w
     private readonly ConcurrentQueue<Request> _requests = new();
     private readonly Lock _decoding = new();
     private readonly ReportDecoder _decoder = new(settings.Reports, time);
-    private int _requestBytes;
+    private int _requestCount, _requestBytes;
 
     public ReportQueue Reports { get; } = new();
 
@@ -29,37 +29,36 @@ internal sealed class Inbox(DaemonSettings settings, TimeProvider time, Action w
 
     public GeoPoint? Antenna { get => _decoder.Antenna; set => LinkReader.Antenna = _decoder.Antenna = value; }
 
-    /// <summary>
-    /// Reports come at QoS 0, where a broker cannot let a later request overtake them; QoS 1 would add nothing, as no session
-    /// outlives a connection. No filter lies within another, or some brokers would deliver its messages twice.
-    /// </summary>
-    public async Task SubscribeAsync(BrokerConnection connection, bool withReports, CancellationToken stop)
+    /// <summary>No filter lies within another, or some brokers would deliver its messages twice.</summary>
+    public IEnumerable<string> ReportFilters
     {
-        string requests = _requestRoot + "+";
-        string[] all = withReports ? [.. _reportFilters.Append(_reportTopic).Append(requests).Distinct()] : [requests];
-        foreach (IGrouping<bool, string> filters in all.Where(filter => !all.Any(other => other != filter && UnitTopics.Covers(other, filter))).GroupBy(filter => filter == requests))
+        get
         {
-            await connection.SubscribeAsync(filters, atLeastOnce: filters.Key, stop);
+            string[] all = [.. _reportFilters.Append(_reportTopic).Distinct()];
+            return all.Where(filter => !all.Any(other => other != filter && UnitTopics.Covers(other, filter)));
         }
     }
 
-    public void Deliver(in Message message, Outlet from)
+    /// <summary>Takes a live message on a report topic, and ignores any other.</summary>
+    public void DeliverReport(Message message)
     {
-        if (message.Retain)
-        {
-            return;
-        }
-
-        if (message.Topic.StartsWith(_requestRoot, StringComparison.Ordinal))
-        {
-            Enqueue(message, from);
-        }
-        else if (from.CarriesReports && IsReportTopic(message.Topic))
+        if (!message.Retain && IsReportTopic(message.Topic))
         {
             Decode(message);
+            wake();
         }
+    }
 
-        wake();
+    /// <summary>Takes a live message on a request topic, and ignores any other.</summary>
+    /// <param name="message">What a broker delivered.</param>
+    /// <param name="from">Where the response goes.</param>
+    /// <param name="reports">The connection that reports come by, if the request can have overtaken them.</param>
+    public void DeliverRequest(Message message, Outlet from, BrokerConnection? reports = null)
+    {
+        if (!message.Retain && message.Topic.StartsWith(_requestRoot, StringComparison.Ordinal) && Admit(message, from) is { } request)
+        {
+            _ = EnqueueAsync(request, reports);
+        }
     }
 
     /// <summary>
@@ -78,6 +77,7 @@ internal sealed class Inbox(DaemonSettings settings, TimeProvider time, Action w
     {
         if (_requests.TryDequeue(out Request? request))
         {
+            Interlocked.Decrement(ref _requestCount);
             Interlocked.Add(ref _requestBytes, -request.Payload.Length);
         }
 
@@ -117,12 +117,25 @@ internal sealed class Inbox(DaemonSettings settings, TimeProvider time, Action w
         }
     }
 
-    private void Enqueue(in Message message, Outlet from)
+    /// <summary>A sync must cover the reports that were published before it, and a status should unless there is a flood of them.</summary>
+    private async Task EnqueueAsync(Request request, BrokerConnection? reports)
+    {
+        if (reports is not null && request.Op is "sync" or "status")
+        {
+            using var patience = new CancellationTokenSource(request.Op == "sync" ? Limits.SyncCatchingUp : Limits.StatusCatchingUp, time);
+            await reports.FlushAsync(patience.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
+
+        _requests.Enqueue(request);
+        wake();
+    }
+
+    private Request? Admit(in Message message, Outlet from)
     {
         string op = message.Topic[_requestRoot.Length..];
         if (op.Length is 0 or > UnitTopics.MaxUnitLength || op.Contains('/') || !UnitTopics.IsTopic(op))
         {
-            return;
+            return null;
         }
 
         var asker = new Asker(from, ResponseTopic(message.ResponseTopic) ?? settings.Topics.Response(op), Asker.FindId(message.Payload.Span))
@@ -133,15 +146,18 @@ internal sealed class Inbox(DaemonSettings settings, TimeProvider time, Action w
         {
             asker.Refuse($"a request may hold {Limits.RequestBytes / 1024} KB and {Limits.LinksPerRequest} links at most; split it");
         }
-        else if (_requests.Count >= Limits.QueuedRequests || Volatile.Read(ref _requestBytes) > Limits.QueuedRequestBytes)
+        else if (Volatile.Read(ref _requestCount) >= Limits.QueuedRequests || Volatile.Read(ref _requestBytes) > Limits.QueuedRequestBytes)
         {
             asker.Refuse(Asker.Busy);
         }
         else
         {
+            Interlocked.Increment(ref _requestCount);
             Interlocked.Add(ref _requestBytes, message.Payload.Length);
-            _requests.Enqueue(new Request(op, message.Payload, asker));
+            return new Request(op, message.Payload, asker);
         }
+
+        return null;
     }
 
     /// <summary>A request may not make the unit write, with its own rights, to just any topic.</summary>

@@ -22,6 +22,9 @@ internal static class Limits
 
     public static readonly TimeSpan SyncSpacing = TimeSpan.FromSeconds(3);
 
+    /// <summary>How long a sync, and a status, wait for earlier reports that the broker has yet to deliver.</summary>
+    public static readonly TimeSpan SyncCatchingUp = TimeSpan.FromSeconds(15), StatusCatchingUp = TimeSpan.FromSeconds(1);
+
     /// <summary>How long a sync may refine the map before it answers.</summary>
     public static readonly TimeSpan SyncRefining = TimeSpan.FromSeconds(15);
 }

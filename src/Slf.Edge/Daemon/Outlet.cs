@@ -21,7 +21,8 @@ internal sealed class Outlet(UnitTopics topics, Allowance allowance, TimeProvide
     private readonly Channel<bool> _work = Channel.CreateBounded<bool>(new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite });
     private readonly ConcurrentQueue<Message> _afterMap = new();
     private volatile Edition? _edition;
-    private volatile IBroker? _broker;
+    private volatile IBroker? _responder;
+    private volatile bool _isConnected;
     private volatile string? _fault;
     private volatile bool _wantsStatus = true;
     private byte[]? _status;
@@ -30,7 +31,7 @@ internal sealed class Outlet(UnitTopics topics, Allowance allowance, TimeProvide
     /// <summary>False for the fleet's broker.</summary>
     public required bool CarriesReports { get; init; }
 
-    public bool IsConnected => _broker is not null;
+    public bool IsConnected => _isConnected;
 
     /// <summary>What is wrong with this broker, in one sentence; null if nothing is, or if the first attempt is still on.</summary>
     public string? Fault => _fault;
@@ -64,12 +65,15 @@ internal sealed class Outlet(UnitTopics topics, Allowance allowance, TimeProvide
     /// <summary>Sends a response once the newest edition is out, for which it does not wait on the budget.</summary>
     public void SendAfterMap(Message response)
     {
-        if (IsConnected && _afterMap.Count < Limits.QueuedRequests)
+        if (_afterMap.Count < Limits.QueuedRequests)
         {
             _afterMap.Enqueue(response with { AtLeastOnce = true });
             _work.Writer.TryWrite(true);
         }
     }
+
+    /// <summary>From now on responses go to this broker. It comes before subscribing, since a request may follow at once.</summary>
+    public void Attach(IBroker broker) => _responder = broker;
 
     public void Fail(BrokerException fault) => Note(fault.Message);
 
@@ -83,7 +87,7 @@ internal sealed class Outlet(UnitTopics topics, Allowance allowance, TimeProvide
         Task watching = lost.ContinueWith(_ => _work.Writer.TryWrite(true), idle.Token, TaskContinuationOptions.None, TaskScheduler.Default);
         try
         {
-            (_status, _broker, _wantsStatus) = (null, broker, true);
+            (_status, _responder, _isConnected, _wantsStatus) = (null, broker, true, true);
             Note(null);
             for (bool greeted = false, last = false; !last && !lost.IsCompleted;)
             {
@@ -94,15 +98,13 @@ internal sealed class Outlet(UnitTopics topics, Allowance allowance, TimeProvide
         }
         finally
         {
-            _broker = null;
+            _isConnected = false;
             await idle.CancelAsync();
             await watching.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            if (stop.IsCancellationRequested)
-            {
-                // After a proper goodbye the broker does not publish the will.
-                using var brief = new CancellationTokenSource(TimeSpan.FromSeconds(2));
-                await PublishAsync(broker, Offline, brief.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            }
+
+            // If the connection still works it will end with a proper goodbye, after which the broker does not publish the will.
+            using var brief = new CancellationTokenSource(TimeSpan.FromSeconds(1));
+            await PublishAsync(broker, Offline, brief.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }
 
@@ -154,7 +156,7 @@ internal sealed class Outlet(UnitTopics topics, Allowance allowance, TimeProvide
 
     private async Task SendAsync(Message response)
     {
-        if (Interlocked.Add(ref _unsentBytes, Cost(response)) <= Limits.UnsentBytes && _broker is { } broker)
+        if (Interlocked.Add(ref _unsentBytes, Cost(response)) <= Limits.UnsentBytes && _responder is { } broker)
         {
             await PublishAsync(broker, response, CancellationToken.None).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }

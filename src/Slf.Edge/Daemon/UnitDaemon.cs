@@ -104,7 +104,8 @@ internal sealed class UnitDaemon : IAsyncDisposable
             _ownBroker = await EmbeddedBroker.StartAsync(_settings.Listen, message =>
             {
                 _engine.Inbox.HoldUp(message);
-                _engine.Inbox.Deliver(message, main);
+                _engine.Inbox.DeliverReport(message);
+                _engine.Inbox.DeliverRequest(message, main);
             });
             _links.Add(main.ServeAsync(_ownBroker, lost: Task.Delay(Timeout.Infinite), _stopTalking.Token));
         }
@@ -118,20 +119,5 @@ internal sealed class UnitDaemon : IAsyncDisposable
         _appliance.Systemd.Ready();
     }
 
-    /// <summary>The client's name is fixed, so that a broker ends a stalled connection, and publishes its will, before the next says online.</summary>
-    private Task StayConnectedAsync(BrokerOptions broker, Outlet outlet)
-    {
-        CancellationToken stop = _stopTalking.Token;
-        broker = broker with { ClientId = broker.ClientId ?? $"{Topics.Prefix.Replace('/', '-')}-{Topics.Unit}{(outlet.CarriesReports ? "" : "-fleet")}" };
-        return Reconnector.RunAsync(
-            () => BrokerConnection.ConnectAsync(broker, message => _engine.Inbox.Deliver(message, outlet), outlet.Offline, _time, stop),
-            async connection =>
-            {
-                await _engine.Inbox.SubscribeAsync(connection, outlet.CarriesReports, stop);
-                await outlet.ServeAsync(connection, connection.Lost, stop);
-            },
-            outlet.Fail,
-            _time,
-            stop);
-    }
+    private Task StayConnectedAsync(BrokerOptions broker, Outlet outlet) => new Uplink(broker, Topics, _engine.Inbox, outlet, _time).RunAsync(_stopTalking.Token);
 }

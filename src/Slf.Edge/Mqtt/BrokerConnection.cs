@@ -26,12 +26,13 @@ internal sealed class BrokerConnection : IBroker, IAsyncDisposable
     private readonly TimeProvider _time;
     private readonly Action<Message>? _receive;
     private readonly TaskCompletionSource<BrokerException> _lost = new(TaskCreationOptions.RunContinuationsAsynchronously);
-    private readonly SemaphoreSlim _pinging = new(1);
+    private readonly Markers _markers;
     private volatile Tuple<string, Action<Message>>? _visitor;
 
     private BrokerConnection(BrokerOptions broker, PacketChannel channel, Action<Message>? receive, TimeProvider time)
     {
         (_broker, _channel, _receive, _time) = (broker, channel, receive, time);
+        _markers = new Markers(channel, time);
         channel.Intercept = ReceiveAsync;
         _client = new MqttClient(new DialledChannel(channel), MqttNetNullLogger.Instance);
         _client.DisconnectedAsync += ended =>
@@ -111,7 +112,7 @@ internal sealed class BrokerConnection : IBroker, IAsyncDisposable
         {
             await CallAsync(token => _client.SubscribeAsync(new MqttClientSubscribeOptions { TopicFilters = [new MqttTopicFilter { Topic = filter }] }, token), stop);
             await FlushAsync(stop);
-            await CallAsync(token => _client.UnsubscribeAsync(new MqttClientUnsubscribeOptions { TopicFilters = [filter] }, token), stop);
+            await CallAsync(token => _markers.UnsubscribeAsync(filter, token), stop);
         }
         finally
         {
@@ -119,8 +120,8 @@ internal sealed class BrokerConnection : IBroker, IAsyncDisposable
         }
     }
 
-    /// <summary>Ends when the broker has read all that was sent before, at QoS 0 too.</summary>
-    public Task FlushAsync(CancellationToken stop = default) => CallAsync(PingAsync, stop);
+    /// <summary>Ends when the broker has read all that was sent before, at QoS 0 too, and all that it had for this client by then has been received.</summary>
+    public Task FlushAsync(CancellationToken stop = default) => CallAsync(token => _markers.UnsubscribeAsync(Markers.NoFilter, token), stop);
 
     /// <summary>Says goodbye if it still can, in which case the broker does not publish the will.</summary>
     public async ValueTask DisposeAsync()
@@ -202,24 +203,16 @@ internal sealed class BrokerConnection : IBroker, IAsyncDisposable
             }
             else if (ping.IsCompleted)
             {
-                ping = FlushAsync();
+                ping = PingAsync();
             }
         }
     }
 
-    /// <summary>One at a time, since an answer does not say which ping it is for.</summary>
-    private async Task<bool> PingAsync(CancellationToken stop)
+    /// <summary>Only silence counts against the link: a flooded Mosquitto drops answers to pings along with the messages.</summary>
+    private async Task PingAsync()
     {
-        await _pinging.WaitAsync(stop);
-        try
-        {
-            await _client.PingAsync(stop);
-            return true;
-        }
-        finally
-        {
-            _pinging.Release();
-        }
+        using var deadline = new CancellationTokenSource(_broker.Timeout / (2 * PingsPerTimeout), _time);
+        await Task.Run(() => _client.PingAsync(deadline.Token)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
     private async Task<T> CallAsync<T>(Func<CancellationToken, Task<T>> call, CancellationToken stop)

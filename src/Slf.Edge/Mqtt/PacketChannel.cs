@@ -36,6 +36,9 @@ internal sealed class PacketChannel(Socket socket, Stream stream, MqttPacketForm
     /// </summary>
     public Func<MqttPublishPacket, bool, ValueTask<bool>>? Intercept { get; set; }
 
+    /// <summary>If set, it gets the number of each UNSUBACK in place of MQTTnet.</summary>
+    public Action<ushort>? Unsubscribed { get; set; }
+
     public long BytesReceived => Volatile.Read(ref _bytesReceived);
 
     public long BytesSent { get; private set; }
@@ -78,7 +81,11 @@ internal sealed class PacketChannel(Socket socket, Stream stream, MqttPacketForm
                     hello.ClientId = NewClientId();
                 }
 
-                if (packet is not MqttPublishPacket publish || Intercept is null || !await Intercept(publish, tooLarge))
+                if (packet is MqttUnsubAckPacket answer && Unsubscribed is not null)
+                {
+                    Unsubscribed(answer.PacketIdentifier);
+                }
+                else if (packet is not MqttPublishPacket publish || Intercept is null || !await Intercept(publish, tooLarge))
                 {
                     return packet;
                 }
@@ -101,7 +108,9 @@ internal sealed class PacketChannel(Socket socket, Stream stream, MqttPacketForm
             bytes = ArrayPool<byte>.Shared.Rent(encoded.Length);
             encoded.Packet.AsSpan().CopyTo(bytes);
             encoded.Payload.CopyTo(bytes.AsSpan(encoded.Packet.Count));
-            await stream.WriteAsync(bytes.AsMemory(0, encoded.Length), cancellationToken);
+
+            // A ping that is given up on a busy link must not take the connection with it.
+            await stream.WriteAsync(bytes.AsMemory(0, encoded.Length), packet is MqttPingReqPacket ? CancellationToken.None : cancellationToken);
             BytesSent += encoded.Length;
         }
         catch (Exception fault) when (fault is IOException or ObjectDisposedException or OperationCanceledException)
