@@ -36,6 +36,12 @@ internal sealed class RequestDesk(DaemonSettings settings, Inbox inbox, MapKeepe
                 throw new RequestException($"id must be valid UTF-8 of at most {Limits.IdBytes} bytes");
             }
 
+            // An empty message is also how a retained one is cleared.
+            if (request is { Op: "reset", Payload.IsEmpty: true })
+            {
+                throw new RequestException("a reset must not be empty; send {}");
+            }
+
             Dispatch(request.Op, root, request.Asker);
         }
         catch (RequestException fault)

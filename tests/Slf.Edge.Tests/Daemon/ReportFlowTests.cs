@@ -1,0 +1,157 @@
+using System.Text;
+using System.Text.Json.Nodes;
+using Slf.Core.Geometry;
+using Slf.Core.Simulation;
+using Slf.Edge.Daemon;
+using Slf.Edge.Mqtt;
+using Slf.Edge.Reports;
+using Slf.Edge.Settings;
+
+namespace Slf.Edge.Tests.Daemon;
+
+public class ReportFlowTests
+{
+    private const string Good = """{"tx_x":10,"tx_y":0,"rx_x":-20,"rx_y":5,"rssi_dbm":-70}""";
+
+    [Fact]
+    public async Task Bad_reports_are_counted_by_reason_and_cost_no_good_one()
+    {
+        await using Rig rig = await Rig.StartAsync();
+        await rig.Client.SendAsync("report", string.Join('\n', Good, "{oops", Good.Replace("-70", "NaN"), """{"tx_x":1,"tx_y":2}""", Good, Good.Replace("-70", "900")));
+        await rig.Client.SendAsync("report", new string(' ', Message.MaxPayloadBytes + 10_000));
+        await rig.Client.SendAsync("report", $$"""[{"tx_lat":95,"tx_lon":0,"rssi_dbm":-70},{"tx_x":7654,"tx_y":0,"rssi_dbm":-70,"tx_id":"secret-car"},{{Good}}]""");
+
+        JsonNode status = await rig.Client.AskAsync("sync");
+
+        Assert.Equal(
+            """{"received":10,"learned":3,"queued":0,"dropped":0,"rejected":{"malformed":1,"too_large":1,"missing_field":1,"not_a_number":1,"bad_position":1,"bad_power":1,"outside_site":1}}""",
+            status["reports"]!.ToJsonString());
+        Assert.Equal(("reports_rejected", "outside_site"), ((string?)status["health"], (string?)status["last_rejection"]!["reason"]));
+        Assert.Contains("check the site setting", (string?)status["advice"]);
+        Assert.DoesNotContain("secret-car", rig.Log + string.Concat(rig.Client.Heard.Select(message => Encoding.UTF8.GetString(message.Payload.Span))));
+    }
+
+    [Fact]
+    public void A_full_queue_drops_the_newest_and_the_counts_balance()
+    {
+        var queue = new ReportQueue();
+        for (int i = 0; i < Limits.QueuedReports + 7; i++)
+        {
+            queue.Accept(new(default, default, i));
+        }
+
+        queue.Settle(5, learned: 3, new Rejection(RejectReason.OutsideSite, "far"));
+        queue.Accept(new(default, default, -1));
+        ReportCounts counts = queue.Counts();
+
+        Assert.Equal((Limits.QueuedReports + 8, 3, Limits.QueuedReports - 4, 7, 2), (counts.Received, counts.Learned, counts.Queued, counts.Dropped, counts.Rejected.Sum()));
+        Assert.Equal(5, queue.Peek(1)[0].LossDb);
+        queue.Settle(queue.Peek(int.MaxValue).Length, 0, default);
+        Assert.Equal(-1, Assert.Single(queue.Peek(10).ToArray()).LossDb);
+    }
+
+    [Fact]
+    public async Task With_no_site_the_first_reports_choose_one_despite_a_stray_and_it_is_remembered()
+    {
+        using var state = new TempFolder();
+        DaemonSettings settings = Rig.Settings with { Reports = new ReportSettings(), StateFolder = state.Path, PixelMetres = 12 };
+        JsonNode map;
+        await using (Rig rig = await Rig.StartAsync(settings))
+        {
+            Assert.Contains("no map yet", await rig.RefusalAsync("predict", Good));
+            await rig.Client.SendAsync("report", """{"tx_lat":40,"tx_lon":-8,"rx_lat":40,"rx_lon":-8.001,"rssi_dbm":-70}""");
+            await rig.SendAsync(200);
+            await rig.PassUntilAsync(() => rig.Client.Latest("map") is not null);
+            JsonNode status = await rig.Client.AskAsync("sync");
+            map = status["map"]!;
+
+            Assert.Equal((200, 500), (status.Count("learned"), (double)map["radius_m"]!));
+            Assert.InRange(new GeoPoint((double)map["lat"]!, (double)map["lon"]!).DistanceMetres(Rig.Site.Centre), 0, 80);
+        }
+
+        await using Rig again = await Rig.StartAsync(settings);
+        await again.SettledAsync();
+        Assert.Equal(map.ToJsonString(), (await again.StatusAsync())["map"]!.ToJsonString());
+    }
+
+    [Fact]
+    public async Task Retained_reports_and_requests_are_ignored_and_a_wide_filter_hears_each_report_once_and_not_the_unit_itself()
+    {
+        await using EmbeddedBroker broker = await EmbeddedBroker.StartAsync(ListenOptions.AnyLoopbackPort);
+        await broker.PublishAsync(new Message("slf/unit/report", Encoding.UTF8.GetBytes(Good), Retain: true));
+        await broker.PublishAsync(new Message("slf/unit/request/reset", "{}"u8.ToArray(), Retain: true));
+        using var state = new TempFolder();
+        await using Rig rig = await Rig.StartAsync(
+            Rig.Settings with { Broker = broker.Address, AllowReset = true, StateFolder = state.Path, Reports = Rig.Settings.Reports with { Topics = ["slf/#", "slf/+/extra"] } });
+
+        await rig.Client.SendAsync("extra", Good);
+        await rig.Client.SendAsync("report", Good);
+        await Wait.UntilAsync(async () => (await rig.Client.AskAsync("sync")).Count("learned") >= 2);
+
+        Assert.Equal(2, (await rig.StatusAsync()).Count("received"));
+        Assert.DoesNotContain("reset", rig.Log);
+    }
+
+    [Fact]
+    public async Task Vanetza_messages_and_mapped_fields_are_learned_while_requests_keep_their_own_names()
+    {
+        ReportSettings reports = ReportSettings.Read(SettingValues.Parse("vanetza = +/vanetza/out/cam\n[reports]\ntopics = other\n[mapping]\nrssi_dbm = radio.level\ntx_x = east"));
+        await using Rig rig = await Rig.StartAsync(Rig.Settings with { Reports = reports with { Site = Rig.Site, Antenna = Rig.Site.Centre } });
+        Task PublishAsync(string topic, string json) => rig.Client.Connection.PublishAsync(new Message(topic, Encoding.UTF8.GetBytes(json)));
+        static string Cam(string head, GeoPoint at) =>
+            $$"""{{{head}},"timestamp":1700000000.5,"stationType":5,"latitude":{{at.Latitude}},"longitude":{{at.Longitude}},"semiMajorConf":100}""";
+
+        await PublishAsync("obu7/vanetza/own/cam", Cam("\"stationID\":7", Rig.Site.Centre.Offset(20, 0)));
+        await PublishAsync("obu7/vanetza/out/cam", Cam("\"stationID\":8,\"receiverID\":7,\"rssi\":-71", Rig.Site.Centre.Offset(-20, 0)));
+        await PublishAsync("other", """{"east":30,"tx_y":4,"radio":{"level":-66}}""");
+        JsonNode status = await rig.Client.AskAsync("sync");
+
+        Assert.Equal((2, 2), (status.Count("received"), status.Count("learned")));
+        Assert.Contains("tx_x is missing", await rig.RefusalAsync("predict", """{"east":30,"tx_y":4}"""));
+    }
+
+    [Fact]
+    public async Task Health_follows_the_reports_and_not_the_date()
+    {
+        await using Rig rig = await Rig.StartAsync();
+        async Task<string?> HealthAsync() => (string?)(await rig.StatusAsync())["health"];
+        Assert.Equal("no_reports", await HealthAsync());
+
+        await rig.TeachAsync(200);
+        Assert.Equal("learning", await HealthAsync());
+
+        JsonNode status = await rig.TeachAsync(HealthJudge.MatureReports);
+        Assert.Equal(("ok", ""), ((string?)status["health"], (string?)status["advice"]));
+        Assert.True((double)status["error_db"]! < (double)status["log_distance_error_db"]!);
+        Assert.NotNull(status["choices"]!["radius_db"]);
+
+        foreach (int days in (int[])[365, -365])
+        {
+            rig.Time.Jump = TimeSpan.FromDays(days);
+            Assert.Equal(Without("cpu_temperature_c", status), Without("cpu_temperature_c", await rig.Client.AskAsync("sync")));
+        }
+
+        await rig.PassUntilAsync(() => (string?)rig.Client.Latest("status")?["health"] == "no_reports", stepSeconds: 20);
+        Assert.Contains("slf/unit/report", (string?)rig.Client.Latest("status")!["advice"]);
+    }
+
+    [Fact]
+    public async Task The_paper_learner_runs_in_the_daemon_too()
+    {
+        await using Rig rig = await Rig.StartAsync(Rig.Settings with { Learner = new() { Name = "paper" }, PixelMetres = 25 });
+        await rig.TeachAsync(300);
+        SimulatedReport[] fresh = Rig.Reports(50, skip: 1000);
+
+        JsonArray links = (await rig.Client.AskAsync("predict", Traffic.Links(fresh)))["links"]!.AsArray();
+
+        Assert.Equal("paper", (string?)rig.Client.Latest("map")!["learner"]);
+        Assert.All(links, link => Assert.Equal((double)link!["predicted_loss_db"]!, (double)link["tile_loss_db"]!, tolerance: 5));
+    }
+
+    private static string Without(string name, JsonNode status)
+    {
+        JsonObject copy = status.DeepClone().AsObject();
+        copy.Remove(name);
+        return copy.ToJsonString();
+    }
+}
