@@ -1,6 +1,7 @@
 using System.Buffers;
 using System.Text.Encodings.Web;
 using System.Text.Json;
+using System.Text.Unicode;
 
 namespace Slf.Edge.Daemon;
 
@@ -54,6 +55,26 @@ internal static class JsonText
         else
         {
             json.WriteNull(name);
+        }
+    }
+
+    /// <summary>The parser accepts bad UTF-8 and half a surrogate pair, and throws only when such text is used.</summary>
+    /// <exception cref="JsonException">The text has escapes and is not JSON.</exception>
+    public static bool IsUnicode(ReadOnlySpan<byte> json)
+    {
+        var reader = new Utf8JsonReader(json);
+        try
+        {
+            for (bool hasEscapes = json.IndexOf("\\u"u8) >= 0; hasEscapes && reader.Read();)
+            {
+                _ = reader.ValueIsEscaped ? reader.GetString() : null;
+            }
+
+            return Utf8.IsValid(json);
+        }
+        catch (InvalidOperationException)
+        {
+            return false;
         }
     }
 

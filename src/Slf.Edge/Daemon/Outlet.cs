@@ -13,19 +13,23 @@ internal sealed class Outlet(UnitTopics topics, Allowance allowance, TimeProvide
     /// <summary>What a message costs beyond its topic and payload: MQTT, TLS and TCP/IP headers, and its acknowledgement.</summary>
     private const int OverheadBytes = 160;
 
+    /// <summary>The most of a budget that the regular statuses may take, so that maps always get their turn.</summary>
+    private const double StatusShare = 0.6;
+
     /// <summary>A slow link would lose the end of a long map to a quick stop, but the next start sends what is missing.</summary>
     private static readonly TimeSpan Farewell = TimeSpan.FromSeconds(5);
 
     private readonly RetainedMap _retained = new(topics);
     private readonly Bucket? _budget = allowance.BytesPerHour > 0 ? new(allowance.BytesPerHour, TimeSpan.FromHours(1), time) : null;
     private readonly Channel<bool> _work = Channel.CreateBounded<bool>(new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite });
-    private readonly ConcurrentQueue<Message> _afterMap = new();
+    private readonly ConcurrentQueue<(Asker Asker, byte[] Data)> _afterMap = new();
     private volatile Edition? _edition;
     private volatile IBroker? _responder;
     private volatile bool _isConnected;
     private volatile string? _fault;
     private volatile bool _wantsStatus = true;
     private byte[]? _status;
+    private TimeSpan _statusInterval;
     private long _statusOffered, _unsentBytes, _sentBytes, _sentMessages;
 
     /// <summary>False for the fleet's broker.</summary>
@@ -42,13 +46,15 @@ internal sealed class Outlet(UnitTopics topics, Allowance allowance, TimeProvide
     /// <summary>All that has been published, with <see cref="OverheadBytes"/> for each message.</summary>
     public (long Messages, long Bytes) Sent => (Interlocked.Read(ref _sentMessages), Interlocked.Read(ref _sentBytes));
 
-    public bool IsStatusDue => IsConnected && (_wantsStatus || time.GetElapsedTime(_statusOffered) > allowance.StatusInterval - TimeSpan.FromSeconds(0.1));
+    public bool IsStatusDue => IsConnected && (_wantsStatus || time.GetElapsedTime(_statusOffered) > _statusInterval - TimeSpan.FromSeconds(0.1));
 
     public Message Offline => State("""{"state":"offline"}"""u8);
 
     public void OfferStatus(byte[] status)
     {
         (_wantsStatus, _statusOffered) = (false, time.GetTimestamp());
+        TimeSpan affordable = _budget is null ? default : TimeSpan.FromHours(Cost(new Message(topics.Status, status)) / (StatusShare * allowance.BytesPerHour));
+        _statusInterval = affordable > allowance.StatusInterval ? affordable : allowance.StatusInterval;
         Volatile.Write(ref _status, status);
         _work.Writer.TryWrite(true);
     }
@@ -63,11 +69,11 @@ internal sealed class Outlet(UnitTopics topics, Allowance allowance, TimeProvide
     public void Send(Message response) => _ = SendAsync(response);
 
     /// <summary>Sends a response once the newest edition is out, for which it does not wait on the budget.</summary>
-    public void SendAfterMap(Message response)
+    public void AnswerAfterMap(Asker asker, byte[] data)
     {
         if (_afterMap.Count < Limits.QueuedRequests)
         {
-            _afterMap.Enqueue(response with { AtLeastOnce = true });
+            _afterMap.Enqueue((asker, data));
             _work.Writer.TryWrite(true);
         }
     }
@@ -128,6 +134,11 @@ internal sealed class Outlet(UnitTopics topics, Allowance allowance, TimeProvide
         catch (BrokerException fault) when (fault.Fault == BrokerFault.Refused)
         {
             Fail(fault);
+            while (_afterMap.TryDequeue(out (Asker Asker, byte[] Data) waiting))
+            {
+                waiting.Asker.Refuse($"it is done, but the map is not published: {fault.Message}");
+            }
+
             await FlushStatusAsync(broker, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             return greeted;
         }
@@ -145,9 +156,9 @@ internal sealed class Outlet(UnitTopics topics, Allowance allowance, TimeProvide
         }
 
         await FlushStatusAsync(broker, stop);
-        while (responses-- > 0 && _afterMap.TryDequeue(out Message response))
+        while (responses-- > 0 && _afterMap.TryDequeue(out (Asker Asker, byte[] Data) waiting))
         {
-            await PublishAsync(broker, response, stop);
+            await PublishAsync(broker, waiting.Asker.Success(waiting.Data) with { AtLeastOnce = true }, stop);
         }
     }
 

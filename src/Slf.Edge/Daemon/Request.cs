@@ -1,5 +1,4 @@
 using System.Text.Json;
-using System.Text.Unicode;
 using Slf.Edge.Mqtt;
 
 namespace Slf.Edge.Daemon;
@@ -30,7 +29,7 @@ internal sealed record Asker(Outlet Outlet, string Topic, byte[]? Id)
                 {
                     int start = (int)reader.TokenStartIndex;
                     reader.Skip();
-                    return json[start..(int)reader.BytesConsumed] is { Length: <= Limits.IdBytes } id && Utf8.IsValid(id) ? id.ToArray() : null;
+                    return json[start..(int)reader.BytesConsumed] is { Length: <= Limits.IdBytes } id && JsonText.IsUnicode(id) ? id.ToArray() : null;
                 }
             }
         }

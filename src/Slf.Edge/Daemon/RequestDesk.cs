@@ -33,7 +33,7 @@ internal sealed class RequestDesk(DaemonSettings settings, Inbox inbox, MapKeepe
                 : throw new RequestException("a request must be a JSON object; request/help gives examples");
             if (request.Asker.Id is null && root.Optional("id") is not null)
             {
-                throw new RequestException($"id must be valid UTF-8 of at most {Limits.IdBytes} bytes");
+                throw new RequestException($"id may have {Limits.IdBytes} bytes at most");
             }
 
             // An empty message is also how a retained one is cleared.
@@ -55,31 +55,15 @@ internal sealed class RequestDesk(DaemonSettings settings, Inbox inbox, MapKeepe
         payload = payload.Span.StartsWith("\uFEFF"u8) ? payload[3..] : payload;
         try
         {
-            RequireReadableNames(payload.Span);
-            return JsonDocument.Parse(payload.Span.Trim(" \t\r\n"u8).IsEmpty ? "{}"u8.ToArray() : payload, Options);
+            return JsonText.IsUnicode(payload.Span)
+                ? JsonDocument.Parse(payload.Span.Trim(" \t\r\n"u8).IsEmpty ? "{}"u8.ToArray() : payload, Options)
+                : throw new RequestException("the request is not valid Unicode; send it as UTF-8");
         }
         catch (JsonException fault)
         {
             // The parser's own message may quote the request, which can hold ids and positions.
             throw new RequestException(
                 $"the request is not valid JSON, or nests more than {Limits.RequestDepth} deep, at line {fault.LineNumber + 1}, byte {fault.BytePositionInLine + 1}; request/help gives examples");
-        }
-    }
-
-    /// <summary>The parser accepts an escape such as \uD800 in a name, and throws only when that name is compared with another.</summary>
-    private static void RequireReadableNames(ReadOnlySpan<byte> json)
-    {
-        var reader = new Utf8JsonReader(json);
-        try
-        {
-            for (bool hasEscapes = json.IndexOf("\\u"u8) >= 0; hasEscapes && reader.Read();)
-            {
-                _ = reader is { TokenType: JsonTokenType.PropertyName, ValueIsEscaped: true } ? reader.GetString() : null;
-            }
-        }
-        catch (InvalidOperationException)
-        {
-            throw new RequestException("a name in the request is not valid Unicode");
         }
     }
 
@@ -116,7 +100,7 @@ internal sealed class RequestDesk(DaemonSettings settings, Inbox inbox, MapKeepe
         }
         else if (op == "reset")
         {
-            asker.Outlet.SendAfterMap(asker.Success(Reset()));
+            asker.Outlet.AnswerAfterMap(asker, Reset());
         }
         else
         {

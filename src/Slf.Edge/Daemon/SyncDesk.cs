@@ -79,7 +79,7 @@ internal sealed class SyncDesk(MapKeeper keeper, ReportQueue queue, Press press,
     {
         press.Wait();
         byte[] status = publishStatus();
-        _served.ForEach(asker => asker.Outlet.SendAfterMap(asker.Success(status)));
+        _served.ForEach(asker => asker.Outlet.AnswerAfterMap(asker, status));
         (_served, _stage) = ([], Stage.Idle);
     }
 }

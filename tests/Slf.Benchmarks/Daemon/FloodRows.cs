@@ -3,14 +3,14 @@ using System.Text.Json.Nodes;
 
 namespace Slf.Benchmarks.Daemon;
 
-/// <summary>Five million reports as fast as a broker takes them, while another client asks for the status and for 1,000 links.</summary>
+/// <summary>Five million reports, in small arrays and in ones near the limit, as fast as a broker takes them, while another client asks for the status and for 1,000 links.</summary>
 internal static class FloodRows
 {
-    private const int FloodReports = 5_000_000, ReportsPerMessage = 200, GoalMegabytes = 64;
+    private const int FloodReports = 5_000_000, ReportsPerMessage = 200, MostReportsPerMessage = 4000, GoalMegabytes = 64;
 
     public static async Task RunAsync(Bench bench)
     {
-        byte[][] packets = Load.Packets(ReportsPerMessage);
+        byte[][] packets = [.. Load.Packets(ReportsPerMessage), .. Load.Packets(MostReportsPerMessage)];
         using Mosquitto mosquitto = await Mosquitto.StartAsync();
         await FloodAsync(bench, "Mosquitto", mosquitto, packets);
         await FloodAsync(bench, "its own broker", null, packets);

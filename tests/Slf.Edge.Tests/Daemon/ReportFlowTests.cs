@@ -1,7 +1,6 @@
 using System.Text;
 using System.Text.Json.Nodes;
 using Slf.Core.Geometry;
-using Slf.Core.Simulation;
 using Slf.Edge.Daemon;
 using Slf.Edge.Mqtt;
 using Slf.Edge.Reports;
@@ -140,12 +139,12 @@ public class ReportFlowTests
     {
         await using Rig rig = await Rig.StartAsync(Rig.Settings with { Learner = new() { Name = "paper" }, PixelMetres = 25 });
         await rig.TeachAsync(300);
-        SimulatedReport[] fresh = Rig.Reports(50, skip: 1000);
 
-        JsonArray links = (await rig.Client.AskAsync("predict", Traffic.Links(fresh)))["links"]!.AsArray();
+        JsonNode link = (await rig.Client.AskAsync("predict", Good))["links"]![0]!;
 
         Assert.Equal("paper", (string?)rig.Client.Latest("map")!["learner"]);
-        Assert.All(links, link => Assert.Equal((double)link!["predicted_loss_db"]!, (double)link["tile_loss_db"]!, tolerance: 5));
+        Assert.NotEmpty(rig.Client.Latest("map")!["tiles"]!.AsArray());
+        Assert.Equal((double)link["predicted_loss_db"]!, (double)link["tile_loss_db"]!, tolerance: 0.1);
     }
 
     private static string Without(string name, JsonNode status)

@@ -125,7 +125,7 @@ public class RequestTests(TaughtUnit unit) : IClassFixture<TaughtUnit>
 
     [Theory]
     [InlineData(Limits.LinksPerRequest + 1, "1000 links at most, not 1001")]
-    [InlineData(12_000, "512 KB")]
+    [InlineData(15_000, "512 KB")]
     public async Task Too_many_links_are_refused(int count, string advice) =>
         Assert.Contains(advice, await unit.Rig.RefusalAsync("predict", $$"""{"links":[{{string.Join(',', Enumerable.Repeat($"{{{Link}}}", count))}}]}"""));
 

@@ -8,7 +8,7 @@ namespace Slf.Edge.Tests.Storage;
 /// </summary>
 internal sealed class PowerCutDisk(int stepsLeft, bool undoesRenames) : Disk
 {
-    private readonly List<(string From, string To)> _unsyncedRenames = [];
+    private readonly List<(string From, string To, byte[]? Replaced)> _unsyncedRenames = [];
     private HashSet<string> _unsynced = [];
 
     public override void Write(string path, Action<Stream> content)
@@ -28,7 +28,7 @@ internal sealed class PowerCutDisk(int stepsLeft, bool undoesRenames) : Disk
     public override void Move(string from, string to)
     {
         Step();
-        _unsyncedRenames.AddRange(File.Exists(from) ? [(from, to)] : []);
+        _unsyncedRenames.AddRange(File.Exists(from) ? [(from, to, File.Exists(to) ? File.ReadAllBytes(to) : null)] : []);
         base.Move(from, to);
         Follow(from, to);
     }
@@ -48,9 +48,13 @@ internal sealed class PowerCutDisk(int stepsLeft, bool undoesRenames) : Disk
             File.WriteAllBytes(path, new byte[new FileInfo(path).Length]);
         }
 
-        foreach ((string from, string to) in undoesRenames ? _unsyncedRenames.AsEnumerable().Reverse() : [])
+        foreach ((string from, string to, byte[]? replaced) in undoesRenames ? _unsyncedRenames.AsEnumerable().Reverse() : [])
         {
             File.Move(to, from);
+            if (replaced is not null)
+            {
+                File.WriteAllBytes(to, replaced);
+            }
         }
     }
 
