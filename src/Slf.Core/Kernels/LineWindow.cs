@@ -1,6 +1,8 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.Arm;
+using System.Runtime.Intrinsics.X86;
 
 namespace Slf.Core.Kernels;
 
@@ -17,16 +19,18 @@ internal sealed class LineWindow(int width, int height, int stride)
     public const int MarginPixels = 4;
 
     private readonly Columns[] _groups = new Columns[Math.Max(width, height) / 4 + 1];
+    private readonly Vector128<float> _limits = Vector128.Create((float)width, height, width, height) - Vector128.Create((float)MarginPixels);
     private int _count;
     private nint _across;
 
-    /// <summary>About how many groups of four columns a link with these ends (x, y, x, y) crosses.</summary>
+    /// <summary>A number that is nearly always the same for two links (x, y, x, y) whose steps take the same branches: twice the groups, plus one if steep.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static int GroupsOf(Vector128<float> ends)
+    public static int ShapeOf(Vector128<float> ends)
     {
         Vector128<int> cells = Vector128.ConvertToInt32Native(ends);
         Vector128<int> spans = Vector128.Abs(cells - Vector128.Shuffle(cells, Vector128.Create(2, 3, 0, 1)));
-        return (Vector128.Max(spans, Vector128.Shuffle(spans, Vector128.Create(1))).ToScalar() >> 2) + 1;
+        Vector128<int> swapped = Vector128.Shuffle(spans, Vector128.Create(1));
+        return (Vector128.Max(spans, swapped).ToScalar() >> 2 << 1) - Vector128.GreaterThan(swapped, spans).ToScalar();
     }
 
     /// <summary>Sets the window to a link, in pixel coordinates.</summary>
@@ -34,7 +38,7 @@ internal sealed class LineWindow(int width, int height, int stride)
     {
         Vector128<float> ends = Vector128.Create(x0, y0, x1, y1);
         if (!Vector128.GreaterThanOrEqualAll(ends, Vector128.Create((float)MarginPixels))
-            || !Vector128.LessThanAll(ends, Vector128.Create((float)width, height, width, height) - Vector128.Create((float)MarginPixels)))
+            || !Vector128.LessThanAll(ends, _limits))
         {
             ThrowOutside();
         }
@@ -49,44 +53,51 @@ internal sealed class LineWindow(int width, int height, int stride)
 
         float slope = (ends[3] - ends[1]) / float.MaxNative(ends[2] - ends[0], 1e-6f);
         int first = float.ConvertToIntegerNative<int>(ends[0]);
-        _count = ((float.ConvertToIntegerNative<int>(ends[2]) - first) >> 2) + 1;
+        int last = (float.ConvertToIntegerNative<int>(ends[2]) - first) >> 2;
+        _count = last + 1;
         _across = across.ToScalar();
 
-        Vector128<float> start = Vector128.Create(ends[0]);
-        Vector128<float> end = Vector128.Create(ends[2]);
-        Vector128<float> startRow = Vector128.Create(ends[1] - 0.5f);
-        Vector128<float> stretch = Vector128.Create(MathF.Sqrt(1 + slope * slope));
-        Vector128<float> rise = Vector128.Create(slope);
-        Vector128<int> firstColumns = Vector128.Create(first) + Vector128<int>.Indices;
-        Vector128<float> column = Vector128.ConvertToSingle(firstColumns);
-        Vector128<int> columnOffset = firstColumns * along;
-        foreach (ref Columns group in _groups.AsSpan(0, _count))
+        Vector128<float> start = Vector128.Create(ends[0]), end = Vector128.Create(ends[2]), rise = Vector128.Create(slope);
+        Vector128<float> startRow = Vector128.Create(ends[1] - 0.5f), stretch = Vector128.Create(MathF.Sqrt(1 + slope * slope));
+        Vector128<int> columns = Vector128.Create(first) + Vector128<int>.Indices;
+        Span<Columns> groups = _groups.AsSpan(0, last + 1);
+
+        // Only the first and the last group can hold columns that the link does not cross from side to side.
+        Vector128<int> lastColumns = columns + Vector128.Create(4 * last);
+        groups[0].SetClipped(columns, start, end, startRow, rise, stretch, along, across);
+        groups[last].SetClipped(lastColumns, start, end, startRow, rise, stretch, along, across);
+
+        Vector128<float> middle = Vector128.ConvertToSingle(columns) + Vector128.Create(0.5f) - start, four = Vector128.Create(4f);
+        Vector128<int> offsets = columns * along, offsetStep = along << 2;
+        for (int i = 1; i < groups.Length - 1; i++)
         {
-            Vector128<float> from = Vector128.MinNative(Vector128.MaxNative(column, start), end);
-            Vector128<float> to = Vector128.MinNative(column + Vector128<float>.One, end);
-            Vector128<float> y = startRow + rise * ((from + to) * 0.5f - start);
-            Vector128<int> row = Vector128.ConvertToInt32Native(y);
-            Vector128<float> length = (to - from) * stretch;
-            Vector128<float> far = (y - Vector128.ConvertToSingle(row)) * length;
-            group.Offsets = columnOffset + row * across;
-            group.Near = length - far;
-            group.Far = far;
-            column += Vector128.Create(4f);
-            columnOffset += along << 2;
+            middle += four;
+            offsets += offsetStep;
+            groups[i].Set(offsets, across, startRow + rise * middle, stretch);
         }
     }
 
     /// <summary>The line integral of a raster along the link, with lengths in pixels.</summary>
     public float Integrate(ReadOnlySpan<float> raster)
     {
-        ref float near = ref Origin(raster);
-        ref float far = ref Unsafe.Add(ref near, _across);
+        ref float origin = ref Origin(raster);
         Vector128<float> sum = Vector128<float>.Zero;
-        foreach (ref Columns group in _groups.AsSpan(0, _count))
+        nint across = _across;
+        if (across == 1)
         {
-            ref uint offsets = ref Unsafe.As<Vector128<int>, uint>(ref group.Offsets);
-            nuint a = offsets, b = Unsafe.Add(ref offsets, 1), c = Unsafe.Add(ref offsets, 2), d = Unsafe.Add(ref offsets, 3);
-            sum += Load(ref near, a, b, c, d) * group.Near + Load(ref far, a, b, c, d) * group.Far;
+            foreach (ref Columns group in _groups.AsSpan(0, _count))
+            {
+                sum += Pairs(ref group.At(ref origin, 0), ref group.At(ref origin, 1)) * group.FirstPairs
+                    + Pairs(ref group.At(ref origin, 2), ref group.At(ref origin, 3)) * group.LastPairs;
+            }
+        }
+        else
+        {
+            foreach (ref Columns group in _groups.AsSpan(0, _count))
+            {
+                sum += Pairs(ref group.At(ref origin, 0), ref group.At(ref origin, 1), across) * group.FirstPairs
+                    + Pairs(ref group.At(ref origin, 2), ref group.At(ref origin, 3), across) * group.LastPairs;
+            }
         }
 
         return Vector128.Sum(sum);
@@ -95,42 +106,94 @@ internal sealed class LineWindow(int width, int height, int stride)
     /// <summary>The transpose of <see cref="Integrate"/>: adds the amount, times its weight, to each pixel.</summary>
     public void Spread(Span<float> raster, float amount)
     {
-        ref float near = ref Origin(raster);
-        ref float far = ref Unsafe.Add(ref near, _across);
-        foreach (ref Columns group in _groups.AsSpan(0, _count))
+        ref float origin = ref Origin(raster);
+        Vector128<float> amounts = Vector128.Create(amount);
+        nint across = _across;
+        if (across == 1)
         {
-            ref uint offsets = ref Unsafe.As<Vector128<int>, uint>(ref group.Offsets);
-            nuint a = offsets, b = Unsafe.Add(ref offsets, 1), c = Unsafe.Add(ref offsets, 2), d = Unsafe.Add(ref offsets, 3);
-            Vector128<float> nearSum = Load(ref near, a, b, c, d) + group.Near * amount;
-            Vector128<float> farSum = Load(ref far, a, b, c, d) + group.Far * amount;
-            Store(nearSum, ref near, a, b, c, d);
-            Store(farSum, ref far, a, b, c, d);
+            foreach (ref Columns group in _groups.AsSpan(0, _count))
+            {
+                Add(ref group.At(ref origin, 0), ref group.At(ref origin, 1), group.FirstPairs * amounts);
+                Add(ref group.At(ref origin, 2), ref group.At(ref origin, 3), group.LastPairs * amounts);
+            }
+        }
+        else
+        {
+            foreach (ref Columns group in _groups.AsSpan(0, _count))
+            {
+                Add(ref group.At(ref origin, 0), ref group.At(ref origin, 1), across, group.FirstPairs * amounts);
+                Add(ref group.At(ref origin, 2), ref group.At(ref origin, 3), across, group.LastPairs * amounts);
+            }
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static (Vector128<float> Low, Vector128<float> High) Interleave(Vector128<float> a, Vector128<float> b) =>
+        Sse.IsSupported ? (Sse.UnpackLow(a, b), Sse.UnpackHigh(a, b))
+        : AdvSimd.Arm64.IsSupported ? (AdvSimd.Arm64.ZipLow(a, b), AdvSimd.Arm64.ZipHigh(a, b))
+        : (Vector128.Create(a[0], b[0], a[1], b[1]), Vector128.Create(a[2], b[2], a[3], b[3]));
+
     private static void ThrowOutside() => throw new ArgumentException("The link is too near the edge of the raster.");
 
+    /// <summary>In a steep link a column's two pixels are neighbours in memory, and move as one 64-bit value.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector128<float> Load(ref float origin, nuint a, nuint b, nuint c, nuint d) =>
-        Vector128.Create(Unsafe.Add(ref origin, a), Unsafe.Add(ref origin, b), Unsafe.Add(ref origin, c), Unsafe.Add(ref origin, d));
+    private static Vector128<float> Pairs(ref float a, ref float b) => Vector128.Create(Unsafe.As<float, double>(ref a), Unsafe.As<float, double>(ref b)).AsSingle();
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Store(Vector128<float> values, ref float origin, nuint a, nuint b, nuint c, nuint d)
+    private static Vector128<float> Pairs(ref float a, ref float b, nint across) => Vector128.Create(a, Unsafe.Add(ref a, across), b, Unsafe.Add(ref b, across));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Add(ref float a, ref float b, Vector128<float> amounts)
     {
-        Unsafe.Add(ref origin, a) = values[0];
-        Unsafe.Add(ref origin, b) = values[1];
-        Unsafe.Add(ref origin, c) = values[2];
-        Unsafe.Add(ref origin, d) = values[3];
+        Vector128<double> sums = (Pairs(ref a, ref b) + amounts).AsDouble();
+        Unsafe.As<float, double>(ref a) = sums[0];
+        Unsafe.As<float, double>(ref b) = sums[1];
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Add(ref float a, ref float b, nint across, Vector128<float> amounts)
+    {
+        Vector128<float> sums = Pairs(ref a, ref b, across) + amounts;
+        a = sums[0];
+        Unsafe.Add(ref a, across) = sums[1];
+        b = sums[2];
+        Unsafe.Add(ref b, across) = sums[3];
     }
 
     /// <summary>This check and the one in <see cref="Trace"/> are what keep the unchecked reads within the raster.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private ref float Origin(ReadOnlySpan<float> raster) => ref MemoryMarshal.GetReference(raster[..(stride * height)]);
 
+    /// <summary>Four columns: where each one's nearer pixel is, and the weights of its two pixels side by side.</summary>
     private struct Columns
     {
         public Vector128<int> Offsets;
-        public Vector128<float> Near;
-        public Vector128<float> Far;
+        public Vector128<float> FirstPairs, LastPairs;
+
+        /// <param name="columnOffsets">Where each column starts in the raster.</param>
+        /// <param name="across">The step from one pixel of a column to the next.</param>
+        /// <param name="y">The middle of each piece, counted from the centre of the column's first pixel.</param>
+        /// <param name="length">The length of each piece.</param>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public void Set(Vector128<int> columnOffsets, Vector128<int> across, Vector128<float> y, Vector128<float> length)
+        {
+            Vector128<int> row = Vector128.ConvertToInt32Native(y);
+            Vector128<float> far = (y - Vector128.ConvertToSingle(row)) * length;
+            Offsets = columnOffsets + row * across;
+            (FirstPairs, LastPairs) = Interleave(length - far, far);
+        }
+
+        /// <summary>For columns in which the link may begin or end. Those past its end get no weight.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public void SetClipped(
+            Vector128<int> columns, Vector128<float> start, Vector128<float> end, Vector128<float> startRow, Vector128<float> rise, Vector128<float> stretch, Vector128<int> along, Vector128<int> across)
+        {
+            Vector128<float> edge = Vector128.ConvertToSingle(columns);
+            Vector128<float> from = Vector128.MinNative(Vector128.MaxNative(edge, start), end), to = Vector128.MinNative(edge + Vector128<float>.One, end);
+            Set(columns * along, across, startRow + rise * ((from + to) * 0.5f - start), (to - from) * stretch);
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public ref float At(ref float origin, int column) => ref Unsafe.Add(ref origin, (nuint)Unsafe.Add(ref Unsafe.As<Vector128<int>, uint>(ref Offsets), column));
     }
 }

@@ -60,16 +60,19 @@ internal static class SpeedRows
             (await ChildProcess.RunAsync("gcc", "-O3", "-march=native", "-ffast-math", Path.Combine(bench.Peers, "line_step.c"), "-o", folder["peer"])).Succeeded();
         }
 
-        double ours = double.MaxValue, theirs = double.MaxValue;
+        double ours = double.MaxValue, mixed = double.MaxValue, theirs = double.MaxValue;
         for (int run = 0; run < Runs; run++)
         {
             ours = Math.Min(ours, await NanosecondsAsync(folder["Slf.LinkStep"]));
+            mixed = Math.Min(mixed, await NanosecondsAsync(folder["Slf.LinkStep"], "any-bearing"));
             theirs = bench.Peers == null ? theirs : Math.Min(theirs, await NanosecondsAsync(folder["peer"]));
         }
 
         bench.Row("One link step at 128 bits", bench.Peers == null ? $"{ours} ns" : $"{ours / theirs:F2} of plain C's ({ours} ns, {theirs} ns)", "1", bench.Peers == null ? null : ours <= theirs);
+        bench.Row("The same, on links of any bearing, which the C code cannot take", $"{mixed} ns");
 
-        static async Task<double> NanosecondsAsync(string program) => double.Parse((await ChildProcess.RunAsync(program)).Succeeded().Split(' ')[0], CultureInfo.InvariantCulture);
+        static async Task<double> NanosecondsAsync(string program, params string[] arguments) =>
+            double.Parse((await ChildProcess.RunAsync(program, arguments)).Succeeded().Split(' ')[0], CultureInfo.InvariantCulture);
     }
 
     private static async Task<double> LearnSecondsAsync(IEnumerable<Report> reports)

@@ -23,7 +23,7 @@ internal sealed class Replay(LinkMemory memory, LinkFit fit, ulong seed)
     /// <summary>Stepping this many pixels costs about half as much as one link.</summary>
     private const int PixelsPerLinkStep = 64;
     private const int CurvatureLinks = 128;
-    private const int HandLinks = 1024, Sizes = 64;
+    private const int HandLinks = 1024, Sizes = 128;
 
     /// <summary>2³² over the golden ratio. Stepping by it spreads a batch evenly over the memory, and so over bursts.</summary>
     private const uint GoldenStep = 0x9E3779B9;
@@ -87,7 +87,7 @@ internal sealed class Replay(LinkMemory memory, LinkFit fit, ulong seed)
     }
 
     /// <summary>
-    /// Copies the next links out of the memory, shortest first. Fetched together their cache misses overlap, and in this
+    /// Copies the next links out of the memory, sorted by their shape. Fetched together their cache misses overlap, and in this
     /// order the processor foresees where each link's loops end.
     /// </summary>
     private ReadOnlySpan<StoredLink> Draw(int count)
@@ -104,7 +104,7 @@ internal sealed class Replay(LinkMemory memory, LinkFit fit, ulong seed)
         Span<int> starts = stackalloc int[Sizes + 1];
         for (int i = 0; i < count; i++)
         {
-            sizes[i] = (byte)Math.Min(LineWindow.GroupsOf(drawn[i].Ends), Sizes - 1);
+            sizes[i] = (byte)Math.Min(LineWindow.ShapeOf(drawn[i].Ends), Sizes - 1);
             starts[sizes[i] + 1]++;
         }
 
