@@ -32,7 +32,7 @@ internal static class V2vReport
         // The paper's maps are of 10%, 30% and 50% of the links.
         V2vRun[] shown = [.. runs.Where(run => run.Field is not null && V2vExperiment.TrainingSizes.ToList().IndexOf(run.TrainingLinks) % 2 == 0)];
         float[] all = [.. shown.SelectMany(run => run.Field!).Order()];
-        float most = MathF.Max(MathF.Ceiling(all[(int)(0.97 * all.Length)]), 1);
+        float most = MathF.Max(MathF.Ceiling(all[(int)(0.9 * all.Length)]), 1);
         float[] buildings = [.. Enumerable.Range(0, data.Pixels.Count).Select(pixel => data.Roads.Contains(pixel) ? 0 : most / 2)];
         (string, float[])[] fields = [.. shown.Select(run => ($"r={run.Options!.Radius}, {run.TrainingLinks} links", run.Field!)), ("buildings", buildings)];
         File.WriteAllBytes(Path.Combine(folder, "v2v-fields.png"), FieldPanels.ToPng(data.Pixels, fields, most, "field", across: 3));

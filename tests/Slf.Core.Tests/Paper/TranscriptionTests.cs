@@ -18,7 +18,7 @@ public class TranscriptionTests
     [MemberData(nameof(Cases))]
     public void Both_algorithms_follow_the_dense_equations_step_by_step(bool alternating, bool allPixels, double sigmaMetres)
     {
-        foreach ((int seed, WindowShape shape, double radius) in new[] { (1, WindowShape.Ellipse, 0.1), (2, WindowShape.InverseArea, 0.02), (3, WindowShape.Ellipse, 0.5) })
+        foreach ((int seed, WindowShape shape, double radius) in new[] { (1, WindowShape.Ellipse, 0.1), (2, WindowShape.InverseArea, 0.02), (3, WindowShape.Ellipse, 1) })
         {
             PaperOptions options = SmallProblem.Usual with
             {
@@ -53,10 +53,12 @@ public class TranscriptionTests
         (PaperSolver solver, DensePaper dense, string order) = (problem.Solver, problem.Dense, "");
 
         // A step may not pass 1 / L. The solver's L_k is exact for K = I and otherwise an upper bound; its L_g is at most twice the true one.
+        // The window waits while f is zero.
         solver.WindowStepped += mu =>
         {
             order += 'w';
-            Assert.InRange(mu * dense.WindowLipschitz, options.KernelWidthMetres == 0 ? 0.89 : 0.001, 1);
+            (double least, double most) = dense.Field.L2Norm() == 0 ? (0, 0) : (options.KernelWidthMetres == 0 ? 0.89 : 0.001, 1);
+            Assert.InRange(mu * dense.WindowLipschitz, least, most);
             Assert.InRange((problem.Rows - dense.Rows).FrobeniusNorm(), 0, Relative * dense.Rows.FrobeniusNorm());
         };
         solver.FieldStepped += gamma =>

@@ -166,7 +166,9 @@ internal sealed class PaperSolver
     /// <summary>The projected gradient step, with L_k = ‖A_f K‖² + 2 λ3. True if it changed little.</summary>
     private bool StepWindow(LinkBatch batch, double aimNorm)
     {
-        double stepSize = StepSize(aimNorm + 2 * _options.Lambda3);
+        // While f is zero the data says nothing of the window, and λ3 alone would shrink it as far as the ball allows.
+        // With r ≥ ‖w0‖ that is to nothing, and f would then be far too large or stay zero for good.
+        double stepSize = aimNorm > 0 ? StepSize(aimNorm + 2 * _options.Lambda3) : 0;
         double moved = Window.Step(Errors(batch), stepSize);
         WindowStepped?.Invoke(stepSize);
         return IsSettled(moved, Window.AlphaSquares);
