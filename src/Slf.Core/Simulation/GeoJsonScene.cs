@@ -16,6 +16,8 @@ internal static class GeoJsonScene
     /// <summary>Long roads are cut into pieces of this length, so that they end near the scene's edge.</summary>
     private const float PieceMetres = 40;
 
+    private static readonly string[] Geometries = ["Point", "MultiPoint", "LineString", "MultiLineString", "Polygon", "MultiPolygon"];
+
     /// <summary>Each polygon as its rings. Other geometries are skipped.</summary>
     public static List<GeoPoint[][]> Polygons(JsonElement geoJson) =>
         Read(geoJson, "Polygon", polygon => Items(polygon).Select(Line).Where(ring => ring.Length >= 3).ToArray(), rings => rings.Length > 0);
@@ -65,14 +67,19 @@ internal static class GeoJsonScene
     private static IEnumerable<JsonElement> Coordinates(JsonElement node, string type)
     {
         JsonElement Member(string name) => node.ValueKind == JsonValueKind.Object && node.TryGetProperty(name, out JsonElement value) ? value : default;
-        bool Is(string name) => Member("type") is { ValueKind: JsonValueKind.String } kind && kind.ValueEquals(name);
+        string? kind = Member("type") is { ValueKind: JsonValueKind.String } text ? text.GetString()!.Trim() : null;
+        bool Is(string name) => name.Equals(kind, StringComparison.OrdinalIgnoreCase);
         return Is(type) ? [Member("coordinates")]
             : Is("Multi" + type) ? Items(Member("coordinates"))
             : Is("Feature") ? Coordinates(Member("geometry"), type)
             : Is("FeatureCollection") ? Items(Member("features")).SelectMany(feature => Coordinates(feature, type))
             : Is("GeometryCollection") ? Items(Member("geometries")).SelectMany(geometry => Coordinates(geometry, type))
-            : [];
+            : node.ValueKind is JsonValueKind.Null or JsonValueKind.Undefined || Geometries.Any(Is) ? []
+            : throw new InvalidDataException($"the \"type\" of {Brief(node)} is not one of GeoJSON's");
     }
+
+    /// <summary>The start of some JSON, on one line.</summary>
+    private static string Brief(JsonElement element) => string.Concat(element.GetRawText().Where(c => !char.IsWhiteSpace(c) && !char.IsControl(c)).Take(60));
 
     private static JsonElement.ArrayEnumerator Items(JsonElement list) =>
         list.ValueKind == JsonValueKind.Array ? list.EnumerateArray() : throw new InvalidDataException("a list of features or coordinates is missing or is not an array");
@@ -85,6 +92,6 @@ internal static class GeoJsonScene
         return numbers is [double longitude, double latitude, ..] && new GeoPoint(latitude, longitude) is { IsValid: true } point
             ? point
             : throw new InvalidDataException(
-                $"the position [{string.Join(", ", numbers.Take(3))}] is not [longitude, latitude] in WGS84 degrees; ogr2ogr -t_srs EPSG:4326 converts a projected file");
+                $"the position {Brief(position)} is not [longitude, latitude] as numbers in WGS84 degrees; ogr2ogr -t_srs EPSG:4326 converts a projected file");
     }
 }

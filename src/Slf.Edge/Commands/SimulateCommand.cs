@@ -102,7 +102,11 @@ internal static class SimulateCommand
         }
         catch (JsonException fault)
         {
-            throw new FailureException($"{path}, line {fault.LineNumber + 1}: this is not valid JSON; ogr2ogr -f GeoJSON converts other formats", fault);
+            throw new FailureException($"{path}, line {fault.LineNumber + 1}, byte {fault.BytePositionInLine + 1}: this is not valid JSON; ogr2ogr -f GeoJSON converts other formats", fault);
+        }
+        catch (InvalidOperationException fault)
+        {
+            throw new FailureException($"{path}: a name in it is not valid Unicode", fault);
         }
         catch (InvalidDataException fault)
         {

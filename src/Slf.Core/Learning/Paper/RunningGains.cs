@@ -11,8 +11,8 @@ internal sealed class RunningGains
     /// <summary>A new radio starts as if it had made so many reports with no gain.</summary>
     private const float PriorReports = 2;
 
-    /// <summary>The mean spans about so many reports, so that it follows the map as that improves.</summary>
-    private const float SpanReports = 100;
+    /// <summary>The mean spans about so many reports, far more than a burst from one place, whose error is the map's.</summary>
+    private const float SpanReports = 10_000;
 
     private readonly ulong[] _owners = new ulong[Slots];
     private readonly float[] _lossesDb = new float[Slots], _reports = new float[Slots];

@@ -1,0 +1,62 @@
+using System.Net;
+using System.Net.Sockets;
+using Slf.Edge.Demo;
+using Slf.Edge.Mqtt;
+using Slf.Edge.Tests.Commands;
+
+namespace Slf.Edge.Tests.Research;
+
+public sealed class DemoTests : IDisposable
+{
+    private readonly TempFolder _folder = new();
+    private readonly TcpListener _taken = new(IPAddress.Loopback, 0);
+
+    public DemoTests() => _taken.Start();
+
+    private IPEndPoint Taken => (IPEndPoint)_taken.LocalEndpoint;
+
+    public void Dispose()
+    {
+        _taken.Dispose();
+        _folder.Dispose();
+    }
+
+    [Fact]
+    public async Task With_its_usual_port_taken_and_its_output_piped_it_still_learns_the_town_and_ends()
+    {
+        using var output = new StringWriter();
+        var options = new DemoOptions { Duration = TimeSpan.FromSeconds(1), Listen = new ListenOptions(Taken), AnyPortWillDo = true, PicturePath = _folder["demo.png"] };
+        await DemoRun.RunAsync(options, output, CancellationToken.None).WaitAsync(Wait.Deadline);
+
+        string text = output.ToString();
+        Assert.Matches($@"mosquitto_sub -h 127\.0\.0\.1 -p (?!{Taken.Port} )\d+ ", text);
+        Assert.Matches(@"this map +[345]\.\d dB +distance alone +9\.\d dB", text);
+        Assert.DoesNotContain('\e', text);
+        Assert.Equal("PNG"u8, File.ReadAllBytes(options.PicturePath).AsSpan(1, 3));
+    }
+
+    [Fact]
+    public async Task Stopped_before_its_first_report_it_ends_in_order()
+    {
+        using var output = new StringWriter();
+        await DemoRun.RunAsync(new DemoOptions { Stay = true, PicturePath = _folder["demo.png"] }, output, new CancellationToken(canceled: true)).WaitAsync(Wait.Deadline);
+        Assert.Contains(" 0 learned", output.ToString());
+    }
+
+    [Fact]
+    public async Task A_port_or_a_picture_that_was_named_and_cannot_be_had_is_refused_at_once()
+    {
+        (await Ran.Async("demo", "--listen", $"{Taken}", "--out", _folder["demo.png"])).AssertFails(1, $"{Taken}");
+        (await Ran.Async("demo", "--listen", "0", "--out", _folder["missing/demo.png"])).AssertFails(2, "--out must be a file in a folder that exists");
+    }
+
+    [Fact]
+    public void The_chart_draws_each_error_at_its_height_and_its_time()
+    {
+        var chart = new ErrorChart();
+        chart.Note(0.03, double.NaN);
+        chart.Note(0.06, 11);
+        chart.Note(0.09, 4);
+        Assert.Equal(["11 dB  ▄ ", "       █ ", " 7 dB  █ ", "       █ ", " 3 dB  ██", "       ██"], chart.Draw());
+    }
+}
