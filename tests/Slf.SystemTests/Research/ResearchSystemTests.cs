@@ -45,7 +45,7 @@ public sealed class ResearchSystemTests : IDisposable
         var town = new TownSimulator(seed: 2, sizeMetres: 200);
         string log = _folder.Write("log.jsonl", string.Join('\n', town.Take(4000).Select(report => report.ToJson())));
         SimulatedReport[] test = [.. town.Take(500)];
-        await using Mosquitto broker = await Mosquitto.StartAsync();
+        using Mosquitto broker = await Mosquitto.StartAsync();
         double errorDb;
         await using (FieldUnit unit = await FieldUnit.StartAsync(broker, "first", town.Site, "--learner", "paper", "--state", _folder["state"]))
         {
