@@ -9,6 +9,8 @@ namespace Slf.Edge.Commands;
 
 internal static class LearnCommand
 {
+    private const int ReportsToTellError = 200;
+
     public static Command Create()
     {
         var flags = new LogFlags();
@@ -29,15 +31,24 @@ internal static class LearnCommand
         return command;
     }
 
+    /// <summary>The folder is made and locked first, so that a fault there shows before the work is done. A bad log leaves no new folder.</summary>
     private static string Run(LogLearning learning, string[] files, string folder, bool force, Action<string> tell)
     {
-        CheckFree(folder, force);
+        bool isNew = !Directory.Exists(folder);
+        using StateFolder state = Open(folder, force);
+        ILearner learner;
+        try
+        {
+            learner = learning.Learn(files, state.Folder);
+        }
+        catch when (isNew && Directory.GetFileSystemEntries(folder) is [string lockFile])
+        {
+            state.Dispose();
+            File.Delete(lockFile);
+            Directory.Delete(folder);
+            throw;
+        }
 
-        // A folder that exists is locked at once, in case a daemon has it. A new one is not made for a log that turns out to be bad.
-        using StateFolder? existing = Directory.Exists(folder) ? new StateFolder(folder) : null;
-        ILearner learner = learning.Learn(files, () => Directory.CreateDirectory(folder).FullName);
-        using StateFolder state = existing ?? new StateFolder(folder);
-        CheckFree(folder, force);
         if (state.SetAside() is { } aside)
         {
             tell($"the old map is kept in {aside}");
@@ -45,11 +56,13 @@ internal static class LearnCommand
 
         state.Save(learner);
         LearnerStatus status = learner.Status();
-        string error = double.IsNaN(status.ErrorDb) ? "" : $" Error on reports not yet learned: {status.ErrorDb:0.0} dB; log-distance: {status.LogDistanceErrorDb:0.0} dB.";
-        return $"Learned {status.Learned:N0} reports into {folder}.{error}";
+        string error = status.Learned < ReportsToTellError || double.IsNaN(status.ErrorDb)
+            ? ""
+            : $" Recent error on reports not yet learned: {status.ErrorDb:0.0} dB; log-distance: {status.LogDistanceErrorDb:0.0} dB.";
+        return $"Learned {status.Learned:N0} {(status.Learned == 1 ? "report" : "reports")} into {folder}.{error}";
     }
 
-    private static void CheckFree(string folder, bool force)
+    private static StateFolder Open(string folder, bool force)
     {
         if (string.IsNullOrWhiteSpace(folder) || File.Exists(folder))
         {
@@ -59,6 +72,15 @@ internal static class LearnCommand
         if (!force && (StateFolder.HoldsMap(folder) || Path.Exists(Path.Combine(folder, StateFolder.TilesName))))
         {
             throw new FailureException($"{folder} already holds a map; name another folder, or add --force to replace it");
+        }
+
+        try
+        {
+            return new StateFolder(folder);
+        }
+        catch (Exception fault) when (StateFolder.IsDiskFault(fault))
+        {
+            throw new FailureException($"cannot write in {folder}: {fault.Message}", fault);
         }
     }
 }

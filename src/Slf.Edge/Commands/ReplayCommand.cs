@@ -26,8 +26,16 @@ internal static class ReplayCommand
             var replay = new LogReplay(ClientFlags.ReadBroker(values), topics, perSecond, tell, TimeProvider.System);
             values.RejectMisspelt();
             using LogFile log = LogFile.Open(parsed.GetRequiredValue(file), settings);
-            long sent = await replay.SendAsync(LogMessages.Read(log, settings, topics, replay.BatchReports, tell), stop);
-            parsed.InvocationConfiguration.Output.WriteLine($"Sent {sent:N0} reports to {topics.Unit}.");
+            try
+            {
+                await replay.SendAsync(LogMessages.Read(log, settings, topics, replay.BatchReports, tell), stop);
+            }
+            catch (Exception fault) when (fault is OperationCanceledException || (fault is BrokerException && replay.Sent > 0))
+            {
+                throw new FailureException($"stopped after {replay.Sent:N0} reports, near {log.Where}{(fault is BrokerException ? $": {fault.Message}" : "")}", fault);
+            }
+
+            parsed.InvocationConfiguration.Output.WriteLine($"Sent {replay.Sent:N0} {(replay.Sent == 1 ? "report" : "reports")} to {topics.Unit}.");
         });
         return command;
     }

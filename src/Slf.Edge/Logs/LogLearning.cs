@@ -11,9 +11,9 @@ internal sealed class LogLearning(ReportSettings settings, LearnerOptions option
     private readonly Progress _progress = new(tell, TimeProvider.System);
 
     /// <param name="paths">The logs, oldest first.</param>
-    /// <param name="scratchFolder">Gives a place for the reports of a long log to wait.</param>
+    /// <param name="scratchFolder">A place for the reports of a long log to wait.</param>
     /// <exception cref="FailureException">A log cannot be understood, or has no usable row.</exception>
-    public ILearner Learn(IEnumerable<string> paths, Func<string> scratchFolder)
+    public ILearner Learn(IEnumerable<string> paths, string scratchFolder)
     {
         using var spool = new ReportSpool(scratchFolder);
         var locator = new SiteLocator();

@@ -24,17 +24,19 @@ internal sealed class LogReplay(BrokerOptions broker, UnitTopics unit, double? r
     /// <summary>Ten messages a second at a set rate, and never more than 200 reports in one.</summary>
     public int BatchReports => (int)Math.Clamp((reportsPerSecond ?? double.PositiveInfinity) / 10, 1, 200);
 
-    /// <returns>How many reports the broker took.</returns>
-    public async Task<long> SendAsync(IEnumerable<(Message Message, int Reports)> messages, CancellationToken stop)
+    /// <summary>How many reports have been published.</summary>
+    public long Sent { get; private set; }
+
+    public async Task SendAsync(IEnumerable<(Message Message, int Reports)> messages, CancellationToken stop)
     {
         await using BrokerConnection connection = await BrokerConnection.ConnectAsync(broker, Receive, stop: stop);
         var progress = new Progress(tell, time);
-        (long start, long sent, int windowMessages, int windowReports, bool toldOfTopics) = (time.GetTimestamp(), 0, 0, 0, false);
+        (long start, int windowMessages, int windowReports, bool toldOfTopics) = (time.GetTimestamp(), 0, 0, false);
         foreach ((Message message, int reports) in messages)
         {
             if (reportsPerSecond is { } rate)
             {
-                TimeSpan early = TimeSpan.FromSeconds(sent / rate) - time.GetElapsedTime(start);
+                TimeSpan early = TimeSpan.FromSeconds(Sent / rate) - time.GetElapsedTime(start);
                 await Task.Delay(early > TimeSpan.Zero ? early : TimeSpan.Zero, time, stop);
             }
             else if (windowMessages >= WindowMessages || windowReports >= WindowReports)
@@ -50,12 +52,11 @@ internal sealed class LogReplay(BrokerOptions broker, UnitTopics unit, double? r
             }
 
             await connection.PublishAsync(message, stop);
-            (sent, windowMessages, windowReports) = (sent + reports, windowMessages + 1, windowReports + reports);
-            progress.Say($"sent {sent:N0} reports");
+            (Sent, windowMessages, windowReports) = (Sent + reports, windowMessages + 1, windowReports + reports);
+            progress.Say($"sent {Sent:N0} reports");
         }
 
         await connection.FlushAsync(stop);
-        return sent;
     }
 
     private async Task WaitForUnitAsync(BrokerConnection connection, CancellationToken stop)

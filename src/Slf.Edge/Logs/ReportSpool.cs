@@ -7,7 +7,7 @@ namespace Slf.Edge.Logs;
 /// Holds reports until their site is known. Those beyond one block wait in a scratch file, so that memory does not grow,
 /// no log is parsed twice, and a pipe does as well as a file.
 /// </summary>
-internal sealed class ReportSpool(Func<string> scratchFolder, int blockReports = 65_536) : IDisposable
+internal sealed class ReportSpool(string scratchFolder, int blockReports = 65_536) : IDisposable
 {
     private readonly Report[] _block = GC.AllocateUninitializedArray<Report>(blockReports);
     private FileStream? _scratch;
@@ -50,7 +50,7 @@ internal sealed class ReportSpool(Func<string> scratchFolder, int blockReports =
 
     private void Spill()
     {
-        _scratch ??= Scratch.Create(scratchFolder());
+        _scratch ??= Scratch.Create(scratchFolder);
         _scratch.Write(MemoryMarshal.AsBytes(_block.AsSpan(0, _filled)));
         _filled = 0;
     }

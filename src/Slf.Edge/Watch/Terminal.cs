@@ -5,7 +5,8 @@ namespace Slf.Edge.Watch;
 /// <summary>This process's terminal, taken over as a whole screen and given back as it was.</summary>
 internal sealed partial class Terminal : IDisposable
 {
-    private string _shown = "";
+    private string[] _shown = [];
+    private (int, int) _shownSize;
 
     public Terminal() => Console.Out.Write("\e[?1049h\e[?25l");
 
@@ -19,16 +20,14 @@ internal sealed partial class Terminal : IDisposable
 
     public static bool QuitWasPressed() => !Console.IsInputRedirected && Console.KeyAvailable && Console.ReadKey(intercept: true).Key is ConsoleKey.Q or ConsoleKey.Escape;
 
-    /// <summary>Overwrites the screen line by line, which does not flicker, and only if something has changed.</summary>
+    /// <summary>Overwrites only the lines that have changed, so that nothing flickers and selected text stays selected.</summary>
     public void Show(IReadOnlyList<string> lines, string footer)
     {
-        IEnumerable<string> body = Enumerable.Range(0, Size.Rows - 1).Select(row => row < lines.Count ? lines[row] : "");
-        string frame = $"\e[H{string.Join("\e[K\r\n", body.Append(footer))}\e[K";
-        if (frame != _shown)
-        {
-            _shown = frame;
-            Console.Out.Write(WantsColour ? frame : Style().Replace(frame, ""));
-        }
+        (int Columns, int Rows) size = Size;
+        string[] frame = [.. Enumerable.Range(0, size.Rows - 1).Select(row => row < lines.Count ? lines[row] : ""), footer];
+        string changes = string.Concat(frame.Select((line, row) => size == _shownSize && line == _shown[row] ? "" : $"\e[{row + 1}H{line}\e[K"));
+        (_shown, _shownSize) = (frame, size);
+        Console.Out.Write(WantsColour ? changes : Style().Replace(changes, ""));
     }
 
     public void Dispose() => Console.Out.Write("\e[0m\e[?25h\e[?1049l");

@@ -192,7 +192,7 @@ public sealed class SavedLogTests
     public void The_spool_gives_back_every_report_in_order_and_leaves_no_file(int count)
     {
         using var folder = new TempFolder();
-        using var spool = new ReportSpool(() => folder.Path, blockReports: 4);
+        using var spool = new ReportSpool(folder.Path, blockReports: 4);
         Report[] reports = SampleMaps.Town().Reports(count);
         Array.ForEach(reports, report => spool.Add(report));
         Assert.Equal(reports, spool.Drain());

@@ -25,12 +25,12 @@ public sealed class FleetSystemTests(ITestOutputHelper log) : IDisposable
         var town = new TownSimulator();
         string traffic = _folder.Write("town.csv", SampleMaps.Csv(town.Take(40_000)));
         Site[] sites = [.. from east in (int[])[-120, 120] from north in (int[])[-120, 120] select new Site(town.Scene.Centre.Offset(east, north), 230)];
-        foreach ((int index, Site site) in sites.Index())
+        await Task.WhenAll(sites.Select(async (site, index) =>
         {
             await using FieldUnit unit = await FieldUnit.StartAsync(broker, $"rsu-{index}", site);
             Assert.InRange(await unit.LearnAsync(traffic), 5000, 30_000);
             await Wait.UntilAsync(() => collector.Output.Contains($"rsu-{index}: revision {unit.Revision},"));
-        }
+        }));
 
         Assert.Equal(0, (await collector.StopAsync()).ExitCode);
         (await SlfEdge.RunAsync("export", _folder["fleet"], "--out", _folder["mosaic.tif"])).Succeeded();
@@ -89,6 +89,27 @@ public sealed class FleetSystemTests(ITestOutputHelper log) : IDisposable
 
         (await SlfEdge.RunAsync("collect", "--broker", broker.Url, "--out", _folder["late"], "--once")).Succeeded();
         Assert.All(from copy in (string[])["live", "late"] from unit in units select _folder[$"{copy}/{unit}"], unit => Assert.Equal(2, SampleMaps.RevisionIn(unit)));
+    }
+
+    [SystemFact]
+    public async Task The_collector_fetches_what_the_broker_dropped_while_it_was_stalled()
+    {
+        string[] units = [.. Enumerable.Range(0, 300).Select(number => $"rsu-{number}")];
+        using Mosquitto broker = await Mosquitto.StartAsync("allow_anonymous true", "max_queued_messages 400");
+        using ChildProcess collector = SlfEdge.Start("collect", "--broker", broker.Url, "--out", _folder["fleet"]);
+        await Wait.UntilAsync(() => collector.Error.Contains("following"));
+        await collector.SignalAsync("STOP");
+        await using BrokerConnection fleet = await BrokerConnection.ConnectAsync(broker.Address);
+        TileFiles files = SampleMaps.Late;
+        foreach (Message message in units.SelectMany(unit => SampleMaps.Messages(files, unit)))
+        {
+            await fleet.PublishAsync(message);
+        }
+
+        await fleet.FlushAsync();
+        await collector.SignalAsync("CONT");
+        await Wait.UntilAsync(() => collector.Output.Split(": revision 2,").Length > units.Length);
+        Assert.All(units, unit => Assert.Equal(2, SampleMaps.RevisionIn(_folder[$"fleet/{unit}"])));
     }
 
     /// <summary>Band 1 at each point, as GDAL reads it.</summary>
