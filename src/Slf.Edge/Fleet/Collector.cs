@@ -80,9 +80,11 @@ internal sealed class Collector(BrokerOptions broker, FleetTopics fleet, FleetMi
         mirror.Save(stop);
         foreach (UnitTopics unit in mirror.TakeOverdue(atOnce))
         {
-            await connection.VisitRetainedAsync($"{unit.Root}tile/+/+/+", mirror.Receive, stop);
-            await connection.VisitRetainedAsync($"{unit.Map}/#", mirror.Receive, stop);
-            mirror.Save(stop);
+            foreach (string filter in ((string[])[$"{unit.Root}tile/+/+/+", $"{unit.Map}/#"]).TakeWhile(_ => !mirror.IsMirrored(unit)))
+            {
+                await connection.VisitRetainedAsync(filter, mirror.Receive, stop);
+                mirror.Save(stop);
+            }
         }
     }
 }

@@ -37,6 +37,8 @@ internal sealed class FleetMirror(string folder, Action<string> saved, Action<st
     /// <summary>The units whose manifest lists a tile that has not come.</summary>
     public string[] Incomplete => Locked(() => _units.Values.Where(unit => unit is { IsMirrored: false, Fault: null, Parts.ManifestJson: not null }).Select(unit => unit.Topics.Unit).ToArray());
 
+    public bool IsMirrored(UnitTopics unit) => Locked(() => _units[unit.Unit].IsMirrored);
+
     public void Receive(Message message)
     {
         lock (_lock)
