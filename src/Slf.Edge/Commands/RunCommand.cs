@@ -46,6 +46,7 @@ internal static class RunCommand
     private static async Task<int> RunAsync(DaemonSettings settings, TextWriter error, CancellationToken stop)
     {
         void Log(string line) => error.WriteLine($"slf-edge: {line}");
+        Libc.ForgoHugePages();
         using ServiceNotifier systemd = ServiceNotifier.FromEnvironment(TimeProvider.System);
         UnitDaemon daemon = await UnitDaemon.StartAsync(settings, Log, new Surroundings { Systemd = systemd });
         await using (daemon)

@@ -83,8 +83,9 @@ internal sealed class BrokerCheck(string section, BrokerOptions broker, bool isO
 
         string more = fault.Fault switch
         {
+            BrokerFault.Login when broker.Password is null && (isOwn || broker.Username is not null) =>
+                $"; if the password is a systemd credential, name its file in SLF_{(isOwn ? "LISTEN" : section.ToUpperInvariant())}_PASSWORD_FILE for this check",
             _ when isOwn => "; the daemon's own broker should be there, so check listen, and that no other program has the port",
-            BrokerFault.Login when broker is { Username: not null, Password: null } => $"; if the password is a systemd credential, name its file in SLF_{section.ToUpperInvariant()}_PASSWORD_FILE for this check",
             BrokerFault.Login or BrokerFault.Refused when broker.ClientId is not null => "; this check does not use client_id, so a broker that insists on it may still accept the daemon",
             _ => "",
         };

@@ -3,7 +3,7 @@ using Microsoft.Win32.SafeHandles;
 
 namespace Slf.Edge.Hardware;
 
-/// <summary>The few Linux calls on devices that .NET does not offer. Numbers and layouts are the same on x64 and ARM64.</summary>
+/// <summary>The few Linux calls that .NET does not offer. Numbers and layouts are the same on x64 and ARM64.</summary>
 internal static partial class Libc
 {
     private const int ReadWrite = 2, NoControllingTerminal = 0x100, NonBlocking = 0x800, CloseOnExec = 0x80000;
@@ -47,6 +47,16 @@ internal static partial class Libc
         return AdjustTime(timex) >= 0 && timex[3] < 16_000_000;
     }
 
+    /// <summary>A kernel that always uses transparent huge pages rounds the heap's many small parts up to 2 MB each, which doubles an idle daemon's heap.</summary>
+    public static void ForgoHugePages()
+    {
+        const int DisableHugePages = 41;
+        if (OperatingSystem.IsLinux())
+        {
+            _ = ControlProcess(DisableHugePages, 1, 0, 0, 0);
+        }
+    }
+
     public static IOException LastError(string what) => new($"{what} ({Marshal.GetLastPInvokeErrorMessage().ToLowerInvariant()})");
 
     [LibraryImport("libc", EntryPoint = "ioctl", SetLastError = true)]
@@ -66,6 +76,9 @@ internal static partial class Libc
 
     [LibraryImport("libc", EntryPoint = "adjtimex")]
     private static partial int AdjustTime(Span<long> timex);
+
+    [LibraryImport("libc", EntryPoint = "prctl")]
+    private static partial int ControlProcess(int option, nuint second, nuint third, nuint fourth, nuint fifth);
 
     private struct PollRequest
     {

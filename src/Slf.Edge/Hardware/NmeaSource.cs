@@ -50,11 +50,14 @@ internal sealed record SerialSource(string Device, int Baud) : NmeaSource
     public override INmeaLine Open(CancellationToken stop)
     {
         const uint SetTermios2 = 0x402C542B, AnyBaud = 0x1000, EightBits = 0x30, Receive = 0x80, NoModemLines = 0x800;
+
+        // VMIN. The port keeps its settings, and with 0 a technician's cat would end at once.
+        const uint WaitForOneByte = 1 << 24;
         SafeFileHandle device = OperatingSystem.IsLinux() ? Libc.OpenDevice(Device, write: false) : throw new IOException("serial ports are read on Linux only");
 
         // struct termios2: four words of flags, 20 control bytes and two speeds. Zeros mean raw input and no echo,
         // which would send the receiver its own sentences. A pipe refuses the call and needs none.
-        Span<uint> termios = [0, 0, AnyBaud | EightBits | Receive | NoModemLines, 0, 0, 0, 0, 0, 0, (uint)Baud, (uint)Baud];
+        Span<uint> termios = [0, 0, AnyBaud | EightBits | Receive | NoModemLines, 0, 0, WaitForOneByte, 0, 0, 0, (uint)Baud, (uint)Baud];
         _ = Libc.Control(device, SetTermios2, MemoryMarshal.AsBytes(termios));
         return new Line(device);
     }

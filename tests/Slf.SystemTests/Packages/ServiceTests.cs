@@ -34,6 +34,7 @@ public sealed class ServiceTests
 
         await Wait.UntilAsync(() => systemd.Messages().Count(message => message == "WATCHDOG=1") >= 3
             && systemd.Messages().Exists(message => message.StartsWith("STATUS=no_broker: The broker", StringComparison.Ordinal)));
+        Assert.Contains("THP_enabled:\t0", File.ReadAllText($"/proc/{daemon.Process.Id}/status"));
         Outcome outcome = await daemon.StopAsync();
 
         Assert.Equal(0, outcome.ExitCode);
@@ -42,7 +43,7 @@ public sealed class ServiceTests
     }
 
     [SystemFact]
-    public async Task A_day_in_the_life_needs_nothing_that_the_sandbox_forbids()
+    public async Task It_finds_its_antenna_learns_and_saves_with_nothing_that_the_sandbox_forbids()
     {
         using var folder = new TempFolder();
         using Mosquitto broker = await Mosquitto.StartAsync();
