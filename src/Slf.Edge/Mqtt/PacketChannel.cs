@@ -25,6 +25,9 @@ internal sealed class PacketChannel(Socket socket, Stream stream, MqttPacketForm
     private const int PublishType = 3;
     private const int TcpQuickAck = 12;
 
+    /// <summary>The shared pool would keep a megabyte for every thread that has ever read a large message.</summary>
+    private static readonly ArrayPool<byte> Buffers = ArrayPool<byte>.Create(Message.MaxPayloadBytes, maxArraysPerBucket: 1);
+
     private readonly SemaphoreSlim _sending = new(1);
     private readonly byte[] _block = new byte[BlockBytes];
     private int _start, _end;
@@ -105,7 +108,7 @@ internal sealed class PacketChannel(Socket socket, Stream stream, MqttPacketForm
         {
             // One write, so that a header and its payload share a TCP segment.
             MqttPacketBuffer encoded = formatter.Encode(packet);
-            bytes = ArrayPool<byte>.Shared.Rent(encoded.Length);
+            bytes = Buffers.Rent(encoded.Length);
             encoded.Packet.AsSpan().CopyTo(bytes);
             encoded.Payload.CopyTo(bytes.AsSpan(encoded.Packet.Count));
 
@@ -124,7 +127,7 @@ internal sealed class PacketChannel(Socket socket, Stream stream, MqttPacketForm
         {
             if (bytes is not null)
             {
-                ArrayPool<byte>.Shared.Return(bytes);
+                Buffers.Return(bytes);
             }
 
             formatter.Cleanup();
@@ -162,7 +165,7 @@ internal sealed class PacketChannel(Socket socket, Stream stream, MqttPacketForm
 
     private async Task<MqttPacket> ReadLargeAsync(byte type, int length, CancellationToken stop)
     {
-        byte[] body = ArrayPool<byte>.Shared.Rent(length);
+        byte[] body = Buffers.Rent(length);
         try
         {
             await ConsumeAsync(length, body, stop);
@@ -170,7 +173,7 @@ internal sealed class PacketChannel(Socket socket, Stream stream, MqttPacketForm
         }
         finally
         {
-            ArrayPool<byte>.Shared.Return(body);
+            Buffers.Return(body);
         }
     }
 
