@@ -64,7 +64,7 @@ internal sealed record DaemonSettings
     /// <summary>How often the map is compared with its published tiles.</summary>
     public TimeSpan PublishInterval { get; init; } = TimeSpan.FromSeconds(5);
 
-    /// <summary>A tile is published again once a typical link across it has changed by this much.</summary>
+    /// <summary>A tile is published again once a typical link within it has changed by this much.</summary>
     public double TileChangeDb { get; init; } = 1;
 
     public bool AllowReset { get; init; }

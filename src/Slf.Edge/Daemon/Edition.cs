@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using Slf.Core.Geometry;
 using Slf.Core.Maps;
 using Slf.Core.Tiles;
@@ -11,6 +10,8 @@ internal sealed record Edition(TileFiles Files, LossMap Map)
 {
     /// <summary>The change in the model's constants is judged on links from the site's centre to this many points on a spiral.</summary>
     private const int ProbePoints = 12;
+
+    private const int ProbesPerTile = 128;
 
     public long Revision => Files.Manifest.Revision;
 
@@ -25,7 +26,7 @@ internal sealed record Edition(TileFiles Files, LossMap Map)
         foreach (Tile tile in now.Tiles.All)
         {
             Tile? published = last?.Map.Tiles.Find(tile.Key);
-            if (published is null || ChangeDb(published, tile, now.Grid.PixelMetres) >= leastChangeDb)
+            if (published is null || leastChangeDb == 0 || last!.ChangeDb(published, tile, now) >= leastChangeDb)
             {
                 byte[] file = TileCodec.Encode(tile);
                 if (published is null || !file.AsSpan().SequenceEqual(last!.Files.Tiles[tile.Key]))
@@ -58,34 +59,37 @@ internal sealed record Edition(TileFiles Files, LossMap Map)
     }
 
     /// <summary>
-    /// The RMS change of a link that runs along a known row or column of the tile and has one end in it.
-    /// Evidence that has spread or grown much counts as a change of any size, since it narrows the error bars.
+    /// The RMS change that a tile makes to links between its known pixels; the model judges it, since a change deep in a shadow
+    /// matters little. Evidence that has spread or grown much counts as a change of any size, as it narrows the error bars.
     /// </summary>
-    internal static double ChangeDb(Tile before, Tile after, double pixelMetres)
+    private double ChangeDb(Tile before, Tile after, LossMap now)
     {
-        Span<float> lines = stackalloc float[2 * TileKey.Size];
-        Span<bool> known = stackalloc bool[2 * TileKey.Size];
-        double localSquares = 0;
-        (int knownPixels, int betterKnown) = (0, 0);
-        for (int at = 0; at < Tile.Pixels; at++)
+        Span<short> known = stackalloc short[Tile.Pixels];
+        (int count, int betterKnown) = (0, 0);
+        for (short at = 0; at < Tile.Pixels; at++)
         {
-            (int row, int column) = Math.DivRem(at, TileKey.Size);
-            float field = after.Field[at] - before.Field[at], local = after.Local[at] - before.Local[at];
-            lines[row] += field;
-            lines[TileKey.Size + column] += field;
-            if (after.Evidence[at] > 0)
-            {
-                known[row] = known[TileKey.Size + column] = true;
-                knownPixels++;
-                betterKnown += after.Evidence[at] > 2 * before.Evidence[at] + 1 ? 1 : 0;
-                localSquares += local * local;
-            }
+            known[count] = at;
+            count += after.Evidence[at] > 0 ? 1 : 0;
+            betterKnown += after.Evidence[at] > 2 * before.Evidence[at] + 1 ? 1 : 0;
         }
 
-        double lineSquares = TensorPrimitives.SumOfSquares<float>(lines) * pixelMetres * pixelMetres;
-        return betterKnown > knownPixels / 4 + TileKey.Size
-            ? double.PositiveInfinity
-            : Math.Sqrt(lineSquares / Math.Max(known.Count(true), 1) + localSquares / Math.Max(knownPixels, 1));
+        if (count == 0 || betterKnown > count / 4)
+        {
+            return count == 0 ? 0 : double.PositiveInfinity;
+        }
+
+        (int row, int column) = Math.DivRem(now.Grid.IndexOf(after.Key), now.Grid.TileColumns);
+        (float left, float top) = (column * TileKey.Size + 0.5f, row * TileKey.Size + 0.5f);
+        var random = new Random(1);
+        double squares = 0;
+        for (int probe = 0; probe < ProbesPerTile; probe++)
+        {
+            (int tx, int rx) = (known[random.Next(count)], known[random.Next(count)]);
+            var link = new Link(left + tx % TileKey.Size, top + tx / TileKey.Size, left + rx % TileKey.Size, top + rx / TileKey.Size);
+            squares += Math.Pow(now.Model.Predict(now.Tiles, link).LossDb - now.Model.Predict(Map.Tiles, link).LossDb, 2);
+        }
+
+        return Math.Sqrt(squares / ProbesPerTile);
     }
 
     private bool HasConstantsOf(LossMap now, double leastChangeDb)

@@ -52,12 +52,12 @@ internal sealed class Inbox(DaemonSettings settings, TimeProvider time, Action w
     /// <summary>Takes a live message on a request topic, and ignores any other.</summary>
     /// <param name="message">What a broker delivered.</param>
     /// <param name="from">Where the response goes.</param>
-    /// <param name="reports">The connection that reports come by, if the request can have overtaken them.</param>
-    public void DeliverRequest(Message message, Outlet from, BrokerConnection? reports = null)
+    /// <param name="catchUp">Ends when the reports that the request may have overtaken are in.</param>
+    public void DeliverRequest(Message message, Outlet from, Func<CancellationToken, Task>? catchUp)
     {
         if (!message.Retain && message.Topic.StartsWith(_requestRoot, StringComparison.Ordinal) && Admit(message, from) is { } request)
         {
-            _ = EnqueueAsync(request, reports);
+            _ = EnqueueAsync(request, catchUp);
         }
     }
 
@@ -118,12 +118,12 @@ internal sealed class Inbox(DaemonSettings settings, TimeProvider time, Action w
     }
 
     /// <summary>A sync must cover the reports that were published before it, and a status should unless there is a flood of them.</summary>
-    private async Task EnqueueAsync(Request request, BrokerConnection? reports)
+    private async Task EnqueueAsync(Request request, Func<CancellationToken, Task>? catchUp)
     {
-        if (reports is not null && request.Op is "sync" or "status")
+        if (catchUp is not null && request.Op is "sync" or "status")
         {
             using var patience = new CancellationTokenSource(request.Op == "sync" ? Limits.SyncCatchingUp : Limits.StatusCatchingUp, time);
-            await reports.FlushAsync(patience.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await catchUp(patience.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
 
         _requests.Enqueue(request);

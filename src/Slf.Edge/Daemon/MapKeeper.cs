@@ -42,13 +42,18 @@ internal sealed class MapKeeper(DaemonSettings settings, Inbox inbox, Archive ar
         }
 
         // Made first, so that wrong settings are refused before any map is moved.
-        ILearner fresh = Create(settings.Reports.Site ?? new Site(default, Site.DefaultRadiusMetres));
+        ILearner? fresh = settings.Reports.Site is { } site ? Create(site) : null;
+        if (fresh is null && settings.PixelMetres is not null)
+        {
+            Create(new Site(default, Site.DefaultRadiusMetres));
+        }
+
         if (difference is not null)
         {
             log($"the saved map is {difference}, so it is set aside in {archive.SetAside() ?? "the state folder"}");
         }
 
-        Adopt(settings.Reports.Site is null ? null : fresh);
+        Adopt(fresh);
     }
 
     /// <summary>Learns a few queued reports. With <paramref name="hurry"/>, it does not wait for more to fix the site.</summary>
@@ -112,6 +117,10 @@ internal sealed class MapKeeper(DaemonSettings settings, Inbox inbox, Archive ar
         }
 
         log($"the map was reset on request{(aside is null ? "" : $"; the old one is in {aside}")}");
+
+        // Two full learners at once would not fit the unit's memory.
+        Learner = null;
+        GC.Collect();
         Adopt(settings.Reports.Site is { } site ? Create(site) : null);
         return aside;
     }

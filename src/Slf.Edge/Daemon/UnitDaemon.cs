@@ -101,11 +101,12 @@ internal sealed class UnitDaemon : IAsyncDisposable
         }
         else
         {
+            Func<CancellationToken, Task> catchUp = stop => _ownBroker?.CatchUpAsync(stop) ?? Task.CompletedTask;
             _ownBroker = await EmbeddedBroker.StartAsync(_settings.Listen, message =>
             {
                 _engine.Inbox.HoldUp(message);
                 _engine.Inbox.DeliverReport(message);
-                _engine.Inbox.DeliverRequest(message, main);
+                _engine.Inbox.DeliverRequest(message, main, catchUp);
             });
             _links.Add(main.ServeAsync(_ownBroker, lost: Task.Delay(Timeout.Infinite), _stopTalking.Token));
         }

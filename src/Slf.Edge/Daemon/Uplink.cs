@@ -14,7 +14,7 @@ internal sealed class Uplink(BrokerOptions broker, UnitTopics topics, Inbox inbo
     private string ClientId => broker.ClientId ?? $"{topics.Prefix.Replace('/', '-')}-{topics.Unit}{(outlet.CarriesReports ? "" : "-fleet")}";
 
     public Task RunAsync(CancellationToken stop) => Reconnector.RunAsync(
-        () => BrokerConnection.ConnectAsync(broker with { ClientId = ClientId }, message => inbox.DeliverRequest(message, outlet, _reports), outlet.Offline, time, stop),
+        () => BrokerConnection.ConnectAsync(broker with { ClientId = ClientId }, message => inbox.DeliverRequest(message, outlet, _reports is { } reports ? reports.FlushAsync : null), outlet.Offline, time, stop),
         connection => ServeAsync(connection, stop),
         outlet.Fail,
         time,

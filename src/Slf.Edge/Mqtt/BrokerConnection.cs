@@ -104,14 +104,22 @@ internal sealed class BrokerConnection : IBroker, IAsyncDisposable
         }
     }
 
-    /// <summary>MQTT marks no end of the retained messages; brokers send them before they answer the next packet.</summary>
+    /// <summary>MQTT marks no end of the retained messages, and some brokers let an answer overtake them, so it is the first round trip that brings none.</summary>
     public async Task VisitRetainedAsync(string filter, Action<Message> visit, CancellationToken stop = default)
     {
-        _visitor = Tuple.Create(filter, visit);
+        int visits = 0;
+        _visitor = Tuple.Create(filter, visit + (_ => Interlocked.Increment(ref visits)));
         try
         {
             await CallAsync(token => _client.SubscribeAsync(new MqttClientSubscribeOptions { TopicFilters = [new MqttTopicFilter { Topic = filter }] }, token), stop);
             await FlushAsync(stop);
+            do
+            {
+                Volatile.Write(ref visits, 0);
+                await FlushAsync(stop);
+            }
+            while (Volatile.Read(ref visits) > 0);
+
             await CallAsync(token => _markers.UnsubscribeAsync(filter, token), stop);
         }
         finally

@@ -1,56 +1,28 @@
 using System.Buffers;
-using System.Net;
 using System.Net.Sockets;
 using System.Security.Cryptography;
 using System.Text;
 using MQTTnet;
-using MQTTnet.Adapter;
 using MQTTnet.Diagnostics.Logger;
-using MQTTnet.Formatter;
 using MQTTnet.Protocol;
 using MQTTnet.Server;
 
 namespace Slf.Edge.Mqtt;
 
-/// <summary>Where the embedded broker listens (port 0 is any free one), and the login that it asks for.</summary>
-internal sealed record ListenOptions(IPEndPoint Address, string? Username = null, string? Password = null)
-{
-    public static ListenOptions AnyLoopbackPort => new(new IPEndPoint(IPAddress.Loopback, 0));
-
-    /// <summary>Other machines could connect without a login.</summary>
-    public bool IsExposed => !IPAddress.IsLoopback(Address.Address) && (Username is null || string.IsNullOrEmpty(Password));
-
-    /// <summary>How a client on this machine connects.</summary>
-    public BrokerOptions ForClient => new(Address.Address.ToString() switch { "0.0.0.0" => "127.0.0.1", "::" => "::1", string host => host }, Address.Port)
-    {
-        Username = Username,
-        Password = Password,
-    };
-
-    /// <exception cref="UsageException">It <see cref="IsExposed"/>.</exception>
-    public ListenOptions Guarded() => IsExposed
-        ? throw new UsageException($"listening on {this} would let other machines in without credentials; set listen.username and listen.password_file, or listen on 127.0.0.1")
-        : this;
-
-    public override string ToString() => Address.ToString();
-}
-
 /// <summary>MQTTnet's broker inside this process. Its owner gets and sends messages directly, with no queue or socket between.</summary>
 internal sealed class EmbeddedBroker : IBroker, IAsyncDisposable
 {
-    public const int MaxClients = 64;
-
     /// <summary>As in Mosquitto, and enough for the tiles of the largest map.</summary>
     private const int MaxPendingMessagesPerClient = 1000;
 
     private readonly ListenOptions _options;
-    private readonly Listener _listener;
+    private readonly ClientListener _listener;
     private readonly MqttServer _server;
 
     private EmbeddedBroker(ListenOptions options, Action<Message>? receive)
     {
         _options = options;
-        _listener = new Listener(options.Address, receive);
+        _listener = new ClientListener(options.Address, receive);
         _server = new MqttServer(new MqttServerOptions { MaxPendingMessagesPerClient = MaxPendingMessagesPerClient }, [_listener], MqttNetNullLogger.Instance);
         _server.ValidatingConnectionAsync += CheckLoginAsync;
     }
@@ -95,6 +67,9 @@ internal sealed class EmbeddedBroker : IBroker, IAsyncDisposable
         }
     }
 
+    /// <inheritdoc cref="ClientListener.CatchUpAsync"/>
+    public Task CatchUpAsync(CancellationToken stop) => _listener.CatchUpAsync(stop);
+
     public async ValueTask DisposeAsync()
     {
         if (_server.IsStarted)
@@ -126,82 +101,5 @@ internal sealed class EmbeddedBroker : IBroker, IAsyncDisposable
         }
 
         return Task.CompletedTask;
-    }
-
-    /// <summary>Accepts clients on exactly one address, and gives each a <see cref="PacketChannel"/>.</summary>
-    private sealed class Listener(IPEndPoint address, Action<Message>? receive) : IMqttServerAdapter
-    {
-        private readonly TcpListener _socket = new(address);
-        private volatile bool _stopped;
-        private int _clients;
-
-        public Func<IMqttChannelAdapter, Task>? ClientHandler { get; set; }
-
-        public IPEndPoint Address { get; private set; } = address;
-
-        public Task StartAsync(MqttServerOptions options, IMqttNetLogger logger)
-        {
-            _socket.Start();
-            Address = (IPEndPoint)_socket.LocalEndpoint;
-            _ = AcceptAsync();
-            return Task.CompletedTask;
-        }
-
-        /// <summary>The owner hears a client only once it has logged in. A message sent with the retain flag is still a live one.</summary>
-        public void Admit(IMqttChannelAdapter channel) => ((PacketChannel)channel).Intercept = (packet, tooLarge) =>
-        {
-            receive?.Invoke(Message.From(packet, tooLarge) with { Retain = false });
-
-            // MQTTnet still has to acknowledge a skipped message, but its emptied payload must not clear a retained one.
-            packet.Retain &= !tooLarge;
-            return ValueTask.FromResult(false);
-        };
-
-        public Task StopAsync()
-        {
-            Dispose();
-            return Task.CompletedTask;
-        }
-
-        public void Dispose()
-        {
-            _stopped = true;
-            _socket.Dispose();
-        }
-
-        private async Task AcceptAsync()
-        {
-            while (!_stopped)
-            {
-                try
-                {
-                    Socket client = await _socket.AcceptSocketAsync();
-                    _ = Task.Run(() => ServeAsync(client));
-                }
-                catch (Exception fault) when (fault is SocketException or ObjectDisposedException or InvalidOperationException)
-                {
-                    // Stopped, or out of descriptors for the moment.
-                    await Task.Delay(100);
-                }
-            }
-        }
-
-        private async Task ServeAsync(Socket client)
-        {
-            try
-            {
-                if (Interlocked.Increment(ref _clients) <= MaxClients)
-                {
-                    client.NoDelay = true;
-                    using var channel = new PacketChannel(client, new NetworkStream(client, ownsSocket: true), new MqttPacketFormatterAdapter(PacketChannel.NewWriter()));
-                    await ClientHandler!(channel);
-                }
-            }
-            finally
-            {
-                Interlocked.Decrement(ref _clients);
-                client.Dispose();
-            }
-        }
     }
 }

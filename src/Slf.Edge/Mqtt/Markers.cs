@@ -25,7 +25,15 @@ internal sealed class Markers
     public Markers(PacketChannel channel, TimeProvider time)
     {
         (_channel, _time) = (channel, time);
-        channel.Unsubscribed = number => _waiting.GetValueOrDefault(number)?.TrySetResult();
+        channel.InterceptOther = packet =>
+        {
+            if (packet is MqttUnsubAckPacket answer)
+            {
+                _waiting.GetValueOrDefault(answer.PacketIdentifier)?.TrySetResult();
+            }
+
+            return packet is MqttUnsubAckPacket;
+        };
     }
 
     /// <summary>Ends when the broker has answered. Giving up never cuts a packet short, which would end the connection.</summary>

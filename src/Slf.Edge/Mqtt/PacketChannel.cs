@@ -22,16 +22,22 @@ internal sealed class PacketChannel(Socket socket, Stream stream, MqttPacketForm
     /// <summary>The largest payload, and room for its topic and properties.</summary>
     private const int MaxBodyBytes = Message.MaxPayloadBytes + 4096;
 
+    /// <summary>MQTTnet copies each payload, and the runtime would let tens of megabytes of large copies pile up.</summary>
+    private const int LargeBytesPerCollection = 3 << 20;
+
     private const int PublishType = 3;
     private const int TcpQuickAck = 12;
 
     /// <summary>The shared pool would keep a megabyte for every thread that has ever read a large message.</summary>
     private static readonly ArrayPool<byte> Buffers = ArrayPool<byte>.Create(Message.MaxPayloadBytes, maxArraysPerBucket: 1);
 
+    private static int _uncollectedBytes;
+
     private readonly SemaphoreSlim _sending = new(1);
     private readonly byte[] _block = new byte[BlockBytes];
     private int _start, _end;
     private long _bytesReceived;
+    private volatile bool _isWaiting;
 
     /// <summary>
     /// Sees each message before MQTTnet does, with whether its payload was skipped as too large, and returns true to keep
@@ -39,8 +45,11 @@ internal sealed class PacketChannel(Socket socket, Stream stream, MqttPacketForm
     /// </summary>
     public Func<MqttPublishPacket, bool, ValueTask<bool>>? Intercept { get; set; }
 
-    /// <summary>If set, it gets the number of each UNSUBACK in place of MQTTnet.</summary>
-    public Action<ushort>? Unsubscribed { get; set; }
+    /// <summary>The same for every other kind of packet.</summary>
+    public Func<MqttPacket, bool>? InterceptOther { get; set; }
+
+    /// <summary>True while it waits on the socket, with every whole packet so far handed on.</summary>
+    public bool IsWaiting => _isWaiting;
 
     public long BytesReceived => Volatile.Read(ref _bytesReceived);
 
@@ -77,18 +86,7 @@ internal sealed class PacketChannel(Socket socket, Stream stream, MqttPacketForm
             while (true)
             {
                 (MqttPacket packet, bool tooLarge) = await ReadPacketAsync(cancellationToken);
-
-                // MQTTnet names a nameless client only in MQTT 5, but mosquitto_sub sends no name in 3.1.1 either.
-                if (packet is MqttConnectPacket { ClientId: null or "" } hello && formatter.ProtocolVersion != MqttProtocolVersion.V500)
-                {
-                    hello.ClientId = NewClientId();
-                }
-
-                if (packet is MqttUnsubAckPacket answer && Unsubscribed is not null)
-                {
-                    Unsubscribed(answer.PacketIdentifier);
-                }
-                else if (packet is not MqttPublishPacket publish || Intercept is null || !await Intercept(publish, tooLarge))
+                if (packet is MqttPublishPacket publish ? Intercept is null || !await Intercept(publish, tooLarge) : InterceptOther?.Invoke(packet) != true)
                 {
                     return packet;
                 }
@@ -165,6 +163,12 @@ internal sealed class PacketChannel(Socket socket, Stream stream, MqttPacketForm
 
     private async Task<MqttPacket> ReadLargeAsync(byte type, int length, CancellationToken stop)
     {
+        if (Interlocked.Add(ref _uncollectedBytes, length) > LargeBytesPerCollection)
+        {
+            Volatile.Write(ref _uncollectedBytes, length);
+            GC.Collect();
+        }
+
         byte[] body = Buffers.Rent(length);
         try
         {
@@ -209,7 +213,10 @@ internal sealed class PacketChannel(Socket socket, Stream stream, MqttPacketForm
         {
             _block.AsSpan(_start.._end).CopyTo(_block);
             (_start, _end) = (0, _end - _start);
-            int read = await stream.ReadAsync(_block.AsMemory(_end), stop);
+            ValueTask<int> reading = stream.ReadAsync(_block.AsMemory(_end), stop);
+            _isWaiting = !reading.IsCompleted;
+            int read = await reading;
+            _isWaiting = false;
             _end += read > 0 ? read : throw new EndOfStreamException("the other side closed the connection");
             Volatile.Write(ref _bytesReceived, _bytesReceived + read);
             AcknowledgeAtOnce();

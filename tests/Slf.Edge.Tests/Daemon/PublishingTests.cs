@@ -15,6 +15,8 @@ public class PublishingTests
     {
         ILearner learner = Learners.Create(Rig.Site, 2, Rig.Settings.Learner);
         Array.ForEach(Rig.Reports(500), report => learner.Learn(report.ToReport()));
+
+        // A link has two ends, so it changes by twice the nudge.
         LossMap Nudged(params float[] dbPerTile)
         {
             LossMap map = learner.Snapshot();
@@ -30,9 +32,9 @@ public class PublishingTests
         long[] Revisions(Edition edition) => [.. edition.Files.Manifest.Tiles.Take(3).Select(tile => tile.Revision)];
 
         Assert.Same(first, Edition.Next(first, Nudged(), 0, () => 2));
-        Assert.Same(first, Edition.Next(first, Nudged(0.5f, 0.5f), 1, () => 2));
-        Assert.Equal([1, 2, 1], Revisions(Edition.Next(first, Nudged(0.5f, 1.5f), 1, () => 2)));
-        Assert.Equal([2, 2, 1], Revisions(Edition.Next(first, Nudged(0.5f, 1.5f), 0, () => 2)));
+        Assert.Same(first, Edition.Next(first, Nudged(0.3f, 0.3f), 1, () => 2));
+        Assert.Equal([1, 2, 1], Revisions(Edition.Next(first, Nudged(0.3f, 0.8f), 1, () => 2)));
+        Assert.Equal([2, 2, 1], Revisions(Edition.Next(first, Nudged(0.3f, 0.8f), 0, () => 2)));
     }
 
     [Fact]

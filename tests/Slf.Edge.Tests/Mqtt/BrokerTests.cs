@@ -52,6 +52,41 @@ public class BrokerTests
     }
 
     [Fact]
+    public async Task A_nameless_client_gets_in_and_is_dropped_when_it_outstays_its_keep_alive()
+    {
+        await using EmbeddedBroker broker = await EmbeddedBroker.StartAsync(ListenOptions.AnyLoopbackPort);
+        using var client = new TcpClient();
+        await client.ConnectAsync(IPAddress.Loopback, broker.Address.Port);
+        using var heard = new MemoryStream();
+
+        await client.GetStream().WriteAsync((byte[])[0x10, 12, 0, 4, .. "MQTT"u8, 4, 2, 0, 1, 0, 0]);
+        await client.GetStream().CopyToAsync(heard).WaitAsync(Wait.Deadline);
+
+        Assert.Equal([0x20, 2, 0, 0], heard.ToArray());
+    }
+
+    [Fact]
+    public async Task Catching_up_waits_for_a_message_that_is_still_being_taken()
+    {
+        int heard = 0;
+        using var taken = new ManualResetEventSlim();
+        await using EmbeddedBroker broker = await EmbeddedBroker.StartAsync(ListenOptions.AnyLoopbackPort, _ =>
+        {
+            Interlocked.Increment(ref heard);
+            taken.Wait(Wait.Deadline);
+        });
+        await using BrokerConnection client = await BrokerConnection.ConnectAsync(broker.Address);
+        await client.PublishAsync(new Message("in", new byte[1]));
+        await Wait.UntilAsync(() => heard > 0);
+
+        Task caughtUp = broker.CatchUpAsync(CancellationToken.None);
+        Assert.False(caughtUp.IsCompleted);
+
+        taken.Set();
+        await caughtUp.WaitAsync(Wait.Deadline);
+    }
+
+    [Fact]
     public async Task A_port_in_use_is_explained()
     {
         await using EmbeddedBroker first = await EmbeddedBroker.StartAsync(ListenOptions.AnyLoopbackPort);
