@@ -18,13 +18,16 @@ internal sealed class Collector(BrokerOptions broker, FleetTopics fleet, FleetMi
     /// <summary>Mirrors what the broker retains now.</summary>
     public async Task CollectOnceAsync(CancellationToken stop)
     {
-        await using BrokerConnection connection = await BrokerConnection.ConnectAsync(broker, stop: stop);
+        // A broker may deliver a retained message after its visit has ended, so the mirror also gets all that comes late.
+        await using BrokerConnection connection = await BrokerConnection.ConnectAsync(broker, mirror.Receive, stop: stop);
         await SweepAsync(connection, stop);
         for (int round = 0; round < FetchRounds; round++)
         {
-            // A unit that is caught between its tiles and their manifest needs a moment.
-            await Task.Delay(round > 0 && mirror.Incomplete.Length > 0 ? 5 * Tick : TimeSpan.Zero, time, stop);
             await FetchAsync(connection, atOnce: true, stop);
+
+            // Late messages, and a unit that is caught between its tiles and their manifest, need a moment.
+            await Task.Delay(mirror.Incomplete.Length > 0 ? 5 * Tick : TimeSpan.Zero, time, stop);
+            mirror.Save(stop);
         }
     }
 

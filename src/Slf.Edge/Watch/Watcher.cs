@@ -12,7 +12,12 @@ internal sealed class Watcher(BrokerOptions broker, FleetView view, TextWriter o
     /// <exception cref="FailureException">The broker retains nothing of these units.</exception>
     public async Task PrintOnceAsync(CancellationToken stop)
     {
-        await using BrokerConnection connection = await ConnectAsync(withMap: false, stop);
+        await using BrokerConnection connection = await BrokerConnection.ConnectAsync(broker, view.Receive, stop: stop);
+        foreach (string filter in view.Filters(withMap: false))
+        {
+            await connection.VisitRetainedAsync(filter, view.Receive, stop);
+        }
+
         Array.ForEach(view.TakeNews() is [_, ..] lines ? lines : throw new FailureException(view.NothingHeard), output.WriteLine);
     }
 
