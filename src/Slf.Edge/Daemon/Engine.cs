@@ -101,6 +101,10 @@ internal sealed class Engine : IDisposable
         }
 
         _status.Tick();
+        foreach (Outlet outlet in Outlets)
+        {
+            outlet.CheckBudget();
+        }
     }
 
     private void AskForTick()

@@ -65,6 +65,15 @@ internal sealed class Outlet(UnitTopics topics, Allowance allowance, TimeProvide
         _work.Writer.TryWrite(true);
     }
 
+    /// <summary>Lets a map go that was waiting for the budget, if there is credit by now.</summary>
+    public void CheckBudget()
+    {
+        if (_fault is null && !ReferenceEquals(_edition, Published) && _budget?.HasCredit == true)
+        {
+            _work.Writer.TryWrite(true);
+        }
+    }
+
     /// <summary>Sends a response now. One that the broker cannot take is lost, and its asker times out.</summary>
     public void Send(Message response) => _ = SendAsync(response);
 

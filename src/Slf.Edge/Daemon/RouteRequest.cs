@@ -42,7 +42,9 @@ internal static class RouteRequest
             {
                 double atMetres = Math.Min(firstMetres + step * stepMetres, path.LengthMetres);
                 Prediction prediction = learner.Predict(path.At(atMetres), fixedEnd ?? path.At(atMetres - firstMetres));
-                return new Sample(atMetres, prediction, prediction.ProbabilityHeard(powerDbm, sensitivityDbm));
+
+                // Rounded as it is written, so that the weak stretches agree with the points.
+                return new Sample(atMetres, prediction, Math.Round(prediction.ProbabilityHeard(powerDbm, sensitivityDbm), 4));
             }),
         ];
         return JsonText.Object(json =>

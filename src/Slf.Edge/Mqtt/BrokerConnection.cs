@@ -69,7 +69,7 @@ internal sealed class BrokerConnection : IBroker, IAsyncDisposable
                 _ = connection.WatchAsync();
                 return connection;
             }
-            catch (Exception fault) when (fault is BrokerException or OperationCanceledException or MqttCommunicationException)
+            catch (Exception fault) when (IsLinkFault(fault))
             {
                 await (connection?.DisposeAsync() ?? default);
                 stop.ThrowIfCancellationRequested();
@@ -142,7 +142,7 @@ internal sealed class BrokerConnection : IBroker, IAsyncDisposable
                 await _client.DisconnectAsync(new MqttClientDisconnectOptions(), deadline.Token);
             }
         }
-        catch (Exception fault) when (fault is MqttCommunicationException or OperationCanceledException)
+        catch (Exception fault) when (IsLinkFault(fault))
         {
             // It is closing either way.
         }
@@ -150,6 +150,10 @@ internal sealed class BrokerConnection : IBroker, IAsyncDisposable
         Lose(BrokerException.Closed(_broker));
         _client.Dispose();
     }
+
+    /// <summary>All that MQTTnet throws, or passes on, when a link breaks or the other end does not speak MQTT.</summary>
+    private static bool IsLinkFault(Exception fault) =>
+        fault is IOException or MqttCommunicationException or MqttProtocolViolationException or TimeoutException or OperationCanceledException or InvalidOperationException;
 
     private async Task LogInAsync(Message? will, CancellationToken stop)
     {
@@ -229,7 +233,7 @@ internal sealed class BrokerConnection : IBroker, IAsyncDisposable
         {
             return await call(stop).WaitAsync(_broker.Timeout * TimeoutsPerAcknowledgement, _time, stop);
         }
-        catch (Exception fault) when (fault is MqttCommunicationException or TimeoutException or OperationCanceledException or ObjectDisposedException)
+        catch (Exception fault) when (IsLinkFault(fault))
         {
             stop.ThrowIfCancellationRequested();
             Lose(fault is TimeoutException or MqttCommunicationTimedOutException ? BrokerException.Stalled(_broker) : BrokerException.Closed(_broker, fault));

@@ -92,7 +92,7 @@ internal sealed class PacketChannel(Socket socket, Stream stream, MqttPacketForm
                 }
             }
         }
-        catch (Exception fault) when (fault is IOException or SocketException or ObjectDisposedException)
+        catch (Exception fault) when (fault is IOException or SocketException or ObjectDisposedException or MqttProtocolViolationException)
         {
             throw new MqttCommunicationException(fault);
         }
@@ -242,7 +242,15 @@ internal sealed class PacketChannel(Socket socket, Stream stream, MqttPacketForm
             formatter.DetectProtocolVersion(received);
         }
 
-        return formatter.Decode(received) ?? throw new MqttProtocolViolationException("a packet is of no known type");
+        try
+        {
+            return formatter.Decode(received) ?? throw new MqttProtocolViolationException("a packet is of no known type");
+        }
+        catch (SystemException fault) when (fault is not OutOfMemoryException)
+        {
+            // The decoder trusts the lengths inside a packet, and fails in many ways when they are wrong.
+            throw new MqttProtocolViolationException($"a packet is malformed ({fault.GetType().Name})");
+        }
     }
 
     private static void Require(bool condition, string fault)

@@ -86,6 +86,32 @@ public class BrokerTests
         await caughtUp.WaitAsync(Wait.Deadline);
     }
 
+    [Theory]
+    [InlineData("485454502F312E3120343030")]
+    [InlineData("200200000000F00100")]
+    [InlineData("20020000300200FF")]
+    [InlineData("2002000040020009")]
+    [InlineData("2002000020020000")]
+    public async Task A_server_that_does_not_speak_MQTT_is_a_broker_fault(string replyInHex)
+    {
+        using var server = new TcpListener(IPAddress.Loopback, 0);
+        server.Start();
+        var options = new BrokerOptions("127.0.0.1", ((IPEndPoint)server.LocalEndpoint).Port) { Mqtt311Only = true };
+        Task<BrokerException> fault = Assert.ThrowsAsync<BrokerException>(async () =>
+        {
+            await using BrokerConnection connection = await BrokerConnection.ConnectAsync(options);
+            await connection.SubscribeAsync(["any"]);
+        });
+
+        using (Socket client = await server.AcceptSocketAsync())
+        {
+            await client.ReceiveAsync(new byte[256]);
+            await client.SendAsync(Convert.FromHexString(replyInHex));
+        }
+
+        Assert.Equal(BrokerFault.Closed, (await fault).Fault);
+    }
+
     [Fact]
     public async Task A_port_in_use_is_explained()
     {
