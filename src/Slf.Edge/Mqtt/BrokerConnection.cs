@@ -104,7 +104,7 @@ internal sealed class BrokerConnection : IBroker, IAsyncDisposable
         }
     }
 
-    /// <summary>MQTT marks no end of the retained messages, and some brokers let an answer overtake them, so it is the first round trip that brings none.</summary>
+    /// <summary>MQTT marks no end of the retained messages, and some brokers send answers in turn with them, so it is two answers with none between.</summary>
     public async Task VisitRetainedAsync(string filter, Action<Message> visit, CancellationToken stop = default)
     {
         int visits = 0;
@@ -112,10 +112,10 @@ internal sealed class BrokerConnection : IBroker, IAsyncDisposable
         try
         {
             await CallAsync(token => _client.SubscribeAsync(new MqttClientSubscribeOptions { TopicFilters = [new MqttTopicFilter { Topic = filter }] }, token), stop);
-            await FlushAsync(stop);
             do
             {
                 Volatile.Write(ref visits, 0);
+                await FlushAsync(stop);
                 await FlushAsync(stop);
             }
             while (Volatile.Read(ref visits) > 0);
