@@ -17,7 +17,8 @@ internal sealed class NearbyIndex(LinkMemory memory)
     private const uint Scramble = 0x9E3779B1;
     private const uint Unscramble = 0x0E8B2F51;
 
-    private static readonly float[] CellPixels = [1.5f, 5, 16];
+    /// <summary>Each divides a tile, so cells lie in the same places whatever the extent of the site.</summary>
+    private static readonly float[] CellPixels = [64 / 40f, 64 / 12f, 16];
 
     private readonly uint[] _entries = new uint[CellPixels.Length * Buckets * Ways];
 
