@@ -89,7 +89,7 @@ internal sealed class Engine : IDisposable
             _requests.Serve(request);
         }
 
-        return _syncs.Step() || _keeper.Learn(hurry: false) || Inbox.HasRequests || _keeper.Refine();
+        return _syncs.Step() || _keeper.Learn(hurry: false) || Inbox.HasRequests || _keeper.RefineInLull();
     }
 
     private void Tick()

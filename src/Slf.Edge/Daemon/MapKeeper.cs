@@ -18,6 +18,7 @@ internal sealed class MapKeeper(DaemonSettings settings, Inbox inbox, Archive ar
 
     private static readonly TimeSpan LocatingPatience = TimeSpan.FromSeconds(10);
 
+    private readonly Lull _lull = new(time);
     private long? _locatingSince;
     private Rejection _outside;
 
@@ -80,18 +81,26 @@ internal sealed class MapKeeper(DaemonSettings settings, Inbox inbox, Archive ar
         if (learned > 0)
         {
             IsSettled = false;
+            _lull.NoteReports();
             press.NoteChange();
         }
 
         return true;
     }
 
+    /// <summary>Does a slice of idle work, unless a burst of reports is still arriving.</summary>
+    public bool RefineInLull() => _lull.HasCome && Refine();
+
     /// <summary>Does a slice of idle work. False if there was none left.</summary>
     public bool Refine()
     {
         // The last slice goes unnoted, so that a settled map that was only resumed is not saved again.
         IsSettled = IsSettled || Learner?.Refine() != true;
-        if (!IsSettled)
+        if (IsSettled)
+        {
+            _lull.NoteSettled();
+        }
+        else
         {
             press.NoteChange();
         }

@@ -68,8 +68,14 @@ internal sealed class TrafficRows
         for (TimeSpan passed = default; passed < length; passed += step)
         {
             await _client.ReportAsync(Enumerable.Range(0, (int)(step.TotalSeconds * reportsPerSecond / ReportsPerMessage)).Select(_ => _payloads[_sent++ % _payloads.Length]));
-            await Wait.UntilAsync(async () => await _client.AskAsync("status") is var status && status.Count("queued") == 0 && (!settle || (bool)status["map"]!["settled"]!));
-            _time.Advance(step);
+            await Wait.UntilAsync(async () => (await _client.AskAsync("status")).Count("queued") == 0);
+            if (settle)
+            {
+                _time.Advance(Lull.Patience);
+                await Wait.UntilAsync(async () => (bool)(await _client.AskAsync("status"))["map"]!["settled"]!);
+            }
+
+            _time.Advance(settle ? step - Lull.Patience : step);
         }
     }
 }

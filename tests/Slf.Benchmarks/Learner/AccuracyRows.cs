@@ -1,5 +1,4 @@
 using System.Text.Json;
-using Slf.Core.Tests.Street;
 
 namespace Slf.Benchmarks.Learner;
 

@@ -1,6 +1,5 @@
 using Slf.Core.Geometry;
 using Slf.Core.Learning;
-using Slf.Core.Tests.Street;
 
 namespace Slf.Benchmarks.Learner;
 

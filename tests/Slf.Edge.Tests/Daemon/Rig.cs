@@ -62,7 +62,13 @@ internal sealed class Rig : IAsyncDisposable
 
     public Task<JsonNode> StatusAsync() => Client.AskAsync("status");
 
-    public Task SettledAsync() => Wait.UntilAsync(async () => await StatusAsync() is var status && status.Count("queued") == 0 && (bool?)status["map"]?["settled"] == true);
+    /// <summary>Gives the daemon a quiet second, in which it starts to refine, and waits until it rests.</summary>
+    public async Task SettledAsync()
+    {
+        await Wait.UntilAsync(async () => (await StatusAsync()).Count("queued") == 0);
+        Time.Advance(TimeSpan.FromSeconds(1));
+        await Wait.UntilAsync(async () => (bool?)(await StatusAsync())["map"]?["settled"] == true);
+    }
 
     /// <summary>Lets time pass, a step at a time, until the condition holds.</summary>
     public Task PassUntilAsync(Func<bool> condition, double stepSeconds = 1) => Wait.UntilAsync(() =>

@@ -36,8 +36,8 @@ public sealed class Arm64Tests(ITestOutputHelper output)
         using Mosquitto broker = await Mosquitto.StartAsync();
         using var folder = new TempFolder();
 
-        // Idle work between reports changes a map as another seed would, so they go in one message. A learner can still
-        // overtake a decoder that has lost its core; that is rare, whereas a fault of the processor's code shows every time.
+        // A machine that stalls in mid-burst lets idle work in, which changes a map as another seed would.
+        // That is rare, whereas a fault of the processor's code shows every time.
         double worstDb = double.PositiveInfinity;
         for (int attempt = 1; attempt <= 3 && !(worstDb <= 0.1); attempt++)
         {

@@ -3,7 +3,7 @@ using Slf.Core.Geometry;
 using Slf.Core.Learning;
 using Slf.Core.Maps;
 
-namespace Slf.Core.Tests.Street;
+namespace Slf.Testing;
 
 /// <summary>Ways to spoil a clean log, and the scores that say what it cost. The benchmarks use them too.</summary>
 internal static class Hardships
