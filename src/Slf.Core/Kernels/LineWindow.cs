@@ -34,6 +34,7 @@ internal sealed class LineWindow(int width, int height, int stride)
     }
 
     /// <summary>Sets the window to a link, in pixel coordinates.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Trace(float x0, float y0, float x1, float y1)
     {
         Vector128<float> ends = Vector128.Create(x0, y0, x1, y1);
@@ -78,6 +79,7 @@ internal sealed class LineWindow(int width, int height, int stride)
     }
 
     /// <summary>The line integral of a raster along the link, with lengths in pixels.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public float Integrate(ReadOnlySpan<float> raster)
     {
         ref float origin = ref Origin(raster);
@@ -104,6 +106,7 @@ internal sealed class LineWindow(int width, int height, int stride)
     }
 
     /// <summary>The transpose of <see cref="Integrate"/>: adds the amount, times its weight, to each pixel.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Spread(Span<float> raster, float amount)
     {
         ref float origin = ref Origin(raster);
