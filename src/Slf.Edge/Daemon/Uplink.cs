@@ -25,6 +25,7 @@ internal sealed class Uplink(BrokerOptions broker, UnitTopics topics, Inbox inbo
         await using BrokerConnection? reports = _reports = outlet.CarriesReports
             ? await BrokerConnection.ConnectAsync(broker with { ClientId = $"{ClientId}-reports" }, inbox.DeliverReport, will: null, time, stop)
             : null;
+        reports?.Gather();
 
         // At QoS 0 a broker sends reports ahead of a later marker. QoS 1 would add nothing, as no session outlives a connection.
         await (reports?.SubscribeAsync(inbox.ReportFilters, atLeastOnce: false, stop) ?? Task.CompletedTask);

@@ -47,6 +47,9 @@ internal sealed class BrokerConnection : IBroker, IAsyncDisposable
 
     public bool IsMqtt5 => _channel.PacketFormatterAdapter.ProtocolVersion == MqttProtocolVersion.V500;
 
+    /// <summary>For a connection whose messages are many and can wait a few milliseconds: they are then read several at a time.</summary>
+    public void Gather() => _channel.Gathers = true;
+
     /// <param name="broker">Where to connect.</param>
     /// <param name="receive">Gets each message, one at a time. Nothing is read while it runs, so it must not wait for this connection.</param>
     /// <param name="will">What the broker is to publish if the connection dies.</param>

@@ -35,7 +35,7 @@ internal sealed class PacketChannel(Socket socket, Stream stream, MqttPacketForm
 
     private readonly SemaphoreSlim _sending = new(1);
     private readonly byte[] _block = new byte[BlockBytes];
-    private int _start, _end;
+    private int _start, _end, _lastRead;
     private long _bytesReceived;
     private volatile bool _isWaiting;
 
@@ -50,6 +50,9 @@ internal sealed class PacketChannel(Socket socket, Stream stream, MqttPacketForm
 
     /// <summary>True while it waits on the socket, with every whole packet so far handed on.</summary>
     public bool IsWaiting => _isWaiting;
+
+    /// <summary>Pauses a moment whenever it has caught up with a trickle. Waking for each small message costs far more than reading it.</summary>
+    public bool Gathers { get; set; }
 
     public long BytesReceived => Volatile.Read(ref _bytesReceived);
 
@@ -213,9 +216,14 @@ internal sealed class PacketChannel(Socket socket, Stream stream, MqttPacketForm
         {
             _block.AsSpan(_start.._end).CopyTo(_block);
             (_start, _end) = (0, _end - _start);
+            if (Gathers && _lastRead < BlockBytes / 4 && socket.Available == 0)
+            {
+                await Task.Delay(2, stop);
+            }
+
             ValueTask<int> reading = stream.ReadAsync(_block.AsMemory(_end), stop);
             _isWaiting = !reading.IsCompleted;
-            int read = await reading;
+            int read = _lastRead = await reading;
             _isWaiting = false;
             _end += read > 0 ? read : throw new EndOfStreamException("the other side closed the connection");
             Volatile.Write(ref _bytesReceived, _bytesReceived + read);
