@@ -155,8 +155,9 @@ internal sealed class BrokerConnection : IBroker, IAsyncDisposable
     }
 
     /// <summary>All that MQTTnet throws, or passes on, when a link breaks or the other end does not speak MQTT.</summary>
-    private static bool IsLinkFault(Exception fault) =>
-        fault is IOException or MqttCommunicationException or MqttProtocolViolationException or TimeoutException or OperationCanceledException or InvalidOperationException;
+    /// <remarks>It clears its fields on losing a link, without a lock, so a call made at that moment meets a null.</remarks>
+    private static bool IsLinkFault(Exception fault) => fault is IOException or MqttCommunicationException or MqttProtocolViolationException
+        or TimeoutException or OperationCanceledException or InvalidOperationException or NullReferenceException;
 
     private async Task LogInAsync(Message? will, CancellationToken stop)
     {
