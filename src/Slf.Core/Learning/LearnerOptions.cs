@@ -1,3 +1,4 @@
+using Slf.Core.Geometry;
 using Slf.Core.Learning.Paper;
 
 namespace Slf.Core.Learning;
@@ -15,6 +16,9 @@ internal sealed record LearnerOptions
     public int MemoryLinks { get; init; } = DefaultMemoryLinks;
 
     public PaperOptions Paper { get; init; } = new();
+
+    /// <summary>Where positions in metres are to count from in a map that is loaded, in place of its saved origin.</summary>
+    public GeoPoint? Origin { get; init; }
 
     public ulong Seed { get; init; } = 1;
 }

@@ -50,7 +50,7 @@ internal static class Learners
             Span<int> g = stackalloc int[5];
             reader.ReadFinite(s);
             reader.ReadAll(g);
-            var site = new Site(new GeoPoint(s[0], s[1]), s[2], new GeoPoint(s[3], s[4]));
+            var site = new Site(new GeoPoint(s[0], s[1]), s[2], options.Origin ?? new GeoPoint(s[3], s[4]));
             var grid = new PixelGrid(g[0], g[1], g[2], g[3], g[4], s[5]);
             StateIo.Require(site.IsValid && grid.IsValid && grid.Covers(site), "its grid does not cover its site");
             return name switch

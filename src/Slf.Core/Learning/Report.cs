@@ -17,4 +17,7 @@ internal readonly record struct Report(
     bool Censored = false,
     RadioId TxRadio = default,
     RadioId RxRadio = default,
-    double TimeSeconds = double.NaN);
+    double TimeSeconds = double.NaN)
+{
+    public bool LiesIn(Site site) => site.Contains(Tx) && site.Contains(Rx);
+}

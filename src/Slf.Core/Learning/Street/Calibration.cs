@@ -21,12 +21,19 @@ internal static class Calibration
     private const float PriorLinks = 4;
 
     /// <summary>
+    /// A held-out link has neighbours from its own minutes, which share more with it than those of a later question do.
+    /// Tests therefore understate the cost of having no links nearby, and the fit starts with that cause this much heavier.
+    /// </summary>
+    private const float LonelyEmphasis = 60;
+
+    /// <summary>
     /// Finds the shape by maximum likelihood, with the multiplicative update that keeps weights positive, and then scales
     /// it so that nine in ten of the errors lie within their 90% interval, which holds for tails that are not normal too.
     /// </summary>
     public static ErrorBar Fit(ReadOnlySpan<TestedError> errors, Span<float> scratch)
     {
         ErrorBar weights = ErrorBar.Prior;
+        weights[^1] *= LonelyEmphasis;
         Cover(ref weights, errors, scratch);
         ErrorBar prior = weights;
         for (int round = 0; round < Rounds; round++)

@@ -177,12 +177,20 @@ internal sealed class LinkFit(PixelGrid grid)
         _lossSum = 0;
     }
 
-    /// <summary>Moves the level so that the model passes through its first link.</summary>
-    public void Begin(in StoredLink link)
+    /// <summary>Moves the level so that the model passes through the median of its first few links, any of which may be wild.</summary>
+    public void Begin(ReadOnlySpan<StoredLink> links)
     {
-        Evaluate(link, out Fitted fitted);
-        Window.ShiftLevel(link.LossDb - fitted.LossDb);
-        _usualLossDb = link.LossDb;
+        Span<float> errorsDb = stackalloc float[links.Length], lossesDb = stackalloc float[links.Length];
+        for (int i = 0; i < links.Length; i++)
+        {
+            Evaluate(links[i], out Fitted fitted);
+            (errorsDb[i], lossesDb[i]) = (links[i].LossDb - fitted.LossDb, links[i].LossDb);
+        }
+
+        errorsDb.Sort();
+        lossesDb.Sort();
+        Window.ShiftLevel(errorsDb[links.Length / 2]);
+        _usualLossDb = lossesDb[links.Length / 2];
     }
 
     /// <summary>Lets a new link's radios take their share of its error at once. Gains can be tens of dB, which clipped steps take long to reach.</summary>

@@ -36,16 +36,23 @@ internal sealed class NearbyLinks(LinkMemory memory, LinkFit fit)
         return (estimate[Choice % 4], unexplained[Choice % 4]);
     }
 
-    /// <summary><see cref="Correct"/> for every choice.</summary>
-    public void CorrectAll(in StoredLink link, Span<float> correctionsDb, Span<float> unexplained)
+    /// <summary><see cref="Correct"/> for every choice. False, with nothing written, if a link with the very same ends is remembered.</summary>
+    public bool TryCorrectAll(in StoredLink link, Span<float> correctionsDb, Span<float> unexplained)
     {
         int count = Gather(link);
+        if (count > 0 && _offsets[0] == Vector128<float>.Zero)
+        {
+            return false;
+        }
+
         for (int reach = 0; reach < ReachesPixels.Length; reach++)
         {
             (Vector128<float> estimates, Vector128<float> open) = Kriging.Solve(_offsets.AsSpan(0, count), _residualsDb, ReachesPixels[reach], NoiseRatios);
             estimates.CopyTo(correctionsDb[(4 * reach)..]);
             open.CopyTo(unexplained[(4 * reach)..]);
         }
+
+        return true;
     }
 
     private int Gather(in StoredLink link)

@@ -13,6 +13,9 @@ internal sealed class StreetLearner : ILearner
     /// <summary>Held links are tested and let in once this little of an anneal is left: late enough for a fair test, early enough to be learned.</summary>
     private const float ReleaseDebt = 0.4f;
 
+    /// <summary>These set the model's level, and until then there is nothing to judge.</summary>
+    private const int FirstLinks = 7;
+
     private readonly LinkMemory _memory;
     private readonly LinkFit _fit;
     private readonly Replay _replay;
@@ -63,13 +66,13 @@ internal sealed class StreetLearner : ILearner
             TxRadio = _fit.Senders.Hear(report.TxRadio, _learned),
             RxRadio = _fit.Receivers.Hear(report.RxRadio, _learned),
         };
-        if (_learned == 1)
-        {
-            _fit.Begin(link);
-        }
-
         Score(link);
         _intake.Remember(link);
+        if (_learned <= FirstLinks)
+        {
+            _fit.Begin(_memory.Slots);
+        }
+
         _replay.Arrive();
         if (_changes.Look(_learned) is Change change)
         {
@@ -171,9 +174,9 @@ internal sealed class StreetLearner : ILearner
         _changes.Note(link, _fit.Noise.Residual(link, fitted.LossDb));
         if (!link.Censored)
         {
-            _fit.Greet(link, link.LossDb - fitted.LossDb);
-            if (_learned > 1)
+            if (_learned > FirstLinks)
             {
+                _fit.Greet(link, link.LossDb - fitted.LossDb);
                 _scorecard.Score(LengthMetres(link), link.LossDb, fitted.LossDb);
             }
 

@@ -27,7 +27,11 @@ internal static class StreetSnapshot
                 tile.Evidence[pixel] = fit.Field.EvidenceAt(x, y);
             }
 
-            tiles.Add(tile);
+            // The fit also allocates tiles that a link only passes near.
+            if (tile.Evidence.AsSpan().ContainsAnyExcept(0))
+            {
+                tiles.Add(tile);
+            }
         }
 
         return new TileRaster(grid, tiles);

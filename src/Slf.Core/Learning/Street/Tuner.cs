@@ -13,12 +13,14 @@ internal sealed class Tuner(LinkFit fit, NearbyLinks nearby, float pixelMetres)
 
     /// <summary>Fewer tests than this decide nothing.</summary>
     private const int LeastTests = 48;
+    private const int MostInPart = 96;
 
     private const float SmoothingGain = 0.15f, LeastSmoothing = 0.25f, MostSmoothing = 4;
 
     private readonly Trial[] _trials = new Trial[Capacity];
     private readonly TestedError[] _errors = new TestedError[Capacity];
     private readonly float[] _scratch = new float[Capacity];
+    private readonly byte[] _inPart = new byte[LinkMemory.Parts];
     private readonly Func<int, int, float> _evidenceAt = fit.Field.EvidenceAt;
     private long _tested;
     private int _sinceChoice;
@@ -34,14 +36,22 @@ internal sealed class Tuner(LinkFit fit, NearbyLinks nearby, float pixelMetres)
     /// <summary>True once new tests make up a good share of those that the last choice rested on.</summary>
     public bool IsDue => _sinceChoice >= Math.Max(LeastTests, _decidedBy / 3) && _tested >= _decidedBy;
 
+    /// <summary>A repeat of a remembered link is too easy a test, and so is one more from a place that many tests came from.</summary>
     public void Test(in StoredLink link)
     {
-        if (link.Censored)
+        int part = LinkMemory.PartOf(link);
+        ref Trial trial = ref _trials[_tested % Capacity];
+        if (link.Censored || _inPart[part] == MostInPart || !nearby.TryCorrectAll(link, trial.CorrectionsDb, trial.Unexplained))
         {
             return;
         }
 
-        ref Trial trial = ref _trials[_tested++ % Capacity];
+        if (_tested++ >= Capacity)
+        {
+            _inPart[trial.Part]--;
+        }
+
+        _inPart[trial.Part = part]++;
         _sinceChoice++;
         Link ends = link.Link;
         fit.Evaluate(link, out Fitted fitted);
@@ -54,8 +64,6 @@ internal sealed class Tuner(LinkFit fit, NearbyLinks nearby, float pixelMetres)
         {
             trial.RadiusShiftsDb[radius] = fitted.Basis.Weigh(fit.Window.Candidate(radius), out _) - windowDb;
         }
-
-        nearby.CorrectAll(link, trial.CorrectionsDb, trial.Unexplained);
 
         // Positive where more smoothing would have brought the prediction nearer.
         float pull = fit.Noise.Residual(link, fitted.LossDb + trial.CorrectionsDb[nearby.Choice]) * fitted.FieldSlope * fit.Field.SmoothingResponse(ends);
@@ -142,6 +150,7 @@ internal sealed class Tuner(LinkFit fit, NearbyLinks nearby, float pixelMetres)
 
     private struct Trial
     {
+        public int Part;
         public float ErrorDb, TileErrorDb, RadioDoubt;
         public ErrorBar Causes;
         public PerChoice RadiusShiftsDb, CorrectionsDb, Unexplained;
