@@ -41,6 +41,7 @@ internal static class DoctorCommand
         }
 
         DaemonSettings settings = DaemonSettings.Read(load());
+        _ = settings.NewMap();
         Report(new Finding(Grade.Ok, "settings", $"{(isForService ? PackagedSettings + " is" : "they are")} valid; the unit takes reports on {settings.Topics.Report}"));
         await Examination.RunAsync(settings, TimeProvider.System, Report, stop);
         (int faults, int warnings) = (grades.Count(grade => grade == Grade.Fail), grades.Count(grade => grade == Grade.Warn));

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Runtime.InteropServices;
 using Slf.Edge.Daemon;
 using Slf.Edge.Hardware;
 using Slf.Edge.Settings;
@@ -48,6 +49,14 @@ internal static class RunCommand
         void Log(string line) => error.WriteLine($"slf-edge: {line}");
         Libc.ForgoHugePages();
         using ServiceNotifier systemd = ServiceNotifier.FromEnvironment(TimeProvider.System);
+
+        // Closing the terminal of a daemon that was started by hand must not lose its map.
+        var hungUp = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+        using var hangUp = PosixSignalRegistration.Create(PosixSignal.SIGHUP, signal =>
+        {
+            signal.Cancel = true;
+            hungUp.TrySetResult();
+        });
         UnitDaemon daemon = await UnitDaemon.StartAsync(settings, Log, new Surroundings { Systemd = systemd });
         await using (daemon)
         {
@@ -57,9 +66,19 @@ internal static class RunCommand
                 Log("the map will not be saved; give --state DIR to keep it");
             }
 
-            await daemon.Broken.WaitAsync(stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await ((Task)Task.WhenAny(daemon.Broken, hungUp.Task)).WaitAsync(stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
 
-        return daemon.SaveFault is { } fault ? throw new FailureException($"stopped without saving the map: {fault}") : CommandLine.Success;
+        if (daemon.SaveFault is { } fault)
+        {
+            throw new FailureException($"stopped without saving the map: {fault}");
+        }
+
+        if (settings.StateFolder is { } folder && !hungUp.Task.IsCompleted)
+        {
+            Log($"stopped; all that was learned is saved in {folder}");
+        }
+
+        return CommandLine.Success;
     }
 }

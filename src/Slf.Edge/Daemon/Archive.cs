@@ -16,6 +16,9 @@ internal sealed class Archive(string? folder, Disk? disk, Action<string> log) : 
     private long _revision, _bookedRevision;
     private volatile string? _fault;
 
+    /// <summary>Set while the folder may hold a map that this daemon has not read, which must then be neither moved nor overwritten.</summary>
+    private string? _whyUnread;
+
     public bool HasFolder => folder is not null;
 
     /// <summary>Why the last save failed; null if it did not.</summary>
@@ -38,6 +41,7 @@ internal sealed class Archive(string? folder, Disk? disk, Action<string> log) : 
         }
         catch (Exception fault) when (StateFolder.IsDiskFault(fault))
         {
+            _whyUnread = $"it could not be read at the start: {fault.Message.TrimEnd('.')}";
             Fail(fault);
             return null;
         }
@@ -110,7 +114,7 @@ internal sealed class Archive(string? folder, Disk? disk, Action<string> log) : 
         {
             if (folder is not null)
             {
-                write(_state ?? OpenLate(folder));
+                write(Writable(folder));
             }
 
             return true;
@@ -122,16 +126,17 @@ internal sealed class Archive(string? folder, Disk? disk, Action<string> log) : 
         }
     }
 
-    /// <summary>A folder that could not be opened at the start may hold a map that was therefore not resumed.</summary>
-    private StateFolder OpenLate(string path)
+    private StateFolder Writable(string path)
     {
-        _state = new StateFolder(path, disk);
-        if (_state.SetAside() is { } aside)
+        if (_state is not null && !Directory.Exists(_state.Folder))
         {
-            log($"the map that {path} held is set aside in {aside}");
+            _state.Dispose();
+            (_state, _bookedRevision, _whyUnread) = (null, 0, "it appeared after the folder was deleted");
         }
 
-        return _state;
+        _state ??= new StateFolder(path, disk);
+        _whyUnread = StateFolder.HoldsMap(path) ? _whyUnread : null;
+        return _whyUnread is null ? _state : throw new FailureException($"the folder holds another map, which a restart will resume; {_whyUnread}");
     }
 
     private void Fail(Exception fault)

@@ -109,6 +109,11 @@ internal sealed record DaemonSettings
                 : throw values.Wrong("requests.response_prefixes", "topics without wildcards, separated by commas"),
         };
         values.RejectUnknown();
+        if (settings.Reports is { Site: { } site, Antenna: { } antenna } && !site.Contains(antenna))
+        {
+            throw values.Fault("antenna.position", $"lies outside the site, {site.Centre.DistanceMetres(antenna):0} m from its centre; both are LAT,LON in that order");
+        }
+
         return settings;
     }
 }

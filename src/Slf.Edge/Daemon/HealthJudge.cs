@@ -19,10 +19,11 @@ internal sealed class HealthJudge(string reportTopic, TimeProvider time)
 
     private static readonly TimeSpan Silence = TimeSpan.FromSeconds(60);
 
+    private readonly double[] _recentBad = new double[RejectReasons.All.Count];
     private ReportCounts? _last;
     private long _lastLook = time.GetTimestamp();
     private long? _lastReport, _lastDrop;
-    private double _recentGood, _recentBad;
+    private double _recentGood;
 
     public Verdict Judge(ReportCounts counts, in Symptoms symptoms)
     {
@@ -35,9 +36,9 @@ internal sealed class HealthJudge(string reportTopic, TimeProvider time)
             _ when !IsRecent(_lastReport) => new(
                 Health.NoReports,
                 $"No report has come {(_lastReport is null ? "yet" : "for a minute")}: check that the V2X stack runs and publishes to {reportTopic} or a configured topic."),
-            _ when _recentBad > _recentGood && counts.LastRejection is { } last => new(
+            _ when _recentBad.Sum() > _recentGood && RejectReasons.All.MaxBy(reason => _recentBad[(int)reason]) is var main => new(
                 Health.ReportsRejected,
-                Sentence(last.Reason == RejectReason.NoReceiverPosition && symptoms.AntennaFault is { } fault ? fault : $"most reports are rejected, the last as {last.Reason.Name()}: {last.Detail}")),
+                Sentence(main == RejectReason.NoReceiverPosition && symptoms.AntennaFault is { } fault ? fault : $"most reports are rejected, mainly as {main.Name()}: {counts.Details[(int)main]}")),
             { LearnedInAll: null } => new(Health.Learning, "No site is set, so the first reports are being gathered to find it."),
             { LearnedInAll: < MatureReports } => new(Health.Learning, $"The map is rough until it has {MatureReports} reports: leave the unit running."),
             _ => new(Health.Healthy, IsRecent(_lastDrop) ? "Reports come faster than they can be learned, and some are dropped: send fewer, or use a coarser pixel." : ""),
@@ -45,9 +46,6 @@ internal sealed class HealthJudge(string reportTopic, TimeProvider time)
     }
 
     private static string Sentence(string text) => $"{char.ToUpperInvariant(text[0])}{text[1..].TrimEnd('.')}.";
-
-    /// <summary>A stack that repeats each packet on two topics is working as it should.</summary>
-    private static long Bad(ReportCounts? counts) => counts is null ? 0 : counts.Rejected.Sum() - counts.Rejected[(int)RejectReason.Duplicate];
 
     private static long Good(ReportCounts? counts) => counts is null ? 0 : counts.Learned + counts.Queued + counts.Dropped;
 
@@ -58,7 +56,13 @@ internal sealed class HealthJudge(string reportTopic, TimeProvider time)
         long now = time.GetTimestamp();
         double kept = Math.Exp(-time.GetElapsedTime(_lastLook, now).TotalSeconds / MemorySeconds);
         _recentGood = Math.Max(_recentGood * kept + Good(counts) - Good(_last), 0);
-        _recentBad = _recentBad * kept + Bad(counts) - Bad(_last);
+
+        // A stack that repeats each packet on two topics is working as it should.
+        foreach (int reason in RejectReasons.All.Except([RejectReason.Duplicate]).Select(reason => (int)reason))
+        {
+            _recentBad[reason] = _recentBad[reason] * kept + counts.Rejected[reason] - (_last?.Rejected[reason] ?? 0);
+        }
+
         _lastReport = counts.Received > (_last?.Received ?? 0) ? now : _lastReport;
         _lastDrop = counts.Dropped > (_last?.Dropped ?? 0) ? now : _lastDrop;
         (_last, _lastLook) = (counts, now);

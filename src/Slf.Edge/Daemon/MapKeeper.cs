@@ -10,16 +10,10 @@ internal sealed class MapKeeper(DaemonSettings settings, Inbox inbox, Archive ar
     /// <summary>Few enough that a request never waits long behind them.</summary>
     private const int ReportsPerSlice = 64;
 
-    /// <summary>The site is fixed from this many reports, or from fewer once they have waited <see cref="LocatingPatience"/>.</summary>
-    private const int LocatingReports = 1000;
-
-    /// <summary>A saved map is of the configured site if their centres, and their radii, differ by less than this share of its radius.</summary>
-    private const double SiteTolerance = 0.2;
-
-    private static readonly TimeSpan LocatingPatience = TimeSpan.FromSeconds(10);
-
     private readonly Lull _lull = new(time);
-    private long? _locatingSince;
+
+    /// <summary>Null if the site is set, or has been found for good.</summary>
+    private SiteSearch? _search;
     private Rejection _outside;
 
     /// <summary>Null until there is a site.</summary>
@@ -32,59 +26,45 @@ internal sealed class MapKeeper(DaemonSettings settings, Inbox inbox, Archive ar
     /// <exception cref="FailureException">Another process has the state folder.</exception>
     public void Open()
     {
-        ILearner? saved = archive.Open(settings.Learner);
-        string? difference = saved is null ? null : Difference(saved);
+        ILearner? saved = archive.Open(settings.Learner with { Origin = settings.Reports.Site?.Origin });
+        string? difference = saved is null ? null : settings.DifferenceOf(saved);
         if (saved is not null && difference is null)
         {
             log($"resumed a {saved.Name} map of {saved.Status().Learned} reports, {Describe(saved)}");
-            Adopt(saved, archive.ReadEdition());
+            Begin(saved, archive.ReadEdition());
             IsSettled = false;
             return;
         }
 
         // Made first, so that wrong settings are refused before any map is moved.
-        ILearner? fresh = settings.Reports.Site is { } site ? Create(site) : null;
-        if (fresh is null && settings.PixelMetres is not null)
-        {
-            Create(new Site(default, Site.DefaultRadiusMetres));
-        }
-
+        ILearner? fresh = settings.NewMap();
         if (difference is not null)
         {
             log($"the saved map is {difference}, so it is set aside in {archive.SetAside() ?? "the state folder"}");
         }
 
-        Adopt(fresh);
+        Begin(fresh);
     }
 
     /// <summary>Learns a few queued reports. With <paramref name="hurry"/>, it does not wait for more to fix the site.</summary>
     /// <returns>False if there was nothing to do.</returns>
     public bool Learn(bool hurry)
     {
-        if (inbox.Reports.Count == 0 || (Learner ?? Locate(hurry)) is not { } learner)
+        if (inbox.Reports.Count == 0)
+        {
+            return false;
+        }
+
+        Locate(hurry);
+        if (Learner is null)
         {
             return false;
         }
 
         ReadOnlySpan<Report> reports = inbox.Reports.Peek(ReportsPerSlice);
-        int learned = 0;
-        foreach (ref readonly Report report in reports)
-        {
-            if (learner.Site.Contains(report.Tx) && learner.Site.Contains(report.Rx))
-            {
-                learner.Learn(report);
-                learned++;
-            }
-        }
-
-        inbox.Reports.Settle(reports.Length, learned, _outside);
-        if (learned > 0)
-        {
-            IsSettled = false;
-            _lull.NoteReports();
-            press.NoteChange();
-        }
-
+        _search?.Take(reports);
+        _search = _search is { IsOver: false } ? _search : null;
+        inbox.Reports.Settle(reports.Length, Teach(Learner, reports), _outside);
         return true;
     }
 
@@ -126,11 +106,8 @@ internal sealed class MapKeeper(DaemonSettings settings, Inbox inbox, Archive ar
         }
 
         log($"the map was reset on request{(aside is null ? "" : $"; the old one is in {aside}")}");
-
-        // Two full learners at once would not fit the unit's memory.
-        Learner = null;
-        GC.Collect();
-        Adopt(settings.Reports.Site is { } site ? Create(site) : null);
+        Drop();
+        Begin(settings.NewMap());
         return aside;
     }
 
@@ -147,40 +124,70 @@ internal sealed class MapKeeper(DaemonSettings settings, Inbox inbox, Archive ar
     private static string Describe(ILearner learner) =>
         $"{learner.Site.RadiusMetres:0} m round {learner.Site.Centre.Latitude:0.0000},{learner.Site.Centre.Longitude:0.0000} in pixels of {learner.Grid.PixelMetres:0.#} m";
 
-    private string? Difference(ILearner saved) => settings.Reports.Site switch
+    /// <returns>How many of the reports lie in the site.</returns>
+    private int Teach(ILearner learner, ReadOnlySpan<Report> reports)
     {
-        { } site when site.Centre.DistanceMetres(saved.Site.Centre) > SiteTolerance * saved.Site.RadiusMetres => "of another site",
-        { } site when settings.RadiusIsNamed && Math.Abs(site.RadiusMetres / saved.Site.RadiusMetres - 1) > SiteTolerance => "of a site of another radius",
-        _ when settings.PixelMetres is { } pixel && Math.Abs(Math.Log2(pixel / saved.Grid.PixelMetres)) > 0.501 => "of another pixel size",
-        _ when settings.LearnerIsNamed && settings.Learner.Name != saved.Name => "of another learner",
-        _ => null,
-    };
-
-    private ILearner Create(Site site) => Learners.Create(site, settings.PixelMetres ?? FittingPixelMetres(site, PixelGrid.DefaultPixelMetres), settings.Learner);
-
-    private double FittingPixelMetres(Site site, double wantedMetres) => Learners.FittingPixelMetres(site, wantedMetres, settings.Learner);
-
-    private ILearner? Locate(bool hurry)
-    {
-        _locatingSince ??= time.GetTimestamp();
-        if (hurry || inbox.Reports.Count >= LocatingReports || time.GetElapsedTime(_locatingSince.Value) >= LocatingPatience)
+        int learned = 0;
+        foreach (ref readonly Report report in reports)
         {
-            Site found = SiteLocator.AroundMedian(inbox.Reports.Peek(LocatingReports).ToArray());
-
-            // The centre is published, so it is rounded lest it be the position of one parked vehicle.
-            Site site = Site.Located(new GeoPoint(Math.Round(found.Centre.Latitude * 2000) / 2000, Math.Round(found.Centre.Longitude * 2000) / 2000), found.RadiusMetres);
-            Adopt(Learners.Create(site, FittingPixelMetres(site, settings.PixelMetres ?? PixelGrid.DefaultPixelMetres), settings.Learner));
-            log($"no site is set, so the first reports chose it: {Describe(Learner!)}");
+            if (report.LiesIn(learner.Site))
+            {
+                learner.Learn(report);
+                learned++;
+            }
         }
 
-        return Learner;
+        if (learned > 0)
+        {
+            IsSettled = false;
+            _lull.NoteReports();
+            press.NoteChange();
+        }
+
+        return learned;
+    }
+
+    private void Locate(bool hurry)
+    {
+        bool wasResumed = _search is { IsResumed: true };
+        if (_search?.Look(Learner?.Site, inbox.Reports.Peek(SiteSearch.Enough), hurry) is not { } site)
+        {
+            return;
+        }
+
+        press.Wait();
+        if (wasResumed)
+        {
+            log($"most reports lie outside the small map that was resumed, so it is set aside in {archive.SetAside() ?? "the state folder"}");
+        }
+
+        Drop();
+        ILearner learner = settings.NewMap(site);
+        Adopt(learner);
+        Teach(learner, [.. _search.Taken]);
+        log($"no site is set, so the first reports chose it: {Describe(learner)}");
+    }
+
+    /// <summary>Two learners at once would not fit the unit's memory.</summary>
+    private void Drop()
+    {
+        Learner = null;
+        GC.Collect();
+    }
+
+    private void Begin(ILearner? learner, Edition? saved = null)
+    {
+        long learned = learner?.Status().Learned ?? 0;
+        _search = settings.Reports.Site is null && learned < SiteSearch.Enough ? new SiteSearch(learned, time) : null;
+        Adopt(learner, saved);
     }
 
     private void Adopt(ILearner? learner, Edition? saved = null)
     {
-        (Learner, IsSettled, _locatingSince) = (learner, true, null);
+        (Learner, IsSettled) = (learner, true);
         inbox.Origin = learner?.Site.Origin ?? default;
-        _outside = new Rejection(RejectReason.OutsideSite, $"an end of the link is more than {learner?.Site.RadiusMetres:0} m from the site's centre; check the site setting");
+        string remedy = settings.Reports.Site is null ? "set site if the first reports chose the wrong place" : "check the site setting";
+        _outside = new Rejection(RejectReason.OutsideSite, $"an end of the link is more than {learner?.Site.RadiusMetres:0} m from the site's centre; {remedy}");
         press.Begin(learner, saved);
     }
 }

@@ -38,6 +38,12 @@ internal sealed class Press(DaemonSettings settings, Archive archive, IReadOnlyL
         _compared = _exact = _saved = _version;
         (_saveWait, _lastSave) = (FirstSave, time.GetTimestamp());
         Publish(learner is null ? null : Edition.Next(saved, learner.Snapshot(), settings.TileChangeDb, archive.NextRevision));
+
+        // A resumed map whose tiles on the disk are missing or out of date is saved again.
+        if (learner?.Status().Learned > 0 && !ReferenceEquals(_edition, saved))
+        {
+            NoteChange();
+        }
     }
 
     public void RunIfDue(ILearner learner)

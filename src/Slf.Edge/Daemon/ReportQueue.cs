@@ -3,8 +3,8 @@ using Slf.Edge.Reports;
 
 namespace Slf.Edge.Daemon;
 
-/// <summary>What became of every report since the process started. <paramref name="Rejected"/> is indexed by <see cref="RejectReason"/>.</summary>
-internal sealed record ReportCounts(long Received, long Learned, int Queued, long Dropped, IReadOnlyList<long> Rejected, Rejection? LastRejection);
+/// <summary>What became of every report since the process started. <paramref name="Rejected"/> and the latest <paramref name="Details"/> are indexed by <see cref="RejectReason"/>.</summary>
+internal sealed record ReportCounts(long Received, long Learned, int Queued, long Dropped, IReadOnlyList<long> Rejected, IReadOnlyList<string?> Details, Rejection? LastRejection);
 
 /// <summary>
 /// The bounded queue between the decoder and the learner, and the books on it. A report stays in the queue until the
@@ -15,6 +15,7 @@ internal sealed class ReportQueue : IReportSink
     private readonly Lock _lock = new();
     private readonly Report[] _ring = new Report[Limits.QueuedReports];
     private readonly long[] _rejected = new long[RejectReasons.All.Count];
+    private readonly string?[] _details = new string?[RejectReasons.All.Count];
     private long _received, _learned, _dropped, _taken;
     private int _first, _count;
     private Rejection? _lastRejection;
@@ -47,8 +48,7 @@ internal sealed class ReportQueue : IReportSink
         lock (_lock)
         {
             _received++;
-            _rejected[(int)reason]++;
-            _lastRejection = new Rejection(reason, detail);
+            Book(new Rejection(reason, detail), 1);
         }
     }
 
@@ -71,8 +71,10 @@ internal sealed class ReportQueue : IReportSink
             _first = _count == 0 ? 0 : (_first + count) % _ring.Length;
             _taken += count;
             _learned += learned;
-            _rejected[(int)rest.Reason] += count - learned;
-            _lastRejection = count > learned ? rest : _lastRejection;
+            if (count > learned)
+            {
+                Book(rest, count - learned);
+            }
         }
     }
 
@@ -80,7 +82,13 @@ internal sealed class ReportQueue : IReportSink
     {
         lock (_lock)
         {
-            return new ReportCounts(_received, _learned, _count, _dropped, [.. _rejected], _lastRejection);
+            return new ReportCounts(_received, _learned, _count, _dropped, [.. _rejected], [.. _details], _lastRejection);
         }
+    }
+
+    private void Book(Rejection rejection, int reports)
+    {
+        _rejected[(int)rejection.Reason] += reports;
+        (_details[(int)rejection.Reason], _lastRejection) = (rejection.Detail, rejection);
     }
 }

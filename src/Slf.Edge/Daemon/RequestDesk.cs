@@ -62,8 +62,9 @@ internal sealed class RequestDesk(DaemonSettings settings, Inbox inbox, MapKeepe
         catch (JsonException fault)
         {
             // The parser's own message may quote the request, which can hold ids and positions.
+            string remedy = payload.Span.IndexOf("NaN"u8) >= 0 || payload.Span.IndexOf("Infinity"u8) >= 0 ? "JSON has no NaN or Infinity, so send null" : "request/help gives examples";
             throw new RequestException(
-                $"the request is not valid JSON, or nests more than {Limits.RequestDepth} deep, at line {fault.LineNumber + 1}, byte {fault.BytePositionInLine + 1}; request/help gives examples");
+                $"the request is not valid JSON, or nests more than {Limits.RequestDepth} deep, at line {fault.LineNumber + 1}, byte {fault.BytePositionInLine + 1}; {remedy}");
         }
     }
 
@@ -84,7 +85,8 @@ internal sealed class RequestDesk(DaemonSettings settings, Inbox inbox, MapKeepe
     {
         json.WriteNumber("revision", edition.Revision);
         json.WriteStartArray("lines");
-        Array.ForEach(MapText.Plain(edition.Map, (int)(request.OptionalNumber("columns", 8, 200) ?? 72), (int)(request.OptionalNumber("rows", 4, 100) ?? 22)), json.WriteStringValue);
+        string[] lines = MapText.Plain(edition.Map, (int)(request.OptionalNumber("columns", 8, 200) ?? 72), (int)(request.OptionalNumber("rows", 4, 100) ?? 22));
+        Array.ForEach(lines is [] ? ["No link has crossed the map yet."] : lines, json.WriteStringValue);
         json.WriteEndArray();
     });
 
@@ -117,7 +119,9 @@ internal sealed class RequestDesk(DaemonSettings settings, Inbox inbox, MapKeepe
         }
     }
 
-    private static RequestException NoMap() => new("there is no map yet: set the site, or send reports so that the unit can find it");
+    private RequestException NoMap() => new(inbox.Reports.Count > 0
+        ? "there is no map yet: the first reports are being gathered to find the site, so wait 10 s or send a sync"
+        : "there is no map yet: set the site, or send reports so that the unit can find it");
 
     private ILearner Learner() => keeper.Learner ?? throw NoMap();
 

@@ -1,4 +1,5 @@
 using Slf.Core.Learning;
+using Slf.Edge.Daemon;
 using Slf.Edge.Hardware;
 using Slf.Edge.Storage;
 
@@ -14,9 +15,9 @@ internal static class DiskChecks
 
     private const long ComfortableMegabytes = 200;
 
-    public static List<Finding> Run(string? stateFolder, LearnerOptions learner)
+    public static List<Finding> Run(DaemonSettings settings)
     {
-        if (stateFolder is null)
+        if (settings.StateFolder is not { } stateFolder)
         {
             return [new Finding(Grade.Warn, Subject, "no state folder is set, so every restart loses the map: set state")];
         }
@@ -40,7 +41,7 @@ internal static class DiskChecks
                 OperatingSystem.IsLinux() && !Libc.MayWrite(existing)
                     ? new Finding(Grade.Fail, Subject, $"{Libc.LastError($"the user {Environment.UserName} cannot write in {existing}").Message}: check its owner, and the SD card if it has turned read-only")
                     : Space(folder, drive.AvailableFreeSpace >> 20, isVolatile: drive.DriveFormat is "tmpfs" or "ramfs"),
-                .. SavedMap(folder, learner),
+                .. SavedMap(folder, settings),
             ];
         }
         catch (Exception fault) when (StateFolder.IsDiskFault(fault))
@@ -57,16 +58,18 @@ internal static class DiskChecks
         _ => new(Grade.Ok, Subject, $"{folder} can be written by {Environment.UserName}, and has {freeMegabytes:N0} MB free"),
     };
 
-    private static List<Finding> SavedMap(string folder, LearnerOptions options)
+    private static List<Finding> SavedMap(string folder, DaemonSettings settings)
     {
-        const string Remedy = "the daemon sets it aside when it starts; replace the SD card if this happens again";
+        const string Remedy = "the daemon sets it aside when it starts; if it is damaged, and not for the first time, replace the SD card";
         List<Finding> findings = [];
         try
         {
             if (StateFolder.HoldsMap(folder))
             {
-                ILearner learner = StateFolder.Read(folder, options, fault => findings.Add(new Finding(Grade.Warn, "map", $"{fault}: {Remedy}")));
-                findings.Add(new Finding(Grade.Ok, "map", $"the saved map is sound, and has learned {learner.Status().Learned:N0} reports"));
+                ILearner learner = StateFolder.Read(folder, settings.Learner, fault => findings.Add(new Finding(Grade.Warn, "map", $"{fault}: {Remedy}")));
+                findings.Add(settings.DifferenceOf(learner) is { } difference
+                    ? new Finding(Grade.Warn, "map", $"the saved map is {difference} than the settings name, so the next start sets it aside: check site, pixel and learner")
+                    : new Finding(Grade.Ok, "map", $"the saved map is sound, and has learned {learner.Status().Learned:N0} reports"));
             }
         }
         catch (InvalidDataException fault)

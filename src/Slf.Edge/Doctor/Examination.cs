@@ -20,7 +20,7 @@ internal static class Examination
             await ExamineAsync("fleet", fleet, isOwn: false);
         }
 
-        DiskChecks.Run(settings.StateFolder, settings.Learner).ForEach(report);
+        DiskChecks.Run(settings).ForEach(report);
         report(MachineChecks.Leds(settings.Hardware.Leds));
         if (settings.Hardware.Nmea is { } nmea)
         {

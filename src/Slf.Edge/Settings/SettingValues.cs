@@ -29,9 +29,12 @@ internal sealed class SettingValues
     /// <summary>Every key that has been asked for, whether or not it is set.</summary>
     public IReadOnlyCollection<string> KnownKeys => _asked;
 
-    /// <summary>Reads the file, if one is named, and this process's environment. A flag whose value is null was not given.</summary>
-    public static SettingValues Load(string? configPath, params (string Key, string? Value)[] flags) =>
-        new(configPath is null ? [] : SettingsFile.Read(configPath), Environment.GetEnvironmentVariables(), flags);
+    /// <summary>Reads the file that a flag or SLF_CONFIG names, if any, and this process's environment. A flag whose value is null was not given.</summary>
+    public static SettingValues Load(string? configPath, params (string Key, string? Value)[] flags)
+    {
+        configPath ??= Environment.GetEnvironmentVariable(VariableOf("config")) is [_, ..] named ? named : null;
+        return new(configPath is null ? [] : SettingsFile.Read(configPath), Environment.GetEnvironmentVariables(), flags);
+    }
 
     /// <summary>The text of a settings file, with no environment and no flags.</summary>
     public static SettingValues Parse(string text) => new(SettingsFile.Parse(text, "settings"), new Hashtable());
@@ -103,7 +106,9 @@ internal sealed class SettingValues
         string[] variables = [.. _asked.Select(VariableOf)];
         foreach (string name in _environment.Keys.Except(variables).Where(name => !name.StartsWith("SLF_TEST_", StringComparison.Ordinal)))
         {
-            if (Spelling.Nearest(name, variables, name.Length > 9 ? 2 : 1) is { } meant)
+            // A name of one word without its section, such as SLF_MODE, is too likely to be another program's.
+            string withSection = string.Join(" or ", _asked.Where(key => NameOf(key).Contains('_') && VariableOf(NameOf(key)) == name).Select(VariableOf));
+            if ((Spelling.Nearest(name, variables, name.Length > 9 ? 2 : 1) ?? withSection) is [_, ..] meant)
             {
                 throw new UsageException($"{name} is not a setting; did you mean {meant}?");
             }

@@ -14,8 +14,8 @@ internal sealed class StateFolder : IDisposable
     public const string PreviousName = "checkpoint.previous.bin";
     public const string TilesName = "tiles";
     public const string AsideName = "set-aside";
+    public const string RevisionName = "revision";
 
-    private const string RevisionName = "revision";
     private const string LockName = "lock";
 
     private readonly Disk _disk;
@@ -71,7 +71,9 @@ internal sealed class StateFolder : IDisposable
             _unwanted.Add(name);
             warn($"{At(name)} is set aside in {At(AsideName)}: {why}");
         });
-        if (learner is null)
+
+        // The tiles were made from the newest checkpoint.
+        if (learner is null || _unwanted.Count > 0)
         {
             _unwanted.Add(TilesName);
         }
@@ -153,8 +155,9 @@ internal sealed class StateFolder : IDisposable
                 using var file = new FileStream(Path.Combine(folder, name), FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 1 << 16);
                 return Checkpoint.Read(file, options);
             }
-            catch (Exception fault) when (fault is InvalidDataException || IsDiskFault(fault))
+            catch (Exception fault) when (fault is InvalidDataException or IOException)
             {
+                // A file that this user may not read is not damaged, so that fault is left to the caller.
                 unsound(name, fault.Message);
             }
         }

@@ -17,6 +17,7 @@ public class DaemonSettingsTests
     [InlineData("broker = mqtt://x\n[broker]\npassword_file = /no/such/file", "cannot be read")]
     [InlineData("listen = 0.0.0.0:1883", "without credentials")]
     [InlineData("listen = [::]:1883\n[listen]\nusername = ann", "must be set together")]
+    [InlineData("site = 48.1,11.5\n[antenna]\nposition = 11.5,48.1", "lies outside the site")]
     [InlineData("unit = a/b", "letters, digits")]
     [InlineData("prefix = a/b/c/d", "at most 3 levels")]
     public void A_wrong_setting_is_named_and_no_secret_is_shown(string file, string advice)

@@ -26,8 +26,40 @@ public class ReportFlowTests
             """{"received":10,"learned":3,"queued":0,"dropped":0,"rejected":{"malformed":1,"too_large":1,"missing_field":1,"not_a_number":1,"bad_position":1,"bad_power":1,"outside_site":1}}""",
             status["reports"]!.ToJsonString());
         Assert.Equal(("reports_rejected", "outside_site"), ((string?)status["health"], (string?)status["last_rejection"]!["reason"]));
-        Assert.Contains("check the site setting", (string?)status["advice"]);
+        Assert.Contains("check the site setting", (string?)status["last_rejection"]!["detail"]);
         Assert.DoesNotContain("secret-car", rig.Log + string.Concat(rig.Client.Heard.Select(message => Encoding.UTF8.GetString(message.Payload.Span))));
+    }
+
+    [Fact]
+    public async Task The_advice_is_about_the_commonest_rejection_and_not_the_latest()
+    {
+        await using Rig rig = await Rig.StartAsync();
+        await rig.Client.SendAsync("report", string.Join('\n', Enumerable.Repeat(Good.Replace("-70", "900"), 5).Append("{oops")));
+
+        Assert.Contains("mainly as bad_power: rssi_dbm must be", (string?)(await rig.Client.AskAsync("sync"))["advice"]);
+    }
+
+    [Theory]
+    [InlineData(Good, false)]
+    [InlineData(Good, true)]
+    [InlineData("""{"tx_lat":48.14,"tx_lon":11.58,"rx_lat":-33.9,"rx_lon":151.2,"rssi_dbm":-70}""", false)]
+    public async Task With_no_site_a_lone_first_report_does_not_fix_it(string probe, bool restart)
+    {
+        using var state = new TempFolder();
+        DaemonSettings settings = Rig.Settings with { Reports = new ReportSettings(), StateFolder = state.Path, PixelMetres = 12 };
+        await using Rig first = await Rig.StartAsync(settings);
+        await first.Client.SendAsync("report", probe);
+        await first.Client.AskAsync("sync");
+        await (restart ? first.Daemon.DisposeAsync() : default);
+        await using Rig? second = restart ? await Rig.StartAsync(settings) : null;
+        Rig rig = second ?? first;
+
+        Assert.Equal(1200, (long)(await rig.TeachAsync(1200))["map"]!["learned"]!);
+        Assert.Equal(restart, Directory.Exists(state["set-aside/1"]));
+
+        // Enough reports have come, so however many now come from elsewhere, the site stays.
+        await rig.Client.SendAsync("report", string.Join('\n', Enumerable.Repeat("""{"tx_lat":40,"tx_lon":-8,"rx_lat":40,"rx_lon":-8.001,"rssi_dbm":-70}""", 3000)));
+        Assert.Equal(1200, (long)(await rig.Client.AskAsync("sync"))["map"]!["learned"]!);
     }
 
     [Fact]

@@ -76,6 +76,58 @@ public sealed class SavingTests : IDisposable
         Assert.Equal(200, LearnedIn(Path.Combine(blocker, "state")));
     }
 
+    [Fact]
+    public async Task A_map_that_could_not_be_read_at_the_start_is_neither_moved_nor_overwritten()
+    {
+        await TeachAndStopAsync(rig => rig.StatusAsync());
+        File.Delete(_state["lock"]);
+        Directory.CreateDirectory(_state["lock"]);
+        await using (Rig rig = await Rig.StartAsync(Settings))
+        {
+            Directory.Delete(_state["lock"]);
+            JsonNode status = await rig.TeachAsync(50);
+            Assert.Equal("storage_fault", (string?)status["health"]);
+            Assert.Contains("a restart will resume", (string?)status["advice"]);
+        }
+
+        Assert.Equal(200, LearnedIn(_state.Path));
+    }
+
+    [Fact]
+    public async Task A_folder_that_is_deleted_is_made_again()
+    {
+        await using Rig rig = await Rig.StartAsync(Settings with { StateFolder = _state["state"] });
+        await rig.TeachAsync(200);
+        Directory.Delete(_state["state"], recursive: true);
+
+        Assert.Equal("learning", (string?)(await rig.TeachAsync(200))["health"]);
+        Assert.Equal(400, LearnedIn(_state["state"]));
+    }
+
+    [Fact]
+    public async Task A_sync_after_falling_back_saves_the_previous_map_and_its_tiles()
+    {
+        await TeachAndStopAsync(rig => rig.TeachAsync(600, skip: 200));
+        File.WriteAllText(_state[StateFolder.NewestName], "damaged");
+
+        await using Rig rig = await Rig.StartAsync(Settings);
+        long revision = (long)(await rig.Client.AskAsync("sync"))["revision"]!;
+
+        Assert.True(File.Exists(_state[StateFolder.NewestName]));
+        Assert.Equal((200, revision), (LearnedIn(_state.Path), SampleMaps.RevisionIn(_state[StateFolder.TilesName])));
+    }
+
+    [Fact]
+    public async Task Metres_count_from_the_configured_centre_in_a_map_that_was_saved_with_another()
+    {
+        JsonNode before = await TeachAndStopAsync(rig => rig.Client.AskAsync("predict", """{"tx_x":-50,"tx_y":10,"rx_x":60,"rx_y":0}"""));
+
+        await using Rig rig = await Rig.StartAsync(Settings with { Reports = new() { Site = new Site(Rig.Site.Centre.Offset(0, 20), Rig.Site.RadiusMetres) } });
+        JsonNode after = await rig.Client.AskAsync("predict", """{"tx_x":-50,"tx_y":-10,"rx_x":60,"rx_y":-20}""");
+
+        Assert.Equal((double)before["links"]![0]!["tile_loss_db"]!, (double)after["links"]![0]!["tile_loss_db"]!, 0.05);
+    }
+
     [Theory]
     [InlineData(15, 6, null, null)]
     [InlineData(5000, 6, null, "another site")]

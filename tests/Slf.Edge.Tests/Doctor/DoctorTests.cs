@@ -44,6 +44,15 @@ public sealed class DoctorTests : IDisposable
         Assert.Contains("line 2: leds.gren is not a setting; did you mean leds.green?", await DoctorAsync(2, $"listen = {_closed.LocalEndPoint}\nleds.gren = 5"));
 
     [Fact]
+    public async Task What_run_would_refuse_or_set_aside_is_said_first()
+    {
+        Assert.Contains("use a pixel of", await DoctorAsync(2, $"listen = {_closed.LocalEndPoint}\nsite = 48,11,5000\npixel = 1"));
+        string kept = Path.Combine(AppContext.BaseDirectory, "Fixtures", "format-1", "street", StateFolder.NewestName);
+        File.Copy(kept, _folder[StateFolder.NewestName]);
+        Assert.Contains("the saved map is of another site", await DoctorAsync(0, $"listen = {_closed.LocalEndPoint}\nsite = 52,13\nstate = {_folder.Path}"));
+    }
+
+    [Fact]
     public async Task Every_fault_is_listed_not_just_the_first()
     {
         string output = await DoctorAsync(1, $"""

@@ -49,6 +49,14 @@ public sealed class SettingsFileTests
     }).Message);
 
     [Fact]
+    public void A_variable_that_lacks_its_section_is_refused()
+    {
+        var values = new SettingValues([], new Hashtable { ["SLF_TX_POWER_DBM"] = "20" });
+        _ = ReportSettings.Read(values);
+        Assert.Contains("or SLF_REPORTS_TX_POWER_DBM?", Assert.Throws<UsageException>(values.RejectUnknown).Message);
+    }
+
+    [Fact]
     public void Flags_beat_variables_which_beat_the_file()
     {
         var values = new SettingValues(SettingsFile.Parse("a = file\nb = file\nc = file", "f"), new Hashtable { ["SLF_A"] = "variable", ["SLF_B"] = "variable" }, ("a", "flag"), ("b", null));
