@@ -59,7 +59,7 @@ internal static class HeldOut
     public static Func<Report, double> Predictor(ILearner learner)
     {
         DistanceLaw fallback = learner.Snapshot().Fallback;
-        return report => learner.Site.Contains(report.Tx) && learner.Site.Contains(report.Rx)
+        return report => report.LiesIn(learner.Site)
             ? learner.Predict(report.Tx, report.Rx, report.TxRadio, report.RxRadio).LossDb
             : fallback.LossDb(report.Tx.DistanceMetres(report.Rx));
     }

@@ -8,12 +8,12 @@ namespace Slf.Core.Tiles;
 /// <summary>Writes float32 bands in EPSG:3857 as a little-endian TIFF with one Deflate strip a band.</summary>
 internal static class GeoTiffWriter
 {
-    /// <summary>Writes the three bands of a map.</summary>
-    public static byte[] Write(TileKey corner, int width, int height, float[] field, float[] local, float[] evidence) =>
-        Write(corner, width, height, [("field", "dB/m", field), ("local", "dB", local), ("evidence", "links", evidence)], nanIsNoData: false);
+    /// <summary>Writes the three bands of a map. With <paramref name="maskUnknown"/>, a GIS leaves clear the pixels without evidence.</summary>
+    public static byte[] Write(TileKey corner, int width, int height, float[] field, float[] local, float[] evidence, bool maskUnknown = false) =>
+        Write(corner, width, height, [("field", "dB/m", field), ("local", "dB", local), ("evidence", "links", evidence)], nanIsNoData: false, maskUnknown ? evidence : null);
 
     /// <summary>Writes a raster whose north-west corner is that of the tile <paramref name="corner"/>, with that tile's pixel size.</summary>
-    public static byte[] Write(TileKey corner, int width, int height, (string Name, string Unit, float[] Values)[] bands, bool nanIsNoData)
+    public static byte[] Write(TileKey corner, int width, int height, (string Name, string Unit, float[] Values)[] bands, bool nanIsNoData, float[]? maskedWhereZero = null)
     {
         double tileMetres = WebMercator.WorldMetres / (1 << corner.Z);
         double pixelMetres = tileMetres / TileKey.Size;
@@ -27,16 +27,11 @@ internal static class GeoTiffWriter
         uint[] lengths = new uint[bands.Length];
         for (int band = 0; band < bands.Length; band++)
         {
-            offsets[band] = (uint)file.Position;
-            using (var deflate = new ZLibStream(file, new ZLibCompressionOptions { CompressionLevel = 3 }, leaveOpen: true))
-            {
-                deflate.Write(MemoryMarshal.AsBytes(bands[band].Values.AsSpan()));
-            }
-
-            lengths[band] = (uint)file.Position - offsets[band];
+            (offsets[band], lengths[band]) = WriteStrip(file, MemoryMarshal.AsBytes(bands[band].Values.AsSpan()));
         }
 
-        WriteDirectory(writer,
+        uint mask = maskedWhereZero is null ? 0 : WriteMask(writer, width, height, maskedWhereZero);
+        uint directory = WriteDirectory(writer, next: mask,
         [
             Longs(TiffTag.Width, (uint)width),
             Longs(TiffTag.Height, (uint)height),
@@ -58,11 +53,49 @@ internal static class GeoTiffWriter
             Text(TiffTag.GdalMetadata, $"<GDALMetadata>{string.Concat(bands.Select((band, index) => Band(index, band.Name, band.Unit)))}</GDALMetadata>"),
             .. nanIsNoData ? [Text(TiffTag.GdalNoData, "nan")] : Array.Empty<Entry>(),
         ]);
+        writer.Seek(4, SeekOrigin.Begin);
+        writer.Write(directory);
         return file.ToArray();
     }
 
+    private static (uint Offset, uint Length) WriteStrip(Stream file, ReadOnlySpan<byte> bytes)
+    {
+        uint offset = (uint)file.Position;
+        using (var deflate = new ZLibStream(file, new ZLibCompressionOptions { CompressionLevel = 3 }, leaveOpen: true))
+        {
+            deflate.Write(bytes);
+        }
+
+        return (offset, (uint)file.Position - offset);
+    }
+
+    /// <summary>A transparency mask is a second image of one bit a pixel. Rows need no padding, since they are whole tiles wide.</summary>
+    private static uint WriteMask(BinaryWriter writer, int width, int height, float[] values)
+    {
+        byte[] bits = new byte[values.Length / 8];
+        for (int at = 0; at < values.Length; at++)
+        {
+            bits[at / 8] |= (byte)(values[at] == 0 ? 0 : 0x80 >> at % 8);
+        }
+
+        (uint offset, uint length) = WriteStrip(writer.BaseStream, bits);
+        return WriteDirectory(writer, next: 0,
+        [
+            Longs(TiffTag.SubfileType, 4),
+            Longs(TiffTag.Width, (uint)width),
+            Longs(TiffTag.Height, (uint)height),
+            Shorts(TiffTag.BitsPerSample, 1),
+            Shorts(TiffTag.Compression, 8),
+            Shorts(TiffTag.Photometric, 4),
+            Longs(TiffTag.StripOffsets, offset),
+            Shorts(TiffTag.SamplesPerPixel, 1),
+            Longs(TiffTag.RowsPerStrip, (uint)height),
+            Longs(TiffTag.StripByteCounts, length),
+        ]);
+    }
+
     /// <summary>Values longer than four bytes go first, then the entries that point at them. All start on even offsets.</summary>
-    private static void WriteDirectory(BinaryWriter writer, Entry[] entries)
+    private static uint WriteDirectory(BinaryWriter writer, uint next, Entry[] entries)
     {
         uint[] values = [.. entries.Select(entry => entry.Bytes.Length > 4 ? Append(writer, entry.Bytes) : BitConverter.ToUInt32([.. entry.Bytes, 0, 0]))];
         uint directory = Append(writer, BitConverter.GetBytes((ushort)entries.Length));
@@ -74,9 +107,8 @@ internal static class GeoTiffWriter
             writer.Write(value);
         }
 
-        writer.Write(0);
-        writer.Seek(4, SeekOrigin.Begin);
-        writer.Write(directory);
+        writer.Write(next);
+        return directory;
     }
 
     private static uint Append(BinaryWriter writer, byte[] bytes)

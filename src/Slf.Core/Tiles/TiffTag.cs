@@ -1,8 +1,9 @@
 namespace Slf.Core.Tiles;
 
-/// <summary>The TIFF, GeoTIFF and GDAL tags that a tile uses.</summary>
+/// <summary>The TIFF, GeoTIFF and GDAL tags that a tile or an export uses.</summary>
 internal enum TiffTag : ushort
 {
+    SubfileType = 254,
     Width = 256,
     Height = 257,
     BitsPerSample = 258,

@@ -20,11 +20,17 @@ internal static class CommandLine
         }
 
         ParseResult parsed = root.Parse(args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
-        if (parsed.Action is System.CommandLine.Invocation.ParseErrorAction)
+
+        // The parser takes an unknown flag for a file or a name, if the command has room for one.
+        IEnumerable<string> words = parsed.CommandResult.Children.OfType<ArgumentResult>().SelectMany(argument => argument.Tokens).Select(token => token.Value);
+        string[] faults = words.FirstOrDefault(word => word is ['-', '-', ..] && !args.Contains("--")) is { } flag ? [$"{parsed.CommandResult.Command.Name} has no flag {flag}"]
+            : parsed.Action is System.CommandLine.Invocation.ParseErrorAction ? [.. parsed.Errors.Select(fault => fault.Message)]
+            : [];
+        if (faults.Length > 0)
         {
-            foreach (ParseError fault in parsed.Errors)
+            foreach (string fault in faults)
             {
-                error.WriteLine($"slf-edge: {fault.Message}");
+                error.WriteLine($"slf-edge: {fault}");
             }
 
             Command asked = parsed.CommandResult.Command;

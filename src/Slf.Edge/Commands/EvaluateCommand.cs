@@ -66,16 +66,51 @@ internal static class EvaluateCommand
             throw new FailureException(testPath is null ? $"{path} has too few measured reports to hold some out" : $"{testPath} has no measured power or loss, only below_dbm");
         }
 
+        if (settings.Site is null)
+        {
+            LeaveOutStrays(training, test, error);
+        }
+
         var trial = new Trial(training, test, testPath is not null ? "test file" : blockSeconds is { } seconds ? $"blocks of {seconds:0.##} s" : "blocks of rows");
         error.WriteLine($"Learning {training.Count} reports and predicting {test.Count} ({trial.Split}).");
         return trial;
     }
 
-    private static IEnumerable<JsonObject> Compare(Trial trial, Site? givenSite, double? pixelMetres, IEnumerable<(string Name, LearnerOptions Options)> contenders, TextWriter error)
+    /// <summary>A failed position fix has an error of its own size in every learner, which would hide their differences.</summary>
+    private static void LeaveOutStrays(List<Report> training, List<Report> test, TextWriter error)
+    {
+        Site whole = Locate(training.Concat(test)).Extent();
+        int strays = training.RemoveAll(report => !report.LiesIn(whole)) + test.RemoveAll(report => !report.LiesIn(whole));
+        if (training.Count == 0 || test.Count == 0)
+        {
+            throw new FailureException("the reports to learn and those to predict lie in different places; check their position columns");
+        }
+
+        if (strays > 0)
+        {
+            error.WriteLine($"slf-edge: left out {strays:N0} reports that lie far from the rest; --site LAT,LON,RADIUS_M chooses another area");
+        }
+    }
+
+    private static SiteLocator Locate(IEnumerable<Report> reports)
     {
         var locator = new SiteLocator();
-        trial.Training.ForEach(report => locator.Add(report));
-        Site site = givenSite ?? (locator.HasReports ? locator.Extent() : throw new FailureException("every link of the log is over 50 km long; check its position columns"));
+        foreach (Report report in reports)
+        {
+            locator.Add(report);
+        }
+
+        return locator.HasReports ? locator : throw new FailureException("every link of the log is over 50 km long; check its position columns");
+    }
+
+    private static IEnumerable<JsonObject> Compare(Trial trial, Site? givenSite, double? pixelMetres, IEnumerable<(string Name, LearnerOptions Options)> contenders, TextWriter error)
+    {
+        SiteLocator locator = Locate(trial.Training);
+        Site site = givenSite ?? locator.Extent();
+        if (trial.Test.Count(report => !report.LiesIn(site)) is > 0 and int offMap)
+        {
+            error.WriteLine($"slf-edge: {offMap:N0} of the links to predict are off the map, so each learner gives them its distance law");
+        }
 
         // All are made first, so that a pixel that is too fine for one is refused before any waiting.
         List<(string Name, ILearner Learner)> learners = [.. contenders.Select(one =>
@@ -86,7 +121,7 @@ internal static class EvaluateCommand
             error.WriteLine($"Training {name}.");
             yield return Score(name, trial, learner.Grid.PixelMetres, () =>
             {
-                HeldOut.Train(learner, trial.Training.Where(report => site.Contains(report.Tx) && site.Contains(report.Rx)));
+                HeldOut.Train(learner, trial.Training.Where(report => report.LiesIn(site)));
                 return HeldOut.Predictor(learner);
             });
         }

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Slf.Core.Learning;
+using Slf.Core.Tiles;
 using Slf.Edge.Logs;
 using Slf.Edge.Reports;
 using Slf.Edge.Settings;
@@ -9,7 +10,8 @@ namespace Slf.Edge.Commands;
 
 internal static class LearnCommand
 {
-    private const int ReportsToTellError = 200;
+    /// <summary>The error is measured before the map is refined, so for a short log it is far above that of the finished map.</summary>
+    private const int ReportsToTellError = 10_000;
 
     public static Command Create()
     {
@@ -67,6 +69,11 @@ internal static class LearnCommand
         if (string.IsNullOrWhiteSpace(folder) || File.Exists(folder))
         {
             throw new UsageException($"--out must name a folder, and '{folder}' is not one");
+        }
+
+        if (File.Exists(Path.Combine(folder, Manifest.FileName)))
+        {
+            throw new FailureException($"{folder} is a tile folder; name another folder");
         }
 
         if (!force && (StateFolder.HoldsMap(folder) || Path.Exists(Path.Combine(folder, StateFolder.TilesName))))

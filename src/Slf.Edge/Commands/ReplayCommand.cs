@@ -13,7 +13,7 @@ internal static class ReplayCommand
         var logFlags = new LogFlags();
         var flags = new ClientFlags();
         var file = new Argument<string>("FILE") { Description = "A log, in any form that learn reads. - is standard input." };
-        var unit = new Option<string>("--unit") { HelpName = "ID", Description = "The unit to send it to." };
+        var unit = new Option<string>("--unit") { HelpName = "ID", Description = "The unit to send it to. Required, unless the settings name one." };
         var rate = new Option<string>("--rate") { HelpName = "N", Description = "Reports a second. Default, or 0: as fast as the unit learns them." };
         Command command = logFlags.AddTo(new Command("replay", "Publishes a log to a unit.") { file, flags.Broker, unit, rate, flags.Prefix });
         command.SetAction(async (parsed, stop) =>

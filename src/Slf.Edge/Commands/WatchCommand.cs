@@ -17,11 +17,6 @@ internal static class WatchCommand
         command.SetAction((parsed, stop) =>
         {
             string? name = parsed.GetValue(unit) ?? parsed.GetValue(bareUnit);
-            if (name is ['-', '-', ..])
-            {
-                throw new UsageException($"watch has no flag {name}; see 'slf-edge watch --help'");
-            }
-
             var values = SettingValues.Load(parsed.GetValue(flags.Config), [.. flags.Values(parsed), ("unit", name)]);
             var view = new FleetView(new UnitTopics(BrokerSettings.ReadPrefix(values), ClientFlags.ReadUnit(values) ?? "+"), Terminal.WantsColour, TimeProvider.System);
             var watcher = new Watcher(ClientFlags.ReadBroker(values), view, parsed.InvocationConfiguration.Output, LogFlags.Teller(parsed), TimeProvider.System);

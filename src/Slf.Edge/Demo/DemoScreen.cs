@@ -110,7 +110,7 @@ internal sealed class DemoScreen : IDisposable
             "Error on new reports",
             Figure("  by distance alone", Decibels(score.LogDistanceErrorDb)),
             Figure("  by this map", Decibels(score.ErrorDb)),
-            "",
+            "This map's error over time",
             .. _chart.Draw(),
         ];
         figures = story.Length + figures.Length <= rows ? [.. story, .. figures] : figures;

@@ -46,7 +46,7 @@ internal sealed class MapExport(FleetMap fleet, GeoPoint? transmitter, Action<st
         float[] Band(Func<Tile, float[]> band) => area.Join(tiles.Select(tile => (tile.Key, band(tile.Value))));
         if (transmitter is not { } from)
         {
-            return GeoTiffWriter.Write(area.Corner, (int)area.Width, (int)area.Height, Band(tile => tile.Field), Band(tile => tile.Local), Band(tile => tile.Evidence));
+            return GeoTiffWriter.Write(area.Corner, (int)area.Width, (int)area.Height, Band(tile => tile.Field), Band(tile => tile.Local), Band(tile => tile.Evidence), maskUnknown: true);
         }
 
         CoverageTile[] coverage = Cover(from, tiles);

@@ -35,10 +35,24 @@ internal sealed class MapFolder
             throw new FailureException($"{folder}{(File.Exists(folder) ? " is a file; name the folder that holds the map" : ": there is no such folder")}");
         }
 
+        string ownTiles = Path.Combine(folder, StateFolder.TilesName);
         if (StateFolder.HoldsMap(folder))
         {
-            ILearner learner = StateFolder.Read(folder, options, warn);
-            return new MapFolder(new() { [""] = learner.Snapshot() }, isFleet: false, learner);
+            try
+            {
+                ILearner learner = StateFolder.Read(folder, options, warn);
+                return new MapFolder(new() { [""] = learner.Snapshot() }, isFleet: false, learner);
+            }
+            catch (InvalidDataException fault) when (HoldsTiles(ownTiles))
+            {
+                throw new FailureException($"{fault.Message}; the tiles in {ownTiles} may still serve", fault);
+            }
+        }
+
+        if (HoldsTiles(ownTiles) && File.Exists(Path.Combine(folder, StateFolder.RevisionName)))
+        {
+            warn($"{folder} has no checkpoint, so its tiles alone are used");
+            folder = ownTiles;
         }
 
         if (HoldsTiles(folder))
@@ -71,6 +85,10 @@ internal sealed class MapFolder
                 {
                     units[Path.GetFileName(unit)] = ReadTiles(tiles);
                     progress.Say($"read {units.Count:N0} units");
+                }
+                else if (StateFolder.HoldsMap(unit))
+                {
+                    throw new FailureException($"{unit} has a checkpoint but no tiles");
                 }
             }
             catch (FailureException fault)

@@ -57,6 +57,16 @@ internal static partial class Libc
         }
     }
 
+    /// <summary>.NET ignores SIGPIPE, and also the error that a write to a closed pipe then gives.</summary>
+    public static void EndOnClosedPipe()
+    {
+        const int BrokenPipe = 13, DefaultAction = 0;
+        if (OperatingSystem.IsLinux())
+        {
+            _ = Signal(BrokenPipe, DefaultAction);
+        }
+    }
+
     public static IOException LastError(string what) => new($"{what} ({Marshal.GetLastPInvokeErrorMessage().ToLowerInvariant()})");
 
     [LibraryImport("libc", EntryPoint = "ioctl", SetLastError = true)]
@@ -79,6 +89,9 @@ internal static partial class Libc
 
     [LibraryImport("libc", EntryPoint = "prctl")]
     private static partial int ControlProcess(int option, nuint second, nuint third, nuint fourth, nuint fifth);
+
+    [LibraryImport("libc", EntryPoint = "signal")]
+    private static partial nint Signal(int signal, nint action);
 
     private struct PollRequest
     {

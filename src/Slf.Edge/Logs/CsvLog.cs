@@ -72,15 +72,16 @@ internal sealed class CsvLog : LogFile
         {
             ReadOnlySpan<byte> text = Window.View;
             int filled = _row.FilledCount(text);
-            if (filled == 0 || (text[0] == '#' && _row.Count < _header.Names.Length))
-            {
-                continue;
-            }
-
             Fields.Clear();
             foreach ((int index, FieldMapping mapping) in _header.Columns)
             {
                 Fields.Set(mapping, _row.Cell(text, index));
+            }
+
+            bool isComment = text[0] == '#' && _row.Count < _header.Names.Length && double.IsNaN(Fields[Field.TxLat]) && double.IsNaN(Fields[Field.TxX]);
+            if (filled == 0 || isComment)
+            {
+                continue;
             }
 
             if (Fields.Unreadable(Field.TxLat, Field.RxY) is null || !IsRepeatedHeader(text))

@@ -17,21 +17,28 @@ internal sealed class LogLearning(ReportSettings settings, LearnerOptions option
     {
         using var spool = new ReportSpool(scratchFolder);
         var locator = new SiteLocator();
+        var order = new LogOrder();
         foreach (string path in paths)
         {
             foreach (Report report in ReportLog.Read(path, settings, tell))
             {
                 spool.Add(report);
                 locator.Add(report);
+                order.Add(report);
                 _progress.Count("read", spool.Count, "reports");
             }
         }
 
         ILearner learner = CreateLearner(locator);
-        long done = 0, strays = 0;
-        foreach (Report report in spool.Drain())
+        if (order.Remark is { } remark)
         {
-            if (learner.Site.Contains(report.Tx) && learner.Site.Contains(report.Rx))
+            tell(remark);
+        }
+
+        long done = 0, strays = 0;
+        foreach (Report report in order.Remark is null ? spool.Drain() : spool.Drain(order.Rows()))
+        {
+            if (report.LiesIn(learner.Site))
             {
                 learner.Learn(report);
             }
@@ -51,6 +58,12 @@ internal sealed class LogLearning(ReportSettings settings, LearnerOptions option
         if (strays > 0)
         {
             tell($"left out {strays:N0} of {spool.Count:N0} reports that lie far from the rest (outside_site); --site LAT,LON,RADIUS_M chooses another area");
+        }
+
+        if (learner.Status().Changes is { } changes)
+        {
+            tell($"later rows contradict earlier ones at {changes.Places} {(changes.Places == 1 ? "place" : "places")}, so {changes.LinksForgotten:N0} earlier links "
+                + "across there are forgotten; if nothing changed there, put the rows in order of time");
         }
 
         while (learner.Refine())

@@ -30,6 +30,13 @@ internal sealed class LogReplay(BrokerOptions broker, UnitTopics unit, double? r
     public async Task SendAsync(IEnumerable<(Message Message, int Reports)> messages, CancellationToken stop)
     {
         await using BrokerConnection connection = await BrokerConnection.ConnectAsync(broker, Receive, stop: stop);
+        bool isOnline = false;
+        await connection.VisitRetainedAsync(unit.State, state => isOnline = LooseJson.Parse(state.Payload).At("state").AsText() == "online", stop);
+        if (!isOnline)
+        {
+            tell($"the broker does not show {unit.Unit} as online, so nobody may hear this; 'slf-edge watch' lists the units");
+        }
+
         var progress = new Progress(tell, time);
         (long start, int windowMessages, int windowReports, bool toldOfTopics) = (time.GetTimestamp(), 0, 0, false);
         foreach ((Message message, int reports) in messages)

@@ -21,7 +21,7 @@ internal static class ReportLog
         while (log.MoveNext())
         {
             if (log.Kind != RecordKind.VanetzaOwn && tally.Count(
-                rules.ToReport(log.Fields, out Report report) ?? (settings.Site is { } site && !(site.Contains(report.Tx) && site.Contains(report.Rx)) ? outside : (Rejection?)null)))
+                rules.ToReport(log.Fields, out Report report) ?? (settings.Site is { } site && !report.LiesIn(site) ? outside : (Rejection?)null)))
             {
                 tally.CheckTime();
                 yield return report;

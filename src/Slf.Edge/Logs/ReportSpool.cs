@@ -46,6 +46,24 @@ internal sealed class ReportSpool(string scratchFolder, int blockReports = 65_53
         }
     }
 
+    /// <summary>Gives back the reports with these indices, in place of <see cref="Drain()"/>.</summary>
+    public IEnumerable<Report> Drain(IEnumerable<long> indices)
+    {
+        if (_scratch is null)
+        {
+            return indices.Select(index => _block[index]);
+        }
+
+        Spill();
+        return indices.Select(index =>
+        {
+            Span<byte> bytes = MemoryMarshal.AsBytes(_block.AsSpan(0, 1));
+            _scratch.Position = index * bytes.Length;
+            _scratch.ReadExactly(bytes);
+            return _block[0];
+        });
+    }
+
     public void Dispose() => _scratch?.Dispose();
 
     private void Spill()

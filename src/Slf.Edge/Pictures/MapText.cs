@@ -63,6 +63,8 @@ internal static class MapText
     {
         static int Level(byte value) => CubeLevels.Index().MinBy(level => Math.Abs(level.Item - value)).Index;
         Rgb colour = ColourRamp.Field.At(share);
-        return 16 + 36 * Level(colour.R) + 6 * Level(colour.G) + Level(colour.B);
+
+        // Navy in place of black, which on most terminals is a place that no link has crossed.
+        return 16 + Math.Max(36 * Level(colour.R) + 6 * Level(colour.G) + Level(colour.B), 1);
     }
 }

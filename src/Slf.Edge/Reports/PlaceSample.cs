@@ -3,10 +3,10 @@ using Slf.Core.Geometry;
 
 namespace Slf.Edge.Reports;
 
-/// <summary>A small square in which links end: the first point seen there, about how many different links, and the shortest.</summary>
-internal record struct Place(GeoPoint Point, long Links, double ShortestLinkMetres);
+/// <summary>A small square in which links end: the first point seen there, about how many different links, the shortest, and the sum of their losses.</summary>
+internal record struct Place(GeoPoint Point, long Links, double ShortestLinkMetres, double LossSumDb);
 
-internal sealed record SampledLink(GeoPoint Tx, GeoPoint Rx, double LengthMetres);
+internal sealed record SampledLink(GeoPoint Tx, GeoPoint Rx, double LengthMetres, double LossDb);
 
 /// <summary>
 /// A bounded summary of where reports lie: every place, and an even sample of the links between different pairs of places.
@@ -34,7 +34,7 @@ internal sealed class PlaceSample
     /// <summary>The side of a place, which doubles whenever there are too many.</summary>
     public double PlaceMetres { get; private set; } = FinestPlaceMetres;
 
-    public void Add(GeoPoint tx, GeoPoint rx, double lengthMetres)
+    public void Add(GeoPoint tx, GeoPoint rx, double lengthMetres, double lossDb)
     {
         ulong hash = Mix(KeyOf(tx, FinestPlaceMetres) + Mix(KeyOf(rx, FinestPlaceMetres)));
         ref ulong recent = ref _recent[hash % RecentLinks];
@@ -45,9 +45,9 @@ internal sealed class PlaceSample
 
         recent = hash;
         LinkCount++;
-        Visit(new Place(tx, 1, lengthMetres));
-        Visit(new Place(rx, 1, lengthMetres));
-        if (hash <= _sampledHashes && _links.TryAdd(hash, new SampledLink(tx, rx, lengthMetres)) && _links.Count > MaxLinks)
+        Visit(new Place(tx, 1, lengthMetres, lossDb));
+        Visit(new Place(rx, 1, lengthMetres, lossDb));
+        if (hash <= _sampledHashes && _links.TryAdd(hash, new SampledLink(tx, rx, lengthMetres, lossDb)) && _links.Count > MaxLinks)
         {
             _sampledHashes /= 2;
             foreach (ulong dropped in _links.Keys.Where(key => key > _sampledHashes))
@@ -82,6 +82,6 @@ internal sealed class PlaceSample
     private void Visit(Place visit)
     {
         ref Place place = ref CollectionsMarshal.GetValueRefOrAddDefault(_places, KeyOf(visit.Point, PlaceMetres), out bool known);
-        place = known ? new Place(place.Point, place.Links + visit.Links, Math.Min(place.ShortestLinkMetres, visit.ShortestLinkMetres)) : visit;
+        place = known ? new Place(place.Point, place.Links + visit.Links, Math.Min(place.ShortestLinkMetres, visit.ShortestLinkMetres), place.LossSumDb + visit.LossSumDb) : visit;
     }
 }

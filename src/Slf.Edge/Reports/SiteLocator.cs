@@ -32,7 +32,7 @@ internal sealed class SiteLocator
         double lengthMetres = report.Tx.DistanceMetres(report.Rx);
         if (lengthMetres <= LongestLinkMetres)
         {
-            _sample.Add(report.Tx, report.Rx, lengthMetres);
+            _sample.Add(report.Tx, report.Rx, lengthMetres, report.LossDb);
         }
     }
 
@@ -50,15 +50,18 @@ internal sealed class SiteLocator
         double[] distances = [.. ends.Select(median.DistanceMetres)];
         double coreMetres = Math.Max(Math.Min(Quantile(distances, 0.9), 4 * Quantile(distances, 0.5) + usualLinkMetres), Site.MinRadiusMetres);
         double freeMetres = WantedPixelMetres() * TileKey.Size * (PixelGrid.MaxTilesAcross - 2) / 2;
+        double usualLossDb = Quantile(_sample.Links.Select(link => link.LossDb), 0.5);
         double reachMetres = coreMetres;
         List<GeoPoint> kept = [];
         foreach ((Place place, double metres) in _sample.Places.Select(place => (place, median.DistanceMetres(place.Point))).OrderBy(pair => pair.Item2))
         {
             // An outskirt adjoins what is kept and has links of a usual length. A distant radio is kept if it costs no
-            // resolution, or if it takes part in a hundredth of the links.
+            // resolution, or if it takes part in a hundredth of the links and they are weak for their length: the links
+            // of a position that is stuck are as strong as any.
+            bool isWeak = place.LossSumDb / place.Links >= usualLossDb + 10 * Math.Log10(place.ShortestLinkMetres / Math.Max(usualLinkMetres, 1));
             bool isOutskirt = metres <= reachMetres + Math.Max(coreMetres, reachMetres / 2) && place.ShortestLinkMetres <= 2 * usualLinkMetres;
             bool isRadio = place.Links >= LinksOfARadio && place.ShortestLinkMetres >= (metres - reachMetres) / 2
-                && (metres <= freeMetres || place.Links >= _sample.LinkCount / 100);
+                && (metres <= freeMetres || (isWeak && place.Links >= _sample.LinkCount / 100));
             if (kept.Count == 0 || metres <= 2 * coreMetres || ((isOutskirt || isRadio) && metres <= Site.MaxRadiusMetres))
             {
                 kept.Add(place.Point);

@@ -32,7 +32,7 @@ internal sealed record TileFiles(Manifest Manifest, byte[] ManifestJson, IReadOn
     /// Replaces a tile folder as a whole, so that it never holds parts of two revisions. The new one is built beside it,
     /// under a name that starts with a dot. A folder that already holds this map is left alone.
     /// </summary>
-    /// <param name="folder">The tile folder. Anything else in it is lost.</param>
+    /// <param name="folder">The tile folder. What else lies beside its manifest and its zoom folders is kept.</param>
     /// <param name="durable">Wait for the medium. A copy that can be fetched again may do without.</param>
     /// <param name="disk">The real one, unless a test gives another.</param>
     public void Write(string folder, bool durable = true, Disk? disk = null)
@@ -46,7 +46,7 @@ internal sealed record TileFiles(Manifest Manifest, byte[] ManifestJson, IReadOn
 
         string parent = Path.GetDirectoryName(folder)!;
         string staging = Path.Combine(parent, $".{Path.GetFileName(folder)}.new");
-        Remove(staging);
+        Remove(staging, folder);
         foreach ((string name, byte[] bytes) in Files())
         {
             string path = Path.Combine(staging, name);
@@ -73,7 +73,7 @@ internal sealed record TileFiles(Manifest Manifest, byte[] ManifestJson, IReadOn
             disk.Sync(parent);
         }
 
-        Remove(staging);
+        Remove(staging, folder);
     }
 
     private static byte[] ReadFile(string path, int maxBytes) => new FileInfo(path).Length <= maxBytes
@@ -83,12 +83,24 @@ internal sealed record TileFiles(Manifest Manifest, byte[] ManifestJson, IReadOn
     private static bool Holds(string path, byte[] bytes) =>
         new FileInfo(path) is { Exists: true } file && file.Length == bytes.Length && File.ReadAllBytes(path).AsSpan().SequenceEqual(bytes);
 
-    private static void Remove(string folder)
+    /// <summary>After a swap the staging folder is the old one, so a user's own files are first moved out of it.</summary>
+    private static void Remove(string staging, string folder)
     {
-        if (Directory.Exists(folder))
+        if (!Directory.Exists(staging))
         {
-            Directory.Delete(folder, recursive: true);
+            return;
         }
+
+        foreach (string name in Directory.GetFileSystemEntries(staging).Select(path => Path.GetFileName(path)).Where(name => name != Manifest.FileName && !name.All(char.IsAsciiDigit)))
+        {
+            Directory.CreateDirectory(folder);
+            if (!Path.Exists(Path.Combine(folder, name)))
+            {
+                Directory.Move(Path.Combine(staging, name), Path.Combine(folder, name));
+            }
+        }
+
+        Directory.Delete(staging, recursive: true);
     }
 
     private IEnumerable<(string Path, byte[] Bytes)> Files() =>

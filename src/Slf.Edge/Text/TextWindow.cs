@@ -10,7 +10,7 @@ internal sealed class TextWindow : IDisposable
     /// <summary>So much is always in view, unless the file ends sooner.</summary>
     public const int ViewBytes = 128 * 1024;
 
-    private readonly PeekedStream _file;
+    private readonly UnpaddedStream? _compressed;
     private readonly Stream _text;
     private readonly byte[] _buffer = new byte[4 * ViewBytes];
     private readonly byte _lineEnd;
@@ -20,10 +20,10 @@ internal sealed class TextWindow : IDisposable
     /// <exception cref="InvalidDataException">The file is compressed and damaged.</exception>
     public TextWindow(Stream file)
     {
-        PeekedStream bytes = _file = new PeekedStream(file);
+        var bytes = new PeekedStream(file);
         if (bytes.Head is [0x1F, 0x8B, ..])
         {
-            bytes = new PeekedStream(new GZipStream(bytes, CompressionMode.Decompress));
+            bytes = new PeekedStream(new GZipStream(_compressed = new UnpaddedStream(bytes), CompressionMode.Decompress));
         }
 
         _text = Encodings.DetectWide(bytes.Head) is { } wide ? Encoding.CreateTranscodingStream(bytes, wide, Encoding.UTF8) : bytes;
@@ -86,7 +86,7 @@ internal sealed class TextWindow : IDisposable
                 _exhausted = read == 0;
             }
         }
-        catch (InvalidDataException) when (_file.HasEnded)
+        catch (InvalidDataException) when (_compressed is { HasEnded: true })
         {
             _exhausted = IsCutShort = true;
         }

@@ -71,12 +71,18 @@ internal sealed partial class TimeText
             text = (_dayFirst == true ? $"{second}/{first}/" : $"{first}/{second}/") + date.Groups[4].Value;
         }
 
+        text = Compact().Replace(text, "$1-$2-$3T$4:$5:");
+
         // Without a year the parser would fill in today's.
         return HasYear().IsMatch(text) && TryParseDate(text, out double seconds) ? seconds : double.NaN;
     }
 
     [GeneratedRegex(@"^([0-9]{1,2})([./-])([0-9]{1,2})\2([0-9]{2}.*)$")]
     private static partial Regex YearLast();
+
+    /// <summary>ISO 8601 without separators, up to its seconds.</summary>
+    [GeneratedRegex("^([0-9]{4})([0-9]{2})([0-9]{2})[T_ -]([0-9]{2})([0-9]{2})")]
+    private static partial Regex Compact();
 
     [GeneratedRegex(@"[0-9]{4}|[/-][0-9]{2}\b")]
     private static partial Regex HasYear();

@@ -3,7 +3,7 @@ namespace Slf.Edge.Watch;
 /// <summary>A fleet as a table for a terminal, with the units that need someone first.</summary>
 internal static class FleetScreen
 {
-    private const int HealthWidth = 16, MostNameWidth = 24;
+    private const int HealthWidth = 16, MostNameWidth = 24, WideColumns = 140;
 
     public static List<string> Draw(IReadOnlyCollection<UnitView> units, int columns, int rows)
     {
@@ -11,6 +11,14 @@ internal static class FleetScreen
         int room = Math.Max(rows - 3, 1);
         UnitView[] shown = [.. units.OrderByDescending(Words.Severity).ThenBy(unit => unit.Name, StringComparer.Ordinal).Take(units.Count > room ? room - 1 : room)];
         int nameWidth = Math.Clamp(shown.Select(unit => unit.Name.Length).DefaultIfEmpty().Max(), "Unit".Length, MostNameWidth);
+
+        // Advice gets a line of its own if the screen is narrow and has rows to spare.
+        bool below = columns < WideColumns && units.Count + units.Count(unit => unit.Advice != "") <= room;
+        IEnumerable<string> Lines(UnitView unit) =>
+        [
+            Row(text => Words.InHealthColour(unit, text), unit.Name, unit.Health, Words.Rate(unit.ReceivedPerSecond), Words.Decibels(unit, "error_db"), Words.Decibels(unit, "log_distance_error_db"), below ? "" : unit.Advice),
+            .. below && unit.Advice != "" ? [Words.Dim(Words.Fit($"  {unit.Advice}", columns))] : Array.Empty<string>(),
+        ];
         string Row(Func<string, string> style, string name, string health, string rate, string error, string plainError, string advice)
         {
             string line = Words.Fit($"{Words.Fit(name, nameWidth).PadRight(nameWidth)}  {Words.Fit(health, HealthWidth),-HealthWidth} {rate,9} {error,8} {plainError,9}  {advice}".TrimEnd(), columns);
@@ -22,9 +30,8 @@ internal static class FleetScreen
         [
             Words.Bold(Words.Fit($"{units.Count:N0} {(units.Count == 1 ? "unit" : "units")}: {string.Join(", ", counts)}", columns)),
             "",
-            Words.Dim(Row(text => text, "Unit", "Health", "Reports/s", "Error", "Log-dist.", "Advice")),
-            .. shown.Select(unit => Row(
-                text => Words.InHealthColour(unit, text), unit.Name, unit.Health, Words.Rate(unit.ReceivedPerSecond), Words.Decibels(unit, "error_db"), Words.Decibels(unit, "log_distance_error_db"), unit.Advice)),
+            Words.Dim(Row(text => text, "Unit", "Health", "Reports/s", "Error", "Log-dist.", below ? "" : "Advice")),
+            .. shown.SelectMany(Lines),
             .. shown.Length < units.Count ? [Words.Fit($"and {units.Count - shown.Length:N0} more; --once lists them all", columns)] : Array.Empty<string>(),
         ];
     }

@@ -14,7 +14,7 @@ internal sealed class UnitScreen(bool inColour)
 
     public List<string> Draw(UnitView unit, int columns, int rows)
     {
-        string health = Words.Fit(unit.Health, columns / 3);
+        string health = Words.Fit(unit.Health, columns / 2);
         List<string> lines = [$"{Words.Bold(Words.Fit(unit.Name, columns - health.Length - 2))}  {Words.InHealthColour(unit, health)}"];
         lines.AddRange(unit.Advice == "" ? [] : Words.Wrap(unit.Advice, columns, AdviceLines));
         if (unit.Status.At("last_rejection", "detail").AsText() is { } detail && !unit.Advice.Contains(detail, StringComparison.Ordinal))

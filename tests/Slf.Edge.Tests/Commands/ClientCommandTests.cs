@@ -25,6 +25,7 @@ public sealed class ClientCommandTests : IAsyncLifetime, IDisposable
     {
         Ran ran = await RunAsync("replay", _folder.Write("log.csv", "Tx X;Tx Y;RSSI (dBm);Sender ID\n1,5;2;\u221270;a\n3;4;loud;b\n5;6;-80;\n"), "--unit", "u");
         Assert.Equal(["Sent 2 reports to u."], ran.Lines);
+        Assert.Contains("does not show u as online", ran.Error);
         Assert.Contains("line 3: rssi_dbm is not a finite number", ran.Error);
         Assert.Equal([("slf/u/report", """[{"tx_x":1.5,"tx_y":2,"rssi_dbm":-70,"tx_id":"a"},{"tx_x":5,"tx_y":6,"rssi_dbm":-80}]""")], Published());
     }

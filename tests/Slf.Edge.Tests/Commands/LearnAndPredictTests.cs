@@ -28,12 +28,52 @@ public sealed class LearnAndPredictTests : IDisposable
             string[] lines = (await Ran.Async("predict", _folder[map], _folder.Write("test.csv", SampleMaps.Csv(test)))).Lines;
             Assert.Equal(SimulatedReport.CsvHeader() + ",predicted_loss_db,sigma_db", lines[0]);
             Assert.Equal(test.Select(report => report.ToCsv()), lines[1..].Select(line => string.Join(',', line.Split(',')[..^2])));
-            return Math.Sqrt(test.Zip(lines[1..], (report, line) => Math.Pow(Number(line, ^2) - report.ToReport().LossDb, 2)).Average());
+            return RmseDb(test, lines);
         }
 
         double withIds = await ErrorDb("map");
         Assert.InRange(withIds, 3, 5);
         Assert.InRange(await ErrorDb("map/tiles"), withIds + 0.01, 5.5);
+    }
+
+    [Fact]
+    public async Task A_sheet_that_was_sorted_by_power_gives_as_good_a_map()
+    {
+        TownSimulator town = SampleMaps.Town();
+        SimulatedReport[] log = [.. town.Take(8000)], test = [.. town.Take(500)];
+        async Task<double> ErrorDb(string map, IEnumerable<SimulatedReport> rows)
+        {
+            Ran learned = await Ran.Async("learn", _folder.Write("log.csv", SampleMaps.Csv(rows)), "--out", _folder[map]);
+            Assert.Equal((true, map == "sorted"), (learned.Lines[0].StartsWith("Learned 8,000", StringComparison.Ordinal), learned.Error.Contains("sorted by power", StringComparison.Ordinal)));
+            return RmseDb(test, (await Ran.Async("predict", _folder[map], _folder.Write("test.csv", SampleMaps.Csv(test)))).Lines);
+        }
+
+        Assert.Equal(await ErrorDb("plain", log), await ErrorDb("sorted", log.OrderBy(report => report.PowerDbm)), 0.15);
+    }
+
+    [Fact]
+    public async Task A_state_folder_that_has_lost_its_checkpoint_points_to_its_tiles()
+    {
+        string log = _folder.Write("log.csv", SampleMaps.Csv(SampleMaps.Town().Take(50)));
+        Assert.Equal(0, (await Ran.Async("learn", log, "--out", _folder["map"])).ExitCode);
+        (await Ran.Async("learn", log, "--out", _folder["map/tiles"], "--force")).AssertFails(1, "is a tile folder");
+        File.WriteAllText(_folder["map/checkpoint.bin"], "damaged");
+        (await Ran.Async("predict", _folder["map"], log)).AssertFails(1, "may still serve");
+        File.Delete(_folder["map/checkpoint.bin"]);
+        Assert.Equal((await Ran.Async("predict", _folder["map/tiles"], log)).Lines, (await Ran.Async("predict", _folder["map"], log)).Lines);
+    }
+
+    [Fact]
+    public async Task A_row_whose_name_starts_with_a_hash_is_no_comment() =>
+        Assert.StartsWith($"#1,{Ends},,", Assert.Single((await PredictAsync($"name,tx_lat,tx_lon,rx_lat,rx_lon,note\n# a comment\n#1,{Ends}\n")).Lines[1..]));
+
+    [Fact]
+    public void A_users_own_files_in_a_tile_folder_outlive_a_new_revision()
+    {
+        SampleMaps.Early.Write(_folder["tiles"], durable: false);
+        _folder.Write("tiles/project.qgz", "mine");
+        SampleMaps.Late.Write(_folder["tiles"], durable: false);
+        Assert.Equal((2, "mine"), (SampleMaps.RevisionIn(_folder["tiles"]), File.ReadAllText(_folder["tiles/project.qgz"])));
     }
 
     [Fact]
@@ -56,6 +96,7 @@ public sealed class LearnAndPredictTests : IDisposable
     }
 
     [Theory]
+    [InlineData(2, "learn has no flag --pixle", "--pixle", "4")]
     [InlineData(2, "use a pixel of", "--pixel", "0.1")]
     [InlineData(2, "--pixel must be a number", "--pixel", "fine")]
     [InlineData(2, "must be one of street, paper", "--learner", "forest")]
@@ -104,6 +145,9 @@ public sealed class LearnAndPredictTests : IDisposable
         Assert.Equal(clean, (await PredictAsync($"{{{Link}}}\n{{\"note\":\"late\",{Link}}}\n")).Lines);
         Assert.Equal(clean, (await PredictAsync(string.Join('\n', clean).Replace(',', ';').Replace('.', ','))).Lines);
     }
+
+    private static double RmseDb(SimulatedReport[] test, string[] lines) =>
+        Math.Sqrt(test.Zip(lines[1..], (report, line) => Math.Pow(Number(line, ^2) - report.ToReport().LossDb, 2)).Average());
 
     private static double Number(string line, Index column) => double.Parse(line.Split(',')[column], CultureInfo.InvariantCulture);
 

@@ -38,6 +38,7 @@ public sealed class SavedLogTests
         ["UTF-32"] = text => Encoding.UTF32.GetBytes('\uFEFF' + text),
         ["Windows-1252"] = Encoding.Latin1.GetBytes,
         ["gzip"] = text => Gzip(Encoding.UTF8.GetBytes(text)),
+        ["gzip and zeros"] = text => [.. Gzip(Encoding.UTF8.GetBytes(text)), .. new byte[4096]],
         ["gzipped UTF-16"] = text => Gzip(Encoding.Unicode.GetBytes('\uFEFF' + text)),
         ["two gzip files joined"] = text => [.. Gzip(Encoding.UTF8.GetBytes(text[..60])), .. Gzip(Encoding.UTF8.GetBytes(text[60..]))],
         ["CR LF"] = text => Encoding.UTF8.GetBytes(text.ReplaceLineEndings("\r\n")),
@@ -70,6 +71,7 @@ public sealed class SavedLogTests
         ["month first"] = Csv.Replace("2024-02-13T", "2/13/2024 "),
         ["dotted dates"] = Csv.Replace("2024-02-13T", "13.02.2024 "),
         ["a named month"] = Csv.Replace("2024-02-13T", "13 Feb 2024 "),
+        ["compact dates"] = Csv.Replace("2024-02-13T10:00:00", "20240213T100000Z"),
         ["a time zone"] = Csv.Replace("T10:00:00", "T11:00:00+01:00"),
         ["milliseconds"] = Csv.Replace("2024-02-13T10:00:00", "1707818400000"),
         ["a JSON array"] = $"[\n  {Json.Trim().Replace("\n", ",\n  ")}\n]",
@@ -148,12 +150,14 @@ public sealed class SavedLogTests
         }
     }
 
-    [Fact]
-    public void A_gzip_file_cut_short_gives_its_whole_rows_and_says_so()
+    [Theory]
+    [InlineData(0)]
+    [InlineData(200_000)]
+    public void A_gzip_file_cut_short_gives_its_whole_rows_and_says_so(int zeros)
     {
         string csv = SampleMaps.Csv(SampleMaps.Town().Take(1000));
         byte[] file = Gzip(Encoding.UTF8.GetBytes(csv));
-        Report[] part = Read(file[..(file.Length / 2)]);
+        Report[] part = Read([.. file[..(file.Length / 2)], .. new byte[zeros]]);
         Assert.InRange(part.Length, 400, 600);
         Assert.Contains(_warnings, warning => warning.Contains("the gzip file is cut short"));
         Assert.Equal(Read(csv)[..part.Length], part);
@@ -197,6 +201,25 @@ public sealed class SavedLogTests
         Array.ForEach(reports, report => spool.Add(report));
         Assert.Equal(reports, spool.Drain());
         Assert.Empty(Directory.GetFiles(folder.Path));
+    }
+
+    [Theory]
+    [InlineData(64)]
+    [InlineData(1000)]
+    public void A_log_with_the_newest_row_first_is_turned_round(int blockReports)
+    {
+        using var folder = new TempFolder();
+        using var spool = new ReportSpool(folder.Path, blockReports);
+        var order = new LogOrder();
+        Report[] reports = [.. SampleMaps.Town().Reports(300).Select((report, i) => report with { TimeSeconds = i })];
+        foreach (Report report in Enumerable.Reverse(reports))
+        {
+            spool.Add(report);
+            order.Add(report);
+        }
+
+        Assert.Contains("newest rows come first", order.Remark);
+        Assert.Equal(reports, spool.Drain(order.Rows()));
     }
 
     private static byte[] Gzip(byte[] bytes)

@@ -28,6 +28,15 @@ public sealed class SiteLocatorTests
         Assert.True(Locate([.. Town, .. Town[..100].Select(report => report with { Rx = mast })]).Extent().Contains(mast));
     }
 
+    [Theory]
+    [InlineData(0, false)]
+    [InlineData(35, true)]
+    public void A_far_place_is_a_mast_if_its_links_are_weak_and_else_a_position_that_is_stuck(float extraDb, bool isKept)
+    {
+        GeoPoint far = SampleMaps.Centre.Offset(15_000, 0);
+        Assert.Equal(isKept, Locate([.. Town, .. Town[..100].Select(report => report with { Tx = far, LossDb = report.LossDb + extraDb })]).Extent().Contains(far));
+    }
+
     [Fact]
     public void The_pixel_is_a_32nd_of_the_median_link_however_long_a_pair_is_parked()
     {

@@ -23,6 +23,16 @@ public sealed class ExperimentCommandTests : IDisposable
     }
 
     [Fact]
+    public async Task Evaluate_leaves_failed_position_fixes_out_of_every_score()
+    {
+        string[] rows = SampleMaps.Csv(SampleMaps.Town().Take(3000)).Split('\n');
+        IEnumerable<string> spoiled = rows.Select((row, i) => i % 50 == 1 && row != "" ? "0,0," + row.Split(',', 3)[2] : row);
+        Ran ran = await Ran.Async("evaluate", _folder.Write("log.csv", string.Join('\n', spoiled)), "--learner", "street", "--json");
+        Assert.Contains("left out 60 reports", ran.Error);
+        Assert.InRange((double)JsonNode.Parse(ran.Lines.Single())!["learners"]![1]!["rmse_db"]!, 3, 6);
+    }
+
+    [Fact]
     public async Task Evaluate_reports_the_bias_on_a_test_file()
     {
         string Log(string name, int lossDb) => _folder.Write(name, $"tx_x,tx_y,rx_x,rx_y,path_loss_db\n0,0,50,0,{lossDb}\n");

@@ -85,6 +85,14 @@ public sealed class WatchScreenTests
         Assert.Equal((23, 79, "and 21 more; --once lists them all"), (lines.Length, lines.Max(line => line.Length), lines[^1]));
     }
 
+    [Fact]
+    public void A_small_fleet_gives_each_advice_a_line_of_its_own()
+    {
+        _view = new FleetView(new UnitTopics("slf", "+"), inColour: true, _time);
+        Send("main-street-and-5th/status", Status(12, "no_reports", "No report has come for a minute: check that the V2X stack runs."));
+        Assert.Equal("  No report has come for a minute: check that the V2X stack runs.", Screen().Split('\n')[4]);
+    }
+
     private void Send(string topic, string payload, bool retained = false) => _view.Receive(new Message($"slf/{topic}", Encoding.UTF8.GetBytes(payload), retained));
 
     private string Screen(int columns = 79, int rows = 23) => Regex.Replace(string.Join('\n', _view.Draw(columns, rows)), @"\e\[[0-9;]*m", "");

@@ -73,6 +73,23 @@ public class RunTests
         Assert.Equal(1, (long)(await resumed.Client.AskAsync("status"))["map"]!["learned"]!);
     }
 
+    [SystemFact]
+    public async Task SLF_CONFIG_names_the_settings_and_a_closed_terminal_is_an_orderly_stop()
+    {
+        using var folder = new TempFolder();
+        string settings = folder.Write("unit.conf", "unit = named-in-the-file");
+
+        // Under nohup the signal would be ignored here too.
+        using var daemon = new ChildProcess("env", ["--default-signal=HUP", $"SLF_CONFIG={settings}", SlfEdge.Binary, "run", "--listen", "127.0.0.1:0"]);
+        await Wait.UntilAsync(() => daemon.Error.Contains("unit named-in-the-file takes reports"));
+        await daemon.SignalAsync("HUP");
+        Assert.Equal(0, (await daemon.ExitAsync()).ExitCode);
+    }
+
+    [SystemFact]
+    public async Task Simulate_ends_when_its_reader_has_had_enough() =>
+        Assert.StartsWith("tx_lat,", (await ChildProcess.RunAsync("sh", "-c", "timeout 100 \"$0\" simulate --count 100000000 | head -1", SlfEdge.Binary).WaitAsync(Wait.Deadline)).Output);
+
     /// <summary>The delays span the time that a sync takes, so that kills land before, inside and after its save.</summary>
     [SystemFact]
     public async Task A_hundred_kills_lose_no_finished_checkpoint_and_no_revision_is_used_twice()

@@ -35,6 +35,8 @@ public sealed class FleetSystemTests(ITestOutputHelper log) : IDisposable
         Assert.Equal(0, (await collector.StopAsync()).ExitCode);
         (await SlfEdge.RunAsync("export", _folder["fleet"], "--out", _folder["mosaic.tif"])).Succeeded();
 
+        Assert.Contains("Mask Flags: PER_DATASET", (await ChildProcess.RunAsync("gdalinfo", _folder["mosaic.tif"])).Succeeded());
+
         // Only where units overlap. The roads must be clearest where they really are: a mosaic moved 8 m any way fits them worse.
         bool InSeam(Vector2 point) => sites.Count(site => site.Contains(town.Scene.ToGeo(point))) > 1;
         Vector2[] roads = [.. town.Scene.Roads.SelectMany(road => road.Zip(road[1..])).SelectMany(ends => Enumerable.Range(0, 10).Select(step => Vector2.Lerp(ends.First, ends.Second, step / 10f))).Where(InSeam)];

@@ -23,7 +23,7 @@ public sealed class GuideTests : IDisposable
             @"^([ .:=*#@-]{20,}\n){15,}0 .* m wide\n$",
             "(?s)\"status\":\"ok\".*\n.*\"status\":\"ok\".*\"predict\"",
             "\"status\":\"ok\".*\"learned\":6001,\"queued\":0",
-            "Wrote map.png");
+            "Wrote rsu-7.png");
         Assert.Contains("Pseudo-Mercator", (await ChildProcess.RunAsync("gdalinfo", _folder["tile.tif"])).Succeeded());
     }
 
