@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using Microsoft.Win32.SafeHandles;
 using Slf.Core.Learning;
 
 namespace Slf.Edge.Logs;
@@ -55,12 +56,14 @@ internal sealed class ReportSpool(string scratchFolder, int blockReports = 65_53
         }
 
         Spill();
+        _scratch.Flush();
+
+        // Past the stream's buffer, which would be filled anew for every report.
+        SafeFileHandle file = _scratch.SafeFileHandle;
         return indices.Select(index =>
         {
             Span<byte> bytes = MemoryMarshal.AsBytes(_block.AsSpan(0, 1));
-            _scratch.Position = index * bytes.Length;
-            _scratch.ReadExactly(bytes);
-            return _block[0];
+            return RandomAccess.Read(file, bytes, index * bytes.Length) == bytes.Length ? _block[0] : throw new EndOfStreamException();
         });
     }
 
