@@ -23,4 +23,7 @@ internal sealed record Site(GeoPoint Centre, double RadiusMetres, GeoPoint Origi
         new(centre, radiusMetres, centre.DistanceMetres(default) < 400_000 ? default : centre);
 
     public bool Contains(GeoPoint point) => Centre.DistanceMetres(point) <= RadiusMetres;
+
+    /// <summary>True if both ends of a link lie in the site.</summary>
+    public bool Contains(GeoPoint tx, GeoPoint rx) => Contains(tx) && Contains(rx);
 }

@@ -19,5 +19,5 @@ internal readonly record struct Report(
     RadioId RxRadio = default,
     double TimeSeconds = double.NaN)
 {
-    public bool LiesIn(Site site) => site.Contains(Tx) && site.Contains(Rx);
+    public bool LiesIn(Site site) => site.Contains(Tx, Rx);
 }

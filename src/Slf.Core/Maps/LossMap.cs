@@ -38,7 +38,7 @@ public sealed class LossMap
             throw new ArgumentOutOfRangeException(tx.IsValid ? nameof(rx) : nameof(tx), "Latitude must be within ±85° and longitude within ±180°.");
         }
 
-        return Site.Contains(tx) && Site.Contains(rx)
+        return Site.Contains(tx, rx)
             ? Model.Predict(Tiles, Grid.ToLink(tx, rx))
             : new Prediction(Fallback.LossDb(tx.DistanceMetres(rx)), Math.Max(Fallback.SigmaDb * OffMapWidening, LeastOffMapSigmaDb), OnMap: false);
     }

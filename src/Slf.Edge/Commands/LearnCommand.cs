@@ -1,6 +1,5 @@
 using System.CommandLine;
 using Slf.Core.Learning;
-using Slf.Core.Tiles;
 using Slf.Edge.Logs;
 using Slf.Edge.Reports;
 using Slf.Edge.Settings;
@@ -71,7 +70,7 @@ internal static class LearnCommand
             throw new UsageException($"--out must name a folder, and '{folder}' is not one");
         }
 
-        if (File.Exists(Path.Combine(folder, Manifest.FileName)))
+        if (TileFiles.AreIn(folder))
         {
             throw new FailureException($"{folder} is a tile folder; name another folder");
         }

@@ -31,7 +31,7 @@ internal static class PredictRequest
                 LinkQuery link = default;
                 string? fault = element.ValueKind != JsonValueKind.Object ? "a link must be a JSON object"
                     : reader.ReadLink(JsonMarshal.GetRawUtf8Value(element), out link)?.Detail
-                    ?? (learner.Site.Contains(link.Tx) && learner.Site.Contains(link.Rx) ? null : OffMap(learner, "an end of the link"));
+                    ?? (learner.Site.Contains(link.Tx, link.Rx) ? null : OffMap(learner, "an end of the link"));
                 if (fault is not null)
                 {
                     json.WriteString("error", fault);

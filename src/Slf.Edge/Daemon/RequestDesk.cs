@@ -2,6 +2,7 @@ using System.Text.Json;
 using Slf.Core.Learning;
 using Slf.Edge.Hardware;
 using Slf.Edge.Pictures;
+using Slf.Edge.Reports;
 using Slf.Edge.Text;
 
 namespace Slf.Edge.Daemon;
@@ -62,7 +63,7 @@ internal sealed class RequestDesk(DaemonSettings settings, Inbox inbox, MapKeepe
         catch (JsonException fault)
         {
             // The parser's own message may quote the request, which can hold ids and positions.
-            string remedy = payload.Span.IndexOf("NaN"u8) >= 0 || payload.Span.IndexOf("Infinity"u8) >= 0 ? "JSON has no NaN or Infinity, so send null" : "request/help gives examples";
+            string remedy = JsonRecords.HasNonFinite(payload.Span) ? "JSON has no NaN or Infinity, so send null" : "request/help gives examples";
             throw new RequestException(
                 $"the request is not valid JSON, or nests more than {Limits.RequestDepth} deep, at line {fault.LineNumber + 1}, byte {fault.BytePositionInLine + 1}; {remedy}");
         }

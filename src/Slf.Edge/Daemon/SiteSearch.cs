@@ -24,7 +24,7 @@ internal sealed class SiteSearch(long resumedReports, TimeProvider time)
     /// <summary>The reports that have left the queue, for the map of a site that has moved.</summary>
     public IReadOnlyList<Report> Taken => _taken;
 
-    public bool IsOver => _taken.Count >= Enough;
+    public bool IsOver => _votes >= Enough;
 
     /// <summary>The present map has reports from before the start, which a move cannot carry over.</summary>
     public bool IsResumed { get; private set; } = resumedReports > 0;
@@ -38,7 +38,7 @@ internal sealed class SiteSearch(long resumedReports, TimeProvider time)
         _waitingSince ??= time.GetTimestamp();
         bool isDue = present is null
             ? hurry || votes == Enough || time.GetElapsedTime(_waitingSince.Value) >= Patience
-            : votes >= Math.Min(2 * _votes, Enough) && _votes < Enough;
+            : votes >= Math.Min(2 * _votes, Enough);
         if (!isDue)
         {
             return null;

@@ -116,7 +116,7 @@ internal sealed class FleetMirror(string folder, Action<string> saved, Action<st
         }
 
         // A folder is replaced as a whole, so a unit that is named like some other folder there would destroy it.
-        if (Directory.Exists(unitFolder) && !File.Exists(Path.Combine(unitFolder, Manifest.FileName)) && Directory.EnumerateFileSystemEntries(unitFolder).Any())
+        if (Directory.Exists(unitFolder) && !TileFiles.AreIn(unitFolder) && Directory.EnumerateFileSystemEntries(unitFolder).Any())
         {
             throw new InvalidDataException($"{unitFolder} holds something other than a map; move it away");
         }

@@ -43,19 +43,19 @@ internal sealed class MapFolder
                 ILearner learner = StateFolder.Read(folder, options, warn);
                 return new MapFolder(new() { [""] = learner.Snapshot() }, isFleet: false, learner);
             }
-            catch (InvalidDataException fault) when (HoldsTiles(ownTiles))
+            catch (InvalidDataException fault) when (TileFiles.AreIn(ownTiles))
             {
                 throw new FailureException($"{fault.Message}; the tiles in {ownTiles} may still serve", fault);
             }
         }
 
-        if (HoldsTiles(ownTiles) && File.Exists(Path.Combine(folder, StateFolder.RevisionName)))
+        if (TileFiles.AreIn(ownTiles) && File.Exists(Path.Combine(folder, StateFolder.RevisionName)))
         {
             warn($"{folder} has no checkpoint, so its tiles alone are used");
             folder = ownTiles;
         }
 
-        if (HoldsTiles(folder))
+        if (TileFiles.AreIn(folder))
         {
             return new MapFolder(new() { [""] = ReadTiles(folder) }, isFleet: false);
         }
@@ -67,11 +67,9 @@ internal sealed class MapFolder
     }
 
     /// <summary>A state folder answers with all that its learner knows, the radios' gains included.</summary>
-    public Prediction Predict(in LinkQuery link) => _learner is not null && _learner.Site.Contains(link.Tx) && _learner.Site.Contains(link.Rx)
+    public Prediction Predict(in LinkQuery link) => _learner is not null && _learner.Site.Contains(link.Tx, link.Rx)
         ? _learner.Predict(link.Tx, link.Rx, link.TxRadio, link.RxRadio)
         : Fleet.Predict(link.Tx, link.Rx);
-
-    private static bool HoldsTiles(string folder) => File.Exists(Path.Combine(folder, Manifest.FileName));
 
     private static Dictionary<string, LossMap> ReadUnits(string folder, Action<string> warn)
     {
@@ -81,7 +79,7 @@ internal sealed class MapFolder
         {
             try
             {
-                if (Array.Find([unit, Path.Combine(unit, StateFolder.TilesName)], HoldsTiles) is { } tiles)
+                if (Array.Find([unit, Path.Combine(unit, StateFolder.TilesName)], TileFiles.AreIn) is { } tiles)
                 {
                     units[Path.GetFileName(unit)] = ReadTiles(tiles);
                     progress.Say($"read {units.Count:N0} units");

@@ -84,10 +84,13 @@ internal struct JsonRecords
         return text.Length;
     }
 
+    /// <summary>True if JSON that was refused has the words that many encoders write for numbers that are not finite.</summary>
+    public static bool HasNonFinite(ReadOnlySpan<byte> json) => json.IndexOf("NaN"u8) >= 0 || json.IndexOf("Infinity"u8) >= 0;
+
     /// <summary>Says what is wrong with a faulty record, without quoting it.</summary>
     public static Rejection Explain(ReadOnlySpan<byte> record) =>
         record is not [(byte)'{', ..] ? new(RejectReason.Malformed, "a report must be a JSON object")
-        : record.IndexOf("NaN"u8) >= 0 || record.IndexOf("Infinity"u8) >= 0 ? new(RejectReason.NotANumber, "a value is NaN or Infinity, which JSON does not allow")
+        : HasNonFinite(record) ? new(RejectReason.NotANumber, "a value is NaN or Infinity, which JSON does not allow")
         : record.TrimEnd(" \r\n"u8)[^1] != '}' ? new(RejectReason.Malformed, "the JSON is cut short")
         : new(RejectReason.Malformed, $"the JSON is not valid, or nests more than {JsonPaths.MaxDepth} deep");
 }

@@ -16,6 +16,9 @@ internal sealed record TileFiles(Manifest Manifest, byte[] ManifestJson, IReadOn
         return new TileFiles(manifest, manifest.ToJson(), tiles);
     }
 
+    /// <summary>True if the folder has a manifest, sound or not.</summary>
+    public static bool AreIn(string folder) => File.Exists(Path.Combine(folder, Manifest.FileName));
+
     /// <summary>Reads a tile folder. <see cref="Decode"/> checks the tiles.</summary>
     /// <exception cref="InvalidDataException">The manifest is damaged, or a file is too large to be what its name says.</exception>
     public static TileFiles Read(string folder)

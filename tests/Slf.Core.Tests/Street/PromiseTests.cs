@@ -77,7 +77,7 @@ public class PromiseTests
     public void Wild_powers_and_positions_cost_little()
     {
         ILearner learner = Town.Empty();
-        Assert.InRange(Town.Learn(Town.Train.WithWildReports().Where(report => learner.Site.Contains(report.Tx) && learner.Site.Contains(report.Rx)), learner).CostDb(), 0, 0.3);
+        Assert.InRange(Town.Learn(Town.Train.WithWildReports().Where(report => report.LiesIn(learner.Site)), learner).CostDb(), 0, 0.3);
     }
 
     [Fact]

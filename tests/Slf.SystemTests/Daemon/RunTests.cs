@@ -16,7 +16,7 @@ public class RunTests
         var town = new TownSimulator(seed: 2);
         (SimulatedReport[] train, SimulatedReport[] test) = ([.. town.Take(50_000)], [.. town.Take(1000)]);
         using var folder = new TempFolder();
-        string Csv(string name, SimulatedReport[] reports) => folder.Write(name, string.Join('\n', reports.Select(report => report.ToCsv()).Prepend(SimulatedReport.CsvHeader())) + "\n");
+        string Csv(string name, SimulatedReport[] reports) => folder.Write(name, SampleMaps.Csv(reports));
         string testFile = Csv("test.csv", test);
         using Mosquitto broker = await Mosquitto.StartAsync();
         await using NativeUnit unit = await NativeUnit.StartAsync(broker, "--state", folder["state"]);

@@ -14,7 +14,7 @@ internal sealed class FieldUnit(Mosquitto broker, ChildProcess daemon, UnitClien
     public static async Task<FieldUnit> StartAsync(Mosquitto broker, string name, Site site, params string[] flags)
     {
         UnitClient client = await UnitClient.ConnectAsync(broker.Address, name);
-        ChildProcess daemon = SlfEdge.Start(["run", "--broker", broker.Url, "--unit", name, "--site", $"{site.Centre.Latitude},{site.Centre.Longitude},{site.RadiusMetres}", .. flags]);
+        ChildProcess daemon = SlfEdge.Start(["run", "--broker", broker.Url, "--unit", name, NativeUnit.SiteFlag(site), .. flags]);
         var unit = new FieldUnit(broker, daemon, client);
         try
         {
@@ -34,13 +34,13 @@ internal sealed class FieldUnit(Mosquitto broker, ChildProcess daemon, UnitClien
         (await SlfEdge.RunAsync("replay", log, "--broker", broker.Url, "--unit", client.Topics.Unit)).Succeeded();
         JsonNode status = await client.AskAsync("sync");
         Revision = (long)status["revision"]!;
-        return (long)status["reports"]!["learned"]!;
+        return status.Count("learned");
     }
 
     /// <summary>The RMSE of its answers on at most 1,000 links.</summary>
     public async Task<double> ErrorDbAsync(SimulatedReport[] links, Func<string, string> rename)
     {
-        JsonArray answers = (await client.AskAsync("predict", rename($$"""{"links":[{{string.Join(',', links.Select(link => link.ToJson()))}}]}""")))["links"]!.AsArray();
+        JsonArray answers = (await client.AskAsync("predict", rename(Traffic.Links(links))))["links"]!.AsArray();
         return Math.Sqrt(links.Zip(answers, (link, answer) => Math.Pow((double)answer!["predicted_loss_db"]! - link.ToReport().LossDb, 2)).Average());
     }
 

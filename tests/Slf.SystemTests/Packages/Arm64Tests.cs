@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 using Slf.Core.Simulation;
@@ -31,8 +30,7 @@ public sealed class Arm64Tests(ITestOutputHelper output)
     {
         var town = new TownSimulator(TownPlan.Generate(seed: 3, sizeMetres: 300, null), new TrafficOptions { Seed = 3 });
         string reports = string.Join('\n', town.Take(3000).Select(report => report.ToJson()));
-        string links = $$"""{"links":[{{string.Join(',', town.Take(500).Select(report => report.ToJson()))}}]}""";
-        string site = string.Create(CultureInfo.InvariantCulture, $"{town.Site.Centre.Latitude},{town.Site.Centre.Longitude},{town.Site.RadiusMetres}");
+        string links = Traffic.Links(town.Take(500));
         using Mosquitto broker = await Mosquitto.StartAsync();
         using var folder = new TempFolder();
 
@@ -54,7 +52,7 @@ public sealed class Arm64Tests(ITestOutputHelper output)
             // QEMU keeps a record of each page that is reserved, and the runtime reserves 256 GB unless it has a limit.
             using var daemon = new ChildProcess(
                 program[0],
-                [.. program[1..], "run", "--broker", broker.Url, "--unit", unit, "--site", site, "--state", folder[unit]],
+                [.. program[1..], "run", "--broker", broker.Url, "--unit", unit, NativeUnit.SiteFlag(town.Site), "--state", folder[unit]],
                 new Dictionary<string, string> { ["DOTNET_GCHeapHardLimit"] = "0x10000000" });
             await using UnitClient client = await UnitClient.ConnectAsync(broker.Address, unit);
             await client.OnlineAsync();
