@@ -1,5 +1,5 @@
 using Slf.Edge.Commands;
-using Slf.Edge.Hardware;
+using Slf.Edge.Unit.Hardware;
 
 // These may print for long and use no sockets, so they can stop as other filters do when "| head" has had enough.
 if (args is ["predict" or "simulate", ..])

@@ -1,4 +1,4 @@
-using Slf.Edge.Storage;
+using Slf.Edge.Unit.Storage;
 
 namespace Slf.Testing;
 

@@ -21,7 +21,8 @@ internal sealed class FakeGpioDriver : GpioDriver
 
     protected override int PinCount => 28;
 
-    protected override void OpenPin(int pinNumber) => _modes[pinNumber] = pinNumber == BusyPin ? throw new IOException("Device or resource busy") : PinMode.Input;
+    protected override void OpenPin(int pinNumber) =>
+        _modes[pinNumber] = pinNumber == BusyPin ? throw new IOException("Device or resource busy") : PinMode.Input;
 
     protected override void ClosePin(int pinNumber) => _modes.TryRemove(pinNumber, out _);
 
@@ -33,13 +34,23 @@ internal sealed class FakeGpioDriver : GpioDriver
 
     protected override PinValue Read(int pinNumber) => _levels[pinNumber];
 
-    protected override void Write(int pinNumber, PinValue value) => _levels[pinNumber] = IsBroken ? throw new IOException("No such device") : value;
+    protected override void Write(int pinNumber, PinValue value) =>
+        _levels[pinNumber] = IsBroken ? throw new IOException("No such device") : value;
 
-    protected override WaitForEventResult WaitForEvent(int pinNumber, PinEventTypes eventTypes, CancellationToken cancellationToken) => throw new NotSupportedException();
+    protected override WaitForEventResult WaitForEvent(
+        int pinNumber,
+        PinEventTypes eventTypes,
+        CancellationToken cancellationToken
+    ) => throw new NotSupportedException();
 
-    protected override void AddCallbackForPinValueChangedEvent(int pinNumber, PinEventTypes eventTypes, PinChangeEventHandler callback) => throw new NotSupportedException();
+    protected override void AddCallbackForPinValueChangedEvent(
+        int pinNumber,
+        PinEventTypes eventTypes,
+        PinChangeEventHandler callback
+    ) => throw new NotSupportedException();
 
-    protected override void RemoveCallbackForPinValueChangedEvent(int pinNumber, PinChangeEventHandler callback) => throw new NotSupportedException();
+    protected override void RemoveCallbackForPinValueChangedEvent(int pinNumber, PinChangeEventHandler callback) =>
+        throw new NotSupportedException();
 
     protected override void Dispose(bool disposing)
     {

@@ -10,7 +10,8 @@ internal sealed class NotifySocket : IDisposable
     private readonly List<string> _messages = [];
 
     /// <param name="name">A path, or @ and an abstract name, as NOTIFY_SOCKET spells them.</param>
-    public NotifySocket(string name) => _socket.Bind(new UnixDomainSocketEndPoint(name[0] == '@' ? $"\0{name[1..]}" : name));
+    public NotifySocket(string name) =>
+        _socket.Bind(new UnixDomainSocketEndPoint(name[0] == '@' ? $"\0{name[1..]}" : name));
 
     /// <summary>Every message so far, in order.</summary>
     public List<string> Messages()

@@ -1,10 +1,11 @@
 using Slf.Core.Geometry;
 using Slf.Core.Learning;
+using Slf.Core.Learning.Factory;
 using Slf.Core.Maps;
 using Slf.Core.Simulation;
 using Slf.Core.Tiles;
 using Slf.Edge.Mqtt;
-using Slf.Edge.Storage;
+using Slf.Edge.Unit.Storage;
 
 namespace Slf.Testing;
 
@@ -21,13 +22,18 @@ internal static class SampleMaps
 
     public static TownSimulator Town() => new(seed: 3, sizeMetres: 250);
 
-    public static string Csv(IEnumerable<SimulatedReport> reports) => string.Join('\n', [SimulatedReport.CsvHeader(), .. reports.Select(report => report.ToCsv()), ""]);
+    public static string Csv(IEnumerable<SimulatedReport> reports) =>
+        string.Join('\n', [SimulatedReport.CsvHeader(), .. reports.Select(report => report.ToCsv()), ""]);
 
     /// <summary>The tiles and then the manifest, as a unit publishes them.</summary>
     public static Message[] Messages(TileFiles files, string unit, string prefix = UnitTopics.DefaultPrefix)
     {
         var topics = new UnitTopics(prefix, unit);
-        return [.. files.Tiles.Select(tile => new Message(topics.Tile(tile.Key), tile.Value, Retain: true)), new Message(topics.Map, files.ManifestJson, Retain: true)];
+        return
+        [
+            .. files.Tiles.Select(tile => new Message(topics.Tile(tile.Key), tile.Value, Retain: true)),
+            new Message(topics.Map, files.ManifestJson, Retain: true),
+        ];
     }
 
     /// <summary>The revision of a tile folder whose tiles all match its manifest; null if there is no manifest.</summary>
@@ -46,7 +52,7 @@ internal static class SampleMaps
     private static LossMap Learn(int reports)
     {
         TownSimulator town = Town();
-        ILearner learner = Learners.Create(town.Site, 4, new LearnerOptions { MemoryLinks = 4096 });
+        ILearner learner = LearnerFactory.Create(town.Site, 4, new LearnerOptions { MemoryLinks = 4096 });
         Array.ForEach(town.Reports(reports), report => learner.Learn(report));
         return learner.Snapshot();
     }

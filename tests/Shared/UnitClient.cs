@@ -25,13 +25,21 @@ internal sealed class UnitClient : IAsyncDisposable
         var client = new UnitClient(new UnitTopics(UnitTopics.DefaultPrefix, unit));
         UnitTopics topics = client.Topics;
         client.Connection = await BrokerConnection.ConnectAsync(broker, client.Receive);
-        await client.Connection.SubscribeAsync([topics.State, topics.Status, topics.AllTiles, topics.Map, topics.Response("#")]);
+        await client.Connection.SubscribeAsync([
+            topics.State,
+            topics.Status,
+            topics.AllTiles,
+            topics.Map,
+            topics.Response("#"),
+        ]);
         return client;
     }
 
     /// <summary>The last payload on a topic below the unit's root, as JSON; null if there is none or it was cleared.</summary>
     public JsonNode? Latest(string topic) =>
-        _heard.LastOrDefault(message => message.Topic == Topics.Root + topic).Payload is { IsEmpty: false } payload ? JsonNode.Parse(payload.Span) : null;
+        _heard.LastOrDefault(message => message.Topic == Topics.Root + topic).Payload is { IsEmpty: false } payload
+            ? JsonNode.Parse(payload.Span)
+            : null;
 
     public Task OnlineAsync() => Wait.UntilAsync(() => (string?)Latest("state")?["state"] == "online");
 
@@ -45,8 +53,12 @@ internal sealed class UnitClient : IAsyncDisposable
         JsonNode request = JsonNode.Parse(json)!;
         string id = Guid.NewGuid().ToString();
         request["id"] = id;
-        Task<JsonNode> response = _asked.GetOrAdd(id, _ => new(TaskCreationOptions.RunContinuationsAsynchronously)).Task;
-        await Connection.PublishAsync(new Message(Topics.Request(op), Encoding.UTF8.GetBytes(request.ToJsonString()), AtLeastOnce: true));
+        Task<JsonNode> response = _asked
+            .GetOrAdd(id, _ => new(TaskCreationOptions.RunContinuationsAsynchronously))
+            .Task;
+        await Connection.PublishAsync(
+            new Message(Topics.Request(op), Encoding.UTF8.GetBytes(request.ToJsonString()), AtLeastOnce: true)
+        );
         return await response.WaitAsync(Wait.Deadline);
     }
 
@@ -71,8 +83,11 @@ internal sealed class UnitClient : IAsyncDisposable
     private void Receive(Message message)
     {
         _heard.Enqueue(message);
-        if (message.Topic.StartsWith(Topics.Response(""), StringComparison.Ordinal)
-            && JsonNode.Parse(message.Payload.Span) is { } response && _asked.TryRemove($"{response["id"]}", out TaskCompletionSource<JsonNode>? asker))
+        if (
+            message.Topic.StartsWith(Topics.Response(""), StringComparison.Ordinal)
+            && JsonNode.Parse(message.Payload.Span) is { } response
+            && _asked.TryRemove($"{response["id"]}", out TaskCompletionSource<JsonNode>? asker)
+        )
         {
             asker.SetResult(response);
         }

@@ -22,20 +22,32 @@ internal sealed record Bench(string? Data, string? Peers)
     /// <summary>Runs a program to its end. The shell's clock gives CPU time to the millisecond, and GNU time the peak RSS.</summary>
     public static async Task<Cost> MeasureAsync(string program, params string[] arguments)
     {
-        using var child = new ChildProcess("bash", ["-c", "TIMEFORMAT='%3U %3S'; time /usr/bin/time -f '\\n%M' \"$@\"", "bash", program, .. arguments], OneThread);
+        using var child = new ChildProcess(
+            "bash",
+            ["-c", "TIMEFORMAT='%3U %3S'; time /usr/bin/time -f '\\n%M' \"$@\"", "bash", program, .. arguments],
+            OneThread
+        );
         Outcome outcome = await child.ExitAsync();
         string output = outcome.Succeeded();
-        double[] figures = [.. outcome.Error.Split([' ', '\n'], StringSplitOptions.RemoveEmptyEntries)[^3..].Select(text => double.Parse(text, CultureInfo.InvariantCulture))];
+        double[] figures =
+        [
+            .. outcome
+                .Error.Split([' ', '\n'], StringSplitOptions.RemoveEmptyEntries)[^3..]
+                .Select(text => double.Parse(text, CultureInfo.InvariantCulture)),
+        ];
         return new Cost(figures[1] + figures[2], figures[0] * 1024 / 1e6, output);
     }
 
     /// <summary>Runs one of the peers' Python scripts on one thread.</summary>
-    public Task<Cost> PeerAsync(string script, params string[] arguments) => MeasureAsync("/usr/bin/python3", [Path.Combine(Peers!, script), .. arguments]);
+    public Task<Cost> PeerAsync(string script, params string[] arguments) =>
+        MeasureAsync("/usr/bin/python3", [Path.Combine(Peers!, script), .. arguments]);
 
     /// <summary>Prints a row. <paramref name="met"/> is null where there is no goal, or no peer to judge by.</summary>
     public void Row(string measure, string result, string goal = "", bool? met = null)
     {
         Missed += met == false ? 1 : 0;
-        Console.WriteLine($"| {measure} | {result} | {goal} | {met switch { true => "yes", false => "**no**", null => "" }} |");
+        Console.WriteLine(
+            $"| {measure} | {result} | {goal} | {met switch { true => "yes", false => "**no**", null => "" }} |"
+        );
     }
 }

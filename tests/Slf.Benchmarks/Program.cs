@@ -30,7 +30,9 @@ for (int i = 0; i < args.Length; i++)
 
 if (!flags.TryGetValue("--binary", out string? binary) || !asked.All(groups.ContainsKey))
 {
-    Console.Error.WriteLine($"usage: run [--binary FILE] [--data DIR] [--peers DIR] [{string.Join('|', groups.Keys)}]...");
+    Console.Error.WriteLine(
+        $"usage: run [--binary FILE] [--data DIR] [--peers DIR] [{string.Join('|', groups.Keys)}]..."
+    );
     return 2;
 }
 

@@ -30,8 +30,16 @@ internal static class Seeded
             for (int edits = i % 10 == 0 ? 0 : random.Next(1, 4); edits > 0; edits--)
             {
                 int near = random.Next(Math.Min(800, file.Length - 4));
-                int at = random.Next(3) switch { 0 => near, 1 => file.Length - 4 - near, _ => random.Next(file.Length - 4) };
-                byte[] bytes = random.Next(2) == 0 ? [(byte)random.Next(256)] : BitConverter.GetBytes(words[random.Next(words.Length)]);
+                int at = random.Next(3) switch
+                {
+                    0 => near,
+                    1 => file.Length - 4 - near,
+                    _ => random.Next(file.Length - 4),
+                };
+                byte[] bytes =
+                    random.Next(2) == 0
+                        ? [(byte)random.Next(256)]
+                        : BitConverter.GetBytes(words[random.Next(words.Length)]);
                 bytes.CopyTo(copy, at);
             }
 

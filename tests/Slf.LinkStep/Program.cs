@@ -2,17 +2,28 @@ using Slf.Core.Kernels;
 
 // Links cross 5 to 59 columns of a 256 x 256 field, in random order. A step traces one, integrates, and scatters its gradient.
 // By default they run as the C peer's do, within 45° of the raster's columns; with any argument, every other one runs along its rows.
-const int Side = 256, Stride = Side + 16, Steps = 8_000_000;
+const int Side = 256,
+    Stride = Side + 16,
+    Steps = 8_000_000;
 bool anyBearing = args.Length > 0;
 var random = new Random(1);
 float[] field = [.. Enumerable.Range(0, Stride * Side).Select(_ => random.Next(10) * 0.1f)];
 float[] gradient = new float[field.Length];
-(float X0, float Y0, float X1, float Y1)[] links = [.. Enumerable.Range(0, 50_000).Select(i =>
-{
-    float along = random.Next(40, 140) + 0.01f, across = random.Next(80, 170) + 0.3f;
-    float columns = random.Next(5, 60) - 0.02f, rise = columns * random.Next(-100, 100) / 101;
-    return anyBearing && i % 2 == 0 ? (along, across, along + columns, across + rise) : (across, along, across + rise, along + columns);
-})];
+(float X0, float Y0, float X1, float Y1)[] links =
+[
+    .. Enumerable
+        .Range(0, 50_000)
+        .Select(i =>
+        {
+            float along = random.Next(40, 140) + 0.01f,
+                across = random.Next(80, 170) + 0.3f;
+            float columns = random.Next(5, 60) - 0.02f,
+                rise = columns * random.Next(-100, 100) / 101;
+            return anyBearing && i % 2 == 0
+                ? (along, across, along + columns, across + rise)
+                : (across, along, across + rise, along + columns);
+        }),
+];
 
 var window = new LineWindow(Side, Side, Stride);
 TimeSpan began = Environment.CpuUsage.TotalTime;
@@ -26,4 +37,6 @@ for (int step = 0; step < Steps; step++)
     window.Spread(gradient, integral / (1 + integral) - 0.5f);
 }
 
-Console.WriteLine($"{(Environment.CpuUsage.TotalTime - began).TotalNanoseconds / Steps:F0} ns a link step (checksum {gradient[100 * Stride + 120]})");
+Console.WriteLine(
+    $"{(Environment.CpuUsage.TotalTime - began).TotalNanoseconds / Steps:F0} ns a link step (checksum {gradient[100 * Stride + 120]})"
+);

@@ -1,5 +1,6 @@
 using Slf.Core.Learning;
 using Slf.Core.Maps;
+using Slf.Core.Reports;
 
 namespace Slf.Core.Evaluation;
 
@@ -23,11 +24,33 @@ internal static class HeldOut
     {
         // A pause counts for no more than a block, so that a log of a few short drives is still cut finely.
         double[] times = [.. reports.Select(report => report.TimeSeconds).Distinct().Order()];
-        double activeSeconds = times.Zip(times.Skip(1), (before, after) => Math.Min(after - before, LongestBlockSeconds)).Sum();
-        double? blockSeconds = times.Length >= LeastBlocks && activeSeconds > 0 ? Math.Min(activeSeconds / LeastBlocks, LongestBlockSeconds) : null;
-        double BlockOf(int row) => Math.Floor(blockSeconds is { } seconds ? (reports[row].TimeSeconds - times[0]) / seconds : (double)row * LeastBlocks / reports.Count);
-        HashSet<double> heldOut = [.. Enumerable.Range(0, reports.Count).Select(BlockOf).Distinct().Order().Where((_, rank) => rank % 10 is 2 or 5 or 8)];
-        return ([.. reports.Where((_, row) => !heldOut.Contains(BlockOf(row)))], [.. reports.Where((_, row) => heldOut.Contains(BlockOf(row)))], blockSeconds);
+        double activeSeconds = times
+            .Zip(times.Skip(1), (before, after) => Math.Min(after - before, LongestBlockSeconds))
+            .Sum();
+        double? blockSeconds =
+            times.Length >= LeastBlocks && activeSeconds > 0
+                ? Math.Min(activeSeconds / LeastBlocks, LongestBlockSeconds)
+                : null;
+        double BlockOf(int row) =>
+            Math.Floor(
+                blockSeconds is { } seconds
+                    ? (reports[row].TimeSeconds - times[0]) / seconds
+                    : (double)row * LeastBlocks / reports.Count
+            );
+        HashSet<double> heldOut =
+        [
+            .. Enumerable
+                .Range(0, reports.Count)
+                .Select(BlockOf)
+                .Distinct()
+                .Order()
+                .Where((_, rank) => rank % 10 is 2 or 5 or 8),
+        ];
+        return (
+            [.. reports.Where((_, row) => !heldOut.Contains(BlockOf(row)))],
+            [.. reports.Where((_, row) => heldOut.Contains(BlockOf(row)))],
+            blockSeconds
+        );
     }
 
     /// <summary>Learns the reports in order, then refines until the map has converged.</summary>
@@ -38,9 +61,7 @@ internal static class HeldOut
             learner.Learn(report);
         }
 
-        while (learner.Refine())
-        {
-        }
+        while (learner.Refine()) { }
     }
 
     /// <summary>The least-squares fit of loss to the logarithm of distance, without radio gains.</summary>
@@ -59,15 +80,19 @@ internal static class HeldOut
     public static Func<Report, double> Predictor(ILearner learner)
     {
         DistanceLaw fallback = learner.Snapshot().Fallback;
-        return report => report.LiesIn(learner.Site)
-            ? learner.Predict(report.Tx, report.Rx, report.TxRadio, report.RxRadio).LossDb
-            : fallback.LossDb(report.Tx.DistanceMetres(report.Rx));
+        return report =>
+            report.LiesIn(learner.Site)
+                ? learner.Predict(report.Tx, report.Rx, report.TxRadio, report.RxRadio).LossDb
+                : fallback.LossDb(report.Tx.DistanceMetres(report.Rx));
     }
 
     /// <summary>Packets that were not heard have no loss to compare with, and are left out.</summary>
     public static HeldOutError Measure(Func<Report, double> predictLossDb, IEnumerable<Report> test)
     {
-        double[] errors = [.. test.Where(report => !report.Censored).Select(report => predictLossDb(report) - report.LossDb)];
+        double[] errors =
+        [
+            .. test.Where(report => !report.Censored).Select(report => predictLossDb(report) - report.LossDb),
+        ];
         return new HeldOutError(Math.Sqrt(errors.Average(error => error * error)), errors.Average());
     }
 }

@@ -1,5 +1,7 @@
 using System.Numerics.Tensors;
-using Slf.Core.Learning.Paper;
+using Slf.Core.Learning.Paper.Algebra;
+using Slf.Core.Learning.Paper.Solver;
+using Slf.Core.Maps;
 
 namespace Slf.Core.Evaluation;
 
@@ -11,7 +13,13 @@ namespace Slf.Core.Evaluation;
 internal readonly record struct BatchScore(double Cost, double NmseField, double NmseShadowing, double NmseWindow);
 
 /// <summary>One run of the Madrid experiment, with a score for each batch and the field that it ended with.</summary>
-internal sealed record MadridRun(Mismatch Mismatch, double TrueRadius, PaperOptions Options, IReadOnlyList<BatchScore> Scores, float[] Field);
+internal sealed record MadridRun(
+    Mismatch Mismatch,
+    double TrueRadius,
+    PaperOptions Options,
+    IReadOnlyList<BatchScore> Scores,
+    float[] Field
+);
 
 /// <summary>The paper's first experiment: a known field on the Madrid grid, measured without noise between road pixels.</summary>
 internal sealed class MadridExperiment
@@ -32,7 +40,8 @@ internal sealed class MadridExperiment
         Tolerance = 0,
     };
 
-    private const int UnseenLinks = 4000, BlockRows = 12;
+    private const int UnseenLinks = 4000,
+        BlockRows = 12;
     private const float Park = 0.1f;
 
     private static readonly int[] BlockTops = [1, 15, 29, 43];
@@ -48,7 +57,10 @@ internal sealed class MadridExperiment
             (int x, int y) = Pixels[pixel];
             int row = Array.FindIndex(BlockTops, top => y >= top && y < top + BlockRows);
             int column = Array.FindIndex(BlockColumns, block => x >= block.Left && x < block.Left + block.Width);
-            Truth[pixel] = row < 0 || column < 0 ? 0 : (row, column) == (1, 1) ? Park : 1;
+            Truth[pixel] =
+                row < 0 || column < 0 ? 0
+                : (row, column) == (1, 1) ? Park
+                : 1;
         }
 
         Roads = [.. Enumerable.Range(0, Pixels.Count).Where(pixel => Truth[pixel] == 0)];
@@ -60,14 +72,23 @@ internal sealed class MadridExperiment
 
     public IReadOnlyList<int> Roads { get; }
 
-    public MadridRun Run(Mismatch mismatch, double trueRadius, PaperOptions options, int seed = 1, int batches = Batches)
+    public MadridRun Run(
+        Mismatch mismatch,
+        double trueRadius,
+        PaperOptions options,
+        int seed = 1,
+        int batches = Batches
+    )
     {
         var random = new Random(seed);
         var offsets = new WindowMismatch(mismatch, trueRadius, Pixels.Count, seed);
         var solver = new PaperSolver(Pixels, options);
-        LinkBatch unseen = new(), batch = new();
+        LinkBatch unseen = new(),
+            batch = new();
         Draw(unseen, UnseenLinks, options.Window, random);
-        float[] trueShadowing = Shadowing(unseen, Truth), trueRows = new float[options.BatchLinks * Pixels.Count], row = new float[Pixels.Padded];
+        float[] trueShadowing = Shadowing(unseen, Truth),
+            trueRows = new float[options.BatchLinks * Pixels.Count],
+            row = new float[Pixels.Padded];
         Span<float> TrueRow(int link) => trueRows.AsSpan(link * Pixels.Count, Pixels.Count);
 
         List<BatchScore> scores = [];
@@ -89,10 +110,23 @@ internal sealed class MadridExperiment
                 window.Add(row.AsSpan(0, Pixels.Count), TrueRow(link));
             }
 
-            scores.Add(new BatchScore(solver.Cost(), Nmse.Of(solver.Field, Truth), Nmse.Of(Shadowing(unseen, solver.Field), trueShadowing), window.Value));
+            scores.Add(
+                new BatchScore(
+                    solver.Cost(),
+                    Nmse.Of(solver.Field, Truth),
+                    Nmse.Of(Shadowing(unseen, solver.Field), trueShadowing),
+                    window.Value
+                )
+            );
         }
 
-        return new MadridRun(mismatch, mismatch == Mismatch.None ? 0 : trueRadius, options, scores, solver.Field.ToArray());
+        return new MadridRun(
+            mismatch,
+            mismatch == Mismatch.None ? 0 : trueRadius,
+            options,
+            scores,
+            solver.Field.ToArray()
+        );
     }
 
     private static float[] Shadowing(LinkBatch links, ReadOnlySpan<float> field)
@@ -111,7 +145,8 @@ internal sealed class MadridExperiment
         batch.Clear();
         while (batch.Count < count)
         {
-            int tx = random.Next(Roads.Count), rx = (tx + random.Next(1, Roads.Count)) % Roads.Count;
+            int tx = random.Next(Roads.Count),
+                rx = (tx + random.Next(1, Roads.Count)) % Roads.Count;
             batch.Links.Add(Pixels.Between(Roads[tx], Roads[rx]));
             window.AppendAtCentres(Pixels, batch.Links[^1], batch.Physical, _scratch);
         }

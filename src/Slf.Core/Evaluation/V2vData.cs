@@ -1,7 +1,9 @@
 using System.Numerics;
 using Slf.Core.Geometry;
-using Slf.Core.Learning;
-using Slf.Core.Learning.Paper;
+using Slf.Core.Learning.Paper.Algebra;
+using Slf.Core.Learning.Paper.Solver;
+using Slf.Core.Maps;
+using Slf.Core.Reports;
 using Slf.Core.Simulation;
 
 namespace Slf.Core.Evaluation;
@@ -14,7 +16,8 @@ internal sealed class V2vData
 {
     public const int Links = 21_103;
 
-    private const int Columns = 30, Rows = 22;
+    private const int Columns = 30,
+        Rows = 22;
     private const float PixelMetres = 6;
 
     /// <summary>Table II's pl0. The paper gives no d0: it is taken as the distance at which free space loses this much.</summary>
@@ -25,22 +28,43 @@ internal sealed class V2vData
     public V2vData(PhysicalWindow window, int seed)
     {
         var random = new Random(seed);
-        ILookup<bool, int> isRoad = Enumerable.Range(0, Pixels.Count).ToLookup(pixel => IsRoad(Pixels[pixel].X, Pixels[pixel].Y));
+        ILookup<bool, int> isRoad = Enumerable
+            .Range(0, Pixels.Count)
+            .ToLookup(pixel => IsRoad(Pixels[pixel].X, Pixels[pixel].Y));
         Roads = [.. isRoad[true]];
-        Building Square(int pixel) => new([[Place(pixel, 0, 0), Place(pixel, 1, 0), Place(pixel, 1, 1), Place(pixel, 0, 1)]], WallDb: 1, InsideDbPerMetre: 0);
+        Building Square(int pixel) =>
+            new(
+                [
+                    [Place(pixel, 0, 0), Place(pixel, 1, 0), Place(pixel, 1, 1), Place(pixel, 0, 1)],
+                ],
+                WallDb: 1,
+                InsideDbPerMetre: 0
+            );
         var buildings = new Obstacles(isRoad[false].Select(Square));
         Vector2 Within(int pixel) => Place(pixel, 0.1f + 0.8f * random.NextSingle(), 0.1f + 0.8f * random.NextSingle());
 
         List<int> scratch = [];
         while (All.Count < Links)
         {
-            int from = random.Next(Roads.Count), txPixel = Roads[from], rxPixel = Roads[(from + random.Next(1, Roads.Count)) % Roads.Count];
-            Vector2 tx = Within(txPixel), rx = Within(rxPixel);
-            double metres = Vector2.Distance(tx, rx), lossDb = Gemv2.LossDb(metres, buildings.Sees(tx, rx), random);
-            Reports.Add(new Report(TownPlan.DefaultCentre.Offset(tx.X, tx.Y), TownPlan.DefaultCentre.Offset(rx.X, rx.Y), (float)lossDb));
+            int from = random.Next(Roads.Count),
+                txPixel = Roads[from],
+                rxPixel = Roads[(from + random.Next(1, Roads.Count)) % Roads.Count];
+            Vector2 tx = Within(txPixel),
+                rx = Within(rxPixel);
+            double metres = Vector2.Distance(tx, rx),
+                lossDb = Gemv2.LossDb(metres, buildings.Sees(tx, rx), random);
+            Reports.Add(
+                new Report(
+                    TownPlan.DefaultCentre.Offset(tx.X, tx.Y),
+                    TownPlan.DefaultCentre.Offset(rx.X, rx.Y),
+                    (float)lossDb
+                )
+            );
             All.Links.Add(Pixels.Between(txPixel, rxPixel));
             window.AppendAtCentres(Pixels, All.Links[^1], All.Physical, scratch);
-            All.Shadowing.Add((float)(lossDb - Pl0Db - 10 * Gemv2.BlockedExponent * Math.Log10(metres / ReferenceMetres)));
+            All.Shadowing.Add(
+                (float)(lossDb - Pl0Db - 10 * Gemv2.BlockedExponent * Math.Log10(metres / ReferenceMetres))
+            );
         }
     }
 
@@ -60,5 +84,6 @@ internal sealed class V2vData
     private static bool IsRoad(int x, int y) => y is 3 or 17 || x is 4 or 14 or 25 || (y == 10 && x is > 4 and < 14);
 
     /// <summary>A point of a pixel, in metres east and north of the map's centre.</summary>
-    private Vector2 Place(int pixel, float right, float down) => new Vector2(Pixels[pixel].X + right - Columns / 2f, Rows / 2f - Pixels[pixel].Y - down) * PixelMetres;
+    private Vector2 Place(int pixel, float right, float down) =>
+        new Vector2(Pixels[pixel].X + right - Columns / 2f, Rows / 2f - Pixels[pixel].Y - down) * PixelMetres;
 }

@@ -1,12 +1,20 @@
 using System.Numerics.Tensors;
 using Slf.Core.Learning;
-using Slf.Core.Learning.Paper;
+using Slf.Core.Learning.Factory;
+using Slf.Core.Learning.Paper.Solver;
+using Slf.Core.Maps;
 using Slf.Core.Simulation;
 
 namespace Slf.Core.Evaluation;
 
 /// <summary>One learner's error on the half of the links that no run trains on. The street learner has no options or field here.</summary>
-internal sealed record V2vRun(int TrainingLinks, double NmseShadowing, double RmseDb, PaperOptions? Options = null, float[]? Field = null);
+internal sealed record V2vRun(
+    int TrainingLinks,
+    double NmseShadowing,
+    double RmseDb,
+    PaperOptions? Options = null,
+    float[]? Field = null
+);
 
 /// <summary>The paper's second experiment: shadowing between cars, learned from a share of <see cref="V2vData"/>.</summary>
 internal sealed class V2vExperiment(PaperOptions options, int seed = 1, int batches = 200)
@@ -21,7 +29,10 @@ internal sealed class V2vExperiment(PaperOptions options, int seed = 1, int batc
     };
 
     /// <summary>10% to 50% of the links.</summary>
-    public static readonly IReadOnlyList<int> TrainingSizes = [.. Enumerable.Range(1, 5).Select(tenths => V2vData.Links * tenths / 10)];
+    public static readonly IReadOnlyList<int> TrainingSizes =
+    [
+        .. Enumerable.Range(1, 5).Select(tenths => V2vData.Links * tenths / 10),
+    ];
 
     private const int Folds = 3;
 
@@ -36,27 +47,49 @@ internal sealed class V2vExperiment(PaperOptions options, int seed = 1, int batc
             from lambda1 in new[] { 1, 100.0 }
             from lambda2 in new[] { 1, 100.0, 1000 }
             from lambda3 in radius == 0 ? [1] : new[] { 1, 1e6 }
-            select options with { Radius = radius, Lambda1 = options.Lambda1 * lambda1, Lambda2 = options.Lambda2 * lambda2, Lambda3 = options.Lambda3 * lambda3 };
+            select options with
+            {
+                Radius = radius,
+                Lambda1 = options.Lambda1 * lambda1,
+                Lambda2 = options.Lambda2 * lambda2,
+                Lambda3 = options.Lambda3 * lambda3,
+            };
         IEnumerable<int> links = Enumerable.Range(0, TrainingSizes[^1]);
-        return candidates.MinBy(candidate => Enumerable.Range(0, Folds).Sum(fold =>
-            Run(candidate, [.. links.Where(link => link % Folds != fold)], [.. links.Where(link => link % Folds == fold)]).NmseShadowing))!;
+        return candidates.MinBy(candidate =>
+            Enumerable
+                .Range(0, Folds)
+                .Sum(fold =>
+                    Run(
+                        candidate,
+                        [.. links.Where(link => link % Folds != fold)],
+                        [.. links.Where(link => link % Folds == fold)]
+                    ).NmseShadowing
+                )
+        )!;
     }
 
-    public V2vRun RunPaper(PaperOptions chosen, int trainingLinks) => Run(chosen, [.. Enumerable.Range(0, trainingLinks)], TestLinks);
+    public V2vRun RunPaper(PaperOptions chosen, int trainingLinks) =>
+        Run(chosen, [.. Enumerable.Range(0, trainingLinks)], TestLinks);
 
     /// <summary>The street learner with its defaults, which sees each training link once, at its true position.</summary>
     public V2vRun RunStreet(int trainingLinks)
     {
-        ILearner learner = Learners.Create(V2vData.Site, Data.Pixels.PixelMetres, new LearnerOptions());
+        ILearner learner = LearnerFactory.Create(V2vData.Site, Data.Pixels.PixelMetres, new LearnerOptions());
         HeldOut.Train(learner, Data.Reports.Take(trainingLinks));
         return Score(trainingLinks, TestLinks, link =>
-            Data.All.Shadowing[link] + (float)learner.Predict(Data.Reports[link].Tx, Data.Reports[link].Rx).LossDb - Data.Reports[link].LossDb);
+            Data.All.Shadowing[link]
+            + (float)learner.Predict(Data.Reports[link].Tx, Data.Reports[link].Rx).LossDb
+            - Data.Reports[link].LossDb
+        );
     }
 
     private V2vRun Run(PaperOptions chosen, int[] training, int[] test)
     {
         var random = new Random(seed);
-        var solver = new PaperSolver(Data.Pixels, chosen.Radius == 0 ? chosen with { Algorithm = PaperAlgorithm.Baseline } : chosen);
+        var solver = new PaperSolver(
+            Data.Pixels,
+            chosen.Radius == 0 ? chosen with { Algorithm = PaperAlgorithm.Baseline } : chosen
+        );
         var batch = new LinkBatch();
         for (int t = 0; t < batches; t++)
         {
@@ -70,12 +103,21 @@ internal sealed class V2vExperiment(PaperOptions options, int seed = 1, int batc
         }
 
         float[] field = solver.Field.ToArray();
-        return Score(training.Length, test, link => Data.All.Physical.Dot(link, field)) with { Options = chosen, Field = field };
+        return Score(training.Length, test, link => Data.All.Physical.Dot(link, field)) with
+        {
+            Options = chosen,
+            Field = field,
+        };
     }
 
     private V2vRun Score(int trainingLinks, int[] test, Func<int, float> predictShadowing)
     {
-        float[] predicted = [.. test.Select(predictShadowing)], measured = [.. test.Select(link => Data.All.Shadowing[link])];
-        return new V2vRun(trainingLinks, Nmse.Of(predicted, measured), TensorPrimitives.Distance(predicted, measured) / Math.Sqrt(test.Length));
+        float[] predicted = [.. test.Select(predictShadowing)],
+            measured = [.. test.Select(link => Data.All.Shadowing[link])];
+        return new V2vRun(
+            trainingLinks,
+            Nmse.Of(predicted, measured),
+            TensorPrimitives.Distance(predicted, measured) / Math.Sqrt(test.Length)
+        );
     }
 }

@@ -13,9 +13,12 @@ internal sealed record CoverageTile(TileKey Key, float[] LossDb, float[] SigmaDb
         for (int at = 0; at < Tile.Pixels; at++)
         {
             GeoPoint receiver = area.ToGeo(at % TileKey.Size + 0.5, at / TileKey.Size + 0.5);
-            (coverage.LossDb[at], coverage.SigmaDb[at]) = known.Evidence[at] > 0 && receiver.IsValid && fleet.Predict(transmitter, receiver) is { OnMap: true } prediction
-                ? ((float)prediction.LossDb, (float)prediction.SigmaDb)
-                : (float.NaN, float.NaN);
+            (coverage.LossDb[at], coverage.SigmaDb[at]) =
+                known.Evidence[at] > 0
+                && receiver.IsValid
+                && fleet.Predict(transmitter, receiver) is { OnMap: true } prediction
+                    ? ((float)prediction.LossDb, (float)prediction.SigmaDb)
+                    : (float.NaN, float.NaN);
         }
 
         return coverage;

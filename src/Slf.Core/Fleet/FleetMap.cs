@@ -39,7 +39,8 @@ public sealed class FleetMap
     public string UnitFor(GeoPoint tx, GeoPoint rx) => Choose(tx, rx).Key;
 
     /// <summary>The units whose site holds a point; null if none does.</summary>
-    internal FleetMap? Holding(GeoPoint point) => Array.FindAll(_units, unit => unit.Value.Site.Contains(point)) is [_, ..] units ? new FleetMap(units) : null;
+    internal FleetMap? Holding(GeoPoint point) =>
+        Array.FindAll(_units, unit => unit.Value.Site.Contains(point)) is [_, ..] units ? new FleetMap(units) : null;
 
     /// <summary>
     /// The mean along the link of log(1 + links a metre), since a wider pixel is crossed by more links. The logarithm
@@ -52,7 +53,13 @@ public sealed class FleetMap
         for (int i = 0; i < SamplesPerLink; i++)
         {
             float share = (i + 0.5f) / SamplesPerLink;
-            sum += Math.Log(1 + map.Tiles.Evidence((int)float.Lerp(link.TxX, link.RxX, share), (int)float.Lerp(link.TxY, link.RxY, share)) / map.Grid.PixelMetres);
+            sum += Math.Log(
+                1
+                    + map.Tiles.Evidence(
+                        (int)float.Lerp(link.TxX, link.RxX, share),
+                        (int)float.Lerp(link.TxY, link.RxY, share)
+                    ) / map.Grid.PixelMetres
+            );
         }
 
         return sum / SamplesPerLink;
@@ -61,9 +68,11 @@ public sealed class FleetMap
     /// <summary>Evidence is never negative, so any map that holds the link outranks all that do not, and those rank by nearness.</summary>
     private static double Rank(LossMap map, GeoPoint tx, GeoPoint rx)
     {
-        double beyondMetres = Math.Max(map.Site.Centre.DistanceMetres(tx), map.Site.Centre.DistanceMetres(rx)) - map.Site.RadiusMetres;
+        double beyondMetres =
+            Math.Max(map.Site.Centre.DistanceMetres(tx), map.Site.Centre.DistanceMetres(rx)) - map.Site.RadiusMetres;
         return beyondMetres <= 0 ? Evidence(map, tx, rx) : -beyondMetres;
     }
 
-    private KeyValuePair<string, LossMap> Choose(GeoPoint tx, GeoPoint rx) => _units.Length == 1 ? _units[0] : _units.MaxBy(unit => Rank(unit.Value, tx, rx));
+    private KeyValuePair<string, LossMap> Choose(GeoPoint tx, GeoPoint rx) =>
+        _units.Length == 1 ? _units[0] : _units.MaxBy(unit => Rank(unit.Value, tx, rx));
 }

@@ -32,10 +32,11 @@ internal static class Mosaic
     /// <summary>The tiles of another zoom that share ground with this one.</summary>
     public static IEnumerable<TileKey> KeysAt(TileKey key, int zoom)
     {
-        int down = Math.Max(key.Z - zoom, 0), up = Math.Max(zoom - key.Z, 0);
+        int down = Math.Max(key.Z - zoom, 0),
+            up = Math.Max(zoom - key.Z, 0);
         return from y in Enumerable.Range(key.Y >> down << up, 1 << up)
-               from x in Enumerable.Range(key.X >> down << up, 1 << up)
-               select new TileKey(zoom, x, y);
+            from x in Enumerable.Range(key.X >> down << up, 1 << up)
+            select new TileKey(zoom, x, y);
     }
 
     /// <summary>Walks the pixels of the finer tile; each lies in one pixel of the coarser.</summary>
@@ -46,7 +47,8 @@ internal static class Mosaic
         int shift = Math.Abs(source.Key.Z - target.Key.Z);
         for (int fine = 0; fine < Tile.Pixels; fine++)
         {
-            int x = (finer.X * TileKey.Size + fine % TileKey.Size) >> shift, y = (finer.Y * TileKey.Size + fine / TileKey.Size) >> shift;
+            int x = (finer.X * TileKey.Size + fine % TileKey.Size) >> shift,
+                y = (finer.Y * TileKey.Size + fine / TileKey.Size) >> shift;
             int coarse = y % TileKey.Size * TileKey.Size + x % TileKey.Size;
             (int from, int to) = sourceIsFiner ? (fine, coarse) : (coarse, fine);
 

@@ -1,4 +1,5 @@
 using Slf.Core.Geometry;
+using Slf.Core.Learning.Paper.Algebra;
 using Slf.Core.Maps;
 
 namespace Slf.Core.Fleet;
@@ -17,13 +18,19 @@ internal sealed record TileArea(TileKey Corner, int Columns, int Rows)
         int world = 1 << zoom;
         int[] eastwards = [.. keys.Select(key => ((key.X - firstX + world / 2) & (world - 1)) - world / 2)];
         int top = keys.Min(key => key.Y);
-        return new TileArea(new TileKey(zoom, (firstX + eastwards.Min()) & (world - 1), top), eastwards.Max() - eastwards.Min() + 1, keys.Max(key => key.Y) - top + 1);
+        return new TileArea(
+            new TileKey(zoom, (firstX + eastwards.Min()) & (world - 1), top),
+            eastwards.Max() - eastwards.Min() + 1,
+            keys.Max(key => key.Y) - top + 1
+        );
     }
 
-    public TileKey KeyAt(int x, int y) => new(Corner.Z, (Corner.X + x / TileKey.Size) & ((1 << Corner.Z) - 1), Corner.Y + y / TileKey.Size);
+    public TileKey KeyAt(int x, int y) =>
+        new(Corner.Z, (Corner.X + x / TileKey.Size) & ((1 << Corner.Z) - 1), Corner.Y + y / TileKey.Size);
 
     /// <summary>The pixel at a tile's north-west corner.</summary>
-    public (int X, int Y) PixelOf(TileKey key) => (((key.X - Corner.X) & ((1 << Corner.Z) - 1)) * TileKey.Size, (key.Y - Corner.Y) * TileKey.Size);
+    public (int X, int Y) PixelOf(TileKey key) =>
+        (((key.X - Corner.X) & ((1 << Corner.Z) - 1)) * TileKey.Size, (key.Y - Corner.Y) * TileKey.Size);
 
     public (double X, double Y) ToPixel(GeoPoint point)
     {
@@ -32,7 +39,11 @@ internal sealed record TileArea(TileKey Corner, int Columns, int Rows)
         return ((x * world - Corner.X + world) % world * TileKey.Size, (y * world - Corner.Y) * TileKey.Size);
     }
 
-    public GeoPoint ToGeo(double x, double y) => WebMercator.Unproject((Corner.X + x / TileKey.Size) / (1 << Corner.Z), (Corner.Y + y / TileKey.Size) / (1 << Corner.Z));
+    public GeoPoint ToGeo(double x, double y) =>
+        WebMercator.Unproject(
+            (Corner.X + x / TileKey.Size) / (1 << Corner.Z),
+            (Corner.Y + y / TileKey.Size) / (1 << Corner.Z)
+        );
 
     /// <summary>One band of the tiles as a single raster, row by row, with <paramref name="absent"/> where there is no tile.</summary>
     public float[] Join(IEnumerable<(TileKey Key, float[] Band)> tiles, float absent = 0)

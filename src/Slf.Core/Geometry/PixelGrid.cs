@@ -4,7 +4,14 @@ namespace Slf.Core.Geometry;
 /// A rectangle of XYZ tiles, addressed as one raster whose pixel (0, 0) is its north-west corner.
 /// <paramref name="PixelMetres"/> is the ground size of a pixel at the site's centre, and holds for the whole grid.
 /// </summary>
-internal sealed record PixelGrid(int Zoom, int FirstTileX, int FirstTileY, int TileColumns, int TileRows, double PixelMetres)
+internal sealed record PixelGrid(
+    int Zoom,
+    int FirstTileX,
+    int FirstTileY,
+    int TileColumns,
+    int TileRows,
+    double PixelMetres
+)
 {
     public const double DefaultPixelMetres = 4;
 
@@ -21,18 +28,24 @@ internal sealed record PixelGrid(int Zoom, int FirstTileX, int FirstTileY, int T
     public int Height => TileRows * TileKey.Size;
 
     public bool IsValid =>
-        new TileKey(Zoom, FirstTileX, FirstTileY).IsValid && Zoom >= MinZoom
-        && TileColumns is >= 1 and <= MaxTilesAcross && TileRows is >= 1 and <= MaxTilesAcross
-        && FirstTileY + TileRows <= 1 << Zoom && PixelMetres is > 0 and < 10_000;
+        new TileKey(Zoom, FirstTileX, FirstTileY).IsValid
+        && Zoom >= MinZoom
+        && TileColumns is >= 1 and <= MaxTilesAcross
+        && TileRows is >= 1 and <= MaxTilesAcross
+        && FirstTileY + TileRows <= 1 << Zoom
+        && PixelMetres is > 0 and < 10_000;
 
     /// <summary>The tiles round a site, at the zoom whose pixel is nearest (by ratio) to the wanted size.</summary>
     /// <exception cref="MapSizeException">The site needs too many tiles at this pixel size.</exception>
     public static PixelGrid Covering(Site site, double wantedPixelMetres)
     {
         PixelGrid grid = AtZoom(site, NearestZoom(site, wantedPixelMetres));
-        return grid.IsValid ? grid : throw new MapSizeException(
-            $"a site of {site.RadiusMetres:0} m radius needs more than {MaxTilesAcross} x {MaxTilesAcross} tiles at a pixel of "
-            + $"{grid.PixelMetres:0.##} m; use a pixel of {FinestPixelMetres(site):0.##} m or more, or a smaller site");
+        return grid.IsValid
+            ? grid
+            : throw new MapSizeException(
+                $"a site of {site.RadiusMetres:0} m radius needs more than {MaxTilesAcross} x {MaxTilesAcross} tiles at a pixel of "
+                    + $"{grid.PixelMetres:0.##} m; use a pixel of {FinestPixelMetres(site):0.##} m or more, or a smaller site"
+            );
     }
 
     /// <summary>The smallest pixel at which the site still fits the limit on tiles.</summary>
@@ -51,7 +64,8 @@ internal sealed record PixelGrid(int Zoom, int FirstTileX, int FirstTileY, int T
     public bool Covers(Site site)
     {
         PixelGrid wanted = AtZoom(site, Zoom);
-        return this == wanted with { PixelMetres = PixelMetres } && Math.Abs(PixelMetres / wanted.PixelMetres - 1) < 1e-4;
+        return this == wanted with { PixelMetres = PixelMetres }
+            && Math.Abs(PixelMetres / wanted.PixelMetres - 1) < 1e-4;
     }
 
     public (double X, double Y) ToPixel(GeoPoint point)
@@ -66,7 +80,10 @@ internal sealed record PixelGrid(int Zoom, int FirstTileX, int FirstTileY, int T
     }
 
     public GeoPoint ToGeo(double x, double y) =>
-        WebMercator.Unproject((FirstTileX + x / TileKey.Size) / (1 << Zoom), (FirstTileY + y / TileKey.Size) / (1 << Zoom));
+        WebMercator.Unproject(
+            (FirstTileX + x / TileKey.Size) / (1 << Zoom),
+            (FirstTileY + y / TileKey.Size) / (1 << Zoom)
+        );
 
     public Link ToLink(GeoPoint tx, GeoPoint rx)
     {
@@ -82,7 +99,9 @@ internal sealed record PixelGrid(int Zoom, int FirstTileX, int FirstTileY, int T
     {
         int column = (key.X - FirstTileX) & ((1 << Zoom) - 1);
         int row = key.Y - FirstTileY;
-        return key.IsValid && key.Z == Zoom && column < TileColumns && (uint)row < TileRows ? row * TileColumns + column : -1;
+        return key.IsValid && key.Z == Zoom && column < TileColumns && (uint)row < TileRows
+            ? row * TileColumns + column
+            : -1;
     }
 
     private static double PixelMetresAt(Site site, int zoom) =>
@@ -99,7 +118,9 @@ internal sealed record PixelGrid(int Zoom, int FirstTileX, int FirstTileY, int T
         double x = WebMercator.Project(site.Centre).X * tiles;
 
         // Mercator stretches towards the poles, so the disc is a little wider than its radius says at the centre.
-        double polewards = Math.Abs(site.Centre.Offset(0, Math.CopySign(site.RadiusMetres, site.Centre.Latitude)).Latitude);
+        double polewards = Math.Abs(
+            site.Centre.Offset(0, Math.CopySign(site.RadiusMetres, site.Centre.Latitude)).Latitude
+        );
         double stretch = GeoPoint.CosDegrees(site.Centre.Latitude) / GeoPoint.CosDegrees(polewards);
         double half = site.RadiusMetres * stretch / pixelMetres / TileKey.Size + margin;
         int left = (int)Math.Floor(x - half);

@@ -9,11 +9,10 @@ internal sealed record Site(GeoPoint Centre, double RadiusMetres, GeoPoint Origi
 
     /// <summary>A site that someone named: metres count from its centre.</summary>
     public Site(GeoPoint centre, double radiusMetres)
-        : this(centre, radiusMetres, centre)
-    {
-    }
+        : this(centre, radiusMetres, centre) { }
 
-    public bool IsValid => Centre.IsValid && Origin.IsValid && RadiusMetres is >= MinRadiusMetres and <= MaxRadiusMetres;
+    public bool IsValid =>
+        Centre.IsValid && Origin.IsValid && RadiusMetres is >= MinRadiusMetres and <= MaxRadiusMetres;
 
     /// <summary>
     /// A site found from reports. Until there is a site, metres count from 0°, 0°, which is open sea. Reports that

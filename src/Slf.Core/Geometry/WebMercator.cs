@@ -12,7 +12,9 @@ internal static class WebMercator
         return (0.5 + point.Longitude / 360, 0.5 - Math.Log((1 + sine) / (1 - sine)) / (4 * Math.PI));
     }
 
-    public static GeoPoint Unproject(double x, double y) => new(
-        double.RadiansToDegrees(Math.Atan(Math.Sinh((0.5 - y) * 2 * Math.PI))),
-        GeoPoint.WrapDegrees((x - 0.5) * 360));
+    public static GeoPoint Unproject(double x, double y) =>
+        new(
+            double.RadiansToDegrees(Math.Atan(Math.Sinh((0.5 - y) * 2 * Math.PI))),
+            GeoPoint.WrapDegrees((x - 0.5) * 360)
+        );
 }

@@ -13,14 +13,25 @@ internal static class BlockKernels
     /// Reads a block B once for both of its places in the matrix: rowSums[i] += B[i, ·] ∘ right, whose four lanes the
     /// caller adds up after the last block of the row, and mirrored += Bᵀ left.
     /// </summary>
-    public static void MultiplyBothWays(ReadOnlySpan<float> block, ReadOnlySpan<float> left, ReadOnlySpan<float> right, Span<Vector128<float>> rowSums, Span<float> mirrored)
+    public static void MultiplyBothWays(
+        ReadOnlySpan<float> block,
+        ReadOnlySpan<float> left,
+        ReadOnlySpan<float> right,
+        Span<Vector128<float>> rowSums,
+        Span<float> mirrored
+    )
     {
         ReadOnlySpan<Row> rows = MemoryMarshal.Cast<float, Row>(block)[..Side];
         left = left[..Side];
         rowSums = rowSums[..Side];
         Row x = MemoryMarshal.Cast<float, Row>(right)[0];
         ref Row target = ref MemoryMarshal.Cast<float, Row>(mirrored)[0];
-        (Vector128<float> a, Vector128<float> b, Vector128<float> c, Vector128<float> d) = (target.A, target.B, target.C, target.D);
+        (Vector128<float> a, Vector128<float> b, Vector128<float> c, Vector128<float> d) = (
+            target.A,
+            target.B,
+            target.C,
+            target.D
+        );
         for (int i = 0; i < Side; i++)
         {
             Row row = rows[i];
@@ -36,16 +47,24 @@ internal static class BlockKernels
     }
 
     /// <summary>B += u xᵀ + v yᵀ. Two products at a time are as many as fit the sixteen registers of x64.</summary>
-    public static void AddTwoProducts(Span<float> block, ReadOnlySpan<float> u, ReadOnlySpan<float> x, ReadOnlySpan<float> v, ReadOnlySpan<float> y)
+    public static void AddTwoProducts(
+        Span<float> block,
+        ReadOnlySpan<float> u,
+        ReadOnlySpan<float> x,
+        ReadOnlySpan<float> v,
+        ReadOnlySpan<float> y
+    )
     {
         Span<Row> rows = MemoryMarshal.Cast<float, Row>(block)[..Side];
         u = u[..Side];
         v = v[..Side];
-        Row first = MemoryMarshal.Cast<float, Row>(x)[0], second = MemoryMarshal.Cast<float, Row>(y)[0];
+        Row first = MemoryMarshal.Cast<float, Row>(x)[0],
+            second = MemoryMarshal.Cast<float, Row>(y)[0];
         for (int i = 0; i < Side; i++)
         {
             ref Row row = ref rows[i];
-            Vector128<float> ui = Vector128.Create(u[i]), vi = Vector128.Create(v[i]);
+            Vector128<float> ui = Vector128.Create(u[i]),
+                vi = Vector128.Create(v[i]);
             row.A = MultiplyAdd(first.A, ui, MultiplyAdd(second.A, vi, row.A));
             row.B = MultiplyAdd(first.B, ui, MultiplyAdd(second.B, vi, row.B));
             row.C = MultiplyAdd(first.C, ui, MultiplyAdd(second.C, vi, row.C));
@@ -53,10 +72,14 @@ internal static class BlockKernels
         }
     }
 
-    private static Vector128<float> MultiplyAdd(Vector128<float> x, Vector128<float> y, Vector128<float> sum) => Vector128.MultiplyAddEstimate(x, y, sum);
+    private static Vector128<float> MultiplyAdd(Vector128<float> x, Vector128<float> y, Vector128<float> sum) =>
+        Vector128.MultiplyAddEstimate(x, y, sum);
 
     private struct Row(Vector128<float> a, Vector128<float> b, Vector128<float> c, Vector128<float> d)
     {
-        public Vector128<float> A = a, B = b, C = c, D = d;
+        public Vector128<float> A = a,
+            B = b,
+            C = c,
+            D = d;
     }
 }

@@ -14,7 +14,8 @@ internal static class Decay
     {
         Vector128<float> t = Vector128.MinNative(x, Vector128.Create(30f)) * 0.125f;
         Vector128<float> square = t * t;
-        Vector128<float> grown = Vector128<float>.One + t + square * (Vector128.Create(0.5f) + t * (1 / 6f) + square * (1 / 24f));
+        Vector128<float> grown =
+            Vector128<float>.One + t + square * (Vector128.Create(0.5f) + t * (1 / 6f) + square * (1 / 24f));
         grown *= grown;
         grown *= grown;
         return Vector128<float>.One / (grown * grown);

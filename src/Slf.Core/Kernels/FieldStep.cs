@@ -30,7 +30,15 @@ internal static class FieldStep
 
     /// <summary>Turns the data's gradient into the whole gradient: scales it, and adds the penalty's.</summary>
     /// <remarks>The run starts at <paramref name="at"/> and needs a pixel on each side and a row above and below.</remarks>
-    public static void AddPenalty(ReadOnlySpan<float> field, int at, int stride, ReadOnlySpan<float> visits, Span<float> gradient, float dataScale, in FieldPenalty penalty)
+    public static void AddPenalty(
+        ReadOnlySpan<float> field,
+        int at,
+        int stride,
+        ReadOnlySpan<float> visits,
+        Span<float> gradient,
+        float dataScale,
+        in FieldPenalty penalty
+    )
     {
         int length = gradient.Length;
         ReadOnlySpan<Vector<float>> here = Vectors(field.Slice(at, length));
@@ -40,14 +48,25 @@ internal static class FieldStep
         ReadOnlySpan<Vector<float>> south = Vectors(field.Slice(at + stride, length));
         ReadOnlySpan<Vector<float>> driven = Vectors(visits[..length]);
         Span<Vector<float>> total = MemoryMarshal.Cast<float, Vector<float>>(gradient);
-        Vector<float> mean = new(penalty.Mean), ridge = new(penalty.Ridge), road = new(penalty.Road);
-        Vector<float> smooth = new(penalty.Smooth), edge = new(penalty.Edge / WallStep), scale = new(dataScale);
+        Vector<float> mean = new(penalty.Mean),
+            ridge = new(penalty.Ridge),
+            road = new(penalty.Road);
+        Vector<float> smooth = new(penalty.Smooth),
+            edge = new(penalty.Edge / WallStep),
+            scale = new(dataScale);
         for (int i = 0; i < total.Length; i++)
         {
             Vector<float> f = here[i];
-            Vector<float> a = f - west[i], b = f - east[i], c = f - north[i], d = f - south[i];
-            total[i] = total[i] * scale + ridge * (f - mean) + road * Vector.MinNative(driven[i], new Vector<float>(MostVisits))
-                + smooth * (a + b + (c + d)) + edge * (Clip(a) + Clip(b) + (Clip(c) + Clip(d)));
+            Vector<float> a = f - west[i],
+                b = f - east[i],
+                c = f - north[i],
+                d = f - south[i];
+            total[i] =
+                total[i] * scale
+                + ridge * (f - mean)
+                + road * Vector.MinNative(driven[i], new Vector<float>(MostVisits))
+                + smooth * (a + b + (c + d))
+                + edge * (Clip(a) + Clip(b) + (Clip(c) + Clip(d)));
         }
     }
 
@@ -55,7 +74,13 @@ internal static class FieldStep
     /// Steps each pixel against its recent gradient, divided by that gradient's usual size, and projects onto f ≥ 0.
     /// Large pixels take larger steps, since saturation flattens their gradient. Leaves the gradient zero.
     /// </summary>
-    public static void Descend(Span<float> field, Span<float> gradient, Span<float> drift, Span<float> power, float rate)
+    public static void Descend(
+        Span<float> field,
+        Span<float> gradient,
+        Span<float> drift,
+        Span<float> power,
+        float rate
+    )
     {
         Span<Vector<float>> f = MemoryMarshal.Cast<float, Vector<float>>(field);
         Span<Vector<float>> g = MemoryMarshal.Cast<float, Vector<float>>(gradient)[..f.Length];
@@ -67,16 +92,20 @@ internal static class FieldStep
             Vector<float> push = g[i] + new Vector<float>(1e-12f);
             Vector<float> mean = m[i] = m[i] * Momentum + push * (1 - Momentum);
             Vector<float> square = v[i] = v[i] * ScaleMemory + push * push * (1 - ScaleMemory);
-            Vector<float> size = Vector.SquareRoot((f[i] + new Vector<float>(Lift)) / (square + new Vector<float>(Stiffness * Stiffness)));
+            Vector<float> size = Vector.SquareRoot(
+                (f[i] + new Vector<float>(Lift)) / (square + new Vector<float>(Stiffness * Stiffness))
+            );
             f[i] = Vector.MaxNative(f[i] - mean * size * rate, Vector<float>.Zero);
             g[i] = Vector<float>.Zero;
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector<float> Clip(Vector<float> step) => Vector.ClampNative(step, new Vector<float>(-WallStep), new Vector<float>(WallStep));
+    private static Vector<float> Clip(Vector<float> step) =>
+        Vector.ClampNative(step, new Vector<float>(-WallStep), new Vector<float>(WallStep));
 
-    private static ReadOnlySpan<Vector<float>> Vectors(ReadOnlySpan<float> values) => MemoryMarshal.Cast<float, Vector<float>>(values);
+    private static ReadOnlySpan<Vector<float>> Vectors(ReadOnlySpan<float> values) =>
+        MemoryMarshal.Cast<float, Vector<float>>(values);
 }
 
 /// <summary>The weights in <see cref="FieldStep"/>'s penalty.</summary>

@@ -17,24 +17,32 @@ internal static class Kriging
     /// <param name="reach">The distance at which the covariance falls to 1/e.</param>
     /// <param name="noise">The variance of a value's noise, relative to the signal's. Each lane is solved apart.</param>
     public static (Vector128<float> Estimate, Vector128<float> Unexplained) Solve(
-        ReadOnlySpan<Vector128<float>> points, ReadOnlySpan<float> values, float reach, Vector128<float> noise)
+        ReadOnlySpan<Vector128<float>> points,
+        ReadOnlySpan<float> values,
+        float reach,
+        Vector128<float> noise
+    )
     {
         int count = points.Length;
         Span<Vector128<float>> lower = stackalloc Vector128<float>[count * (count + 1) / 2];
         Span<Vector128<float>> toQuery = stackalloc Vector128<float>[count];
         Span<Vector128<float>> whitened = stackalloc Vector128<float>[count];
         Span<float> covariance = stackalloc float[MostPoints + 4];
-        Vector128<float> estimate = Vector128<float>.Zero, unexplained = Vector128<float>.One;
+        Vector128<float> estimate = Vector128<float>.Zero,
+            unexplained = Vector128<float>.One;
         for (int i = 0, rowStart = 0; i < count; rowStart += ++i)
         {
             Covariances(points[..i], points[i], reach, covariance);
             Span<Vector128<float>> row = lower.Slice(rowStart, i + 1);
             Vector128<float> diagonal = Vector128<float>.One + noise;
-            Vector128<float> k = Vector128.Create(covariance[i]), y = Vector128.Create(values[i]);
+            Vector128<float> k = Vector128.Create(covariance[i]),
+                y = Vector128.Create(values[i]);
             for (int j = 0, otherStart = 0; j < i; otherStart += ++j)
             {
                 // A row's last place holds the reciprocal of its diagonal.
-                Vector128<float> entry = (Vector128.Create(covariance[j]) - Dot(row[..j], lower.Slice(otherStart, j))) * lower[otherStart + j];
+                Vector128<float> entry =
+                    (Vector128.Create(covariance[j]) - Dot(row[..j], lower.Slice(otherStart, j)))
+                    * lower[otherStart + j];
                 row[j] = entry;
                 diagonal -= entry * entry;
                 k -= entry * toQuery[j];
@@ -52,7 +60,12 @@ internal static class Kriging
     }
 
     /// <summary>The covariance of a point with each earlier one, and then with the query.</summary>
-    private static void Covariances(ReadOnlySpan<Vector128<float>> earlier, Vector128<float> point, float reach, Span<float> covariance)
+    private static void Covariances(
+        ReadOnlySpan<Vector128<float>> earlier,
+        Vector128<float> point,
+        float reach,
+        Span<float> covariance
+    )
     {
         for (int j = 0; j < earlier.Length; j++)
         {

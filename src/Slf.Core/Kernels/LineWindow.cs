@@ -19,7 +19,8 @@ internal sealed class LineWindow(int width, int height, int stride)
     public const int MarginPixels = 4;
 
     private readonly Columns[] _groups = new Columns[Math.Max(width, height) / 4 + 1];
-    private readonly Vector128<float> _limits = Vector128.Create((float)width, height, width, height) - Vector128.Create((float)MarginPixels);
+    private readonly Vector128<float> _limits =
+        Vector128.Create((float)width, height, width, height) - Vector128.Create((float)MarginPixels);
     private int _count;
     private nint _across;
 
@@ -38,16 +39,27 @@ internal sealed class LineWindow(int width, int height, int stride)
     public void Trace(float x0, float y0, float x1, float y1)
     {
         Vector128<float> ends = Vector128.Create(x0, y0, x1, y1);
-        if (!Vector128.GreaterThanOrEqualAll(ends, Vector128.Create((float)MarginPixels))
-            || !Vector128.LessThanAll(ends, _limits))
+        if (
+            !Vector128.GreaterThanOrEqualAll(ends, Vector128.Create((float)MarginPixels))
+            || !Vector128.LessThanAll(ends, _limits)
+        )
         {
             ThrowOutside();
         }
 
         // Put the longer axis first and the lower end first. Links come in no order, so branches here would mispredict.
-        Vector128<int> steep = Vector128.GreaterThan(Vector128.Create(MathF.Abs(y1 - y0)), Vector128.Create(MathF.Abs(x1 - x0))).AsInt32();
-        ends = Vector128.ConditionalSelect(steep.AsSingle(), Vector128.Shuffle(ends, Vector128.Create(1, 0, 3, 2)), ends);
-        Vector128<float> backwards = Vector128.GreaterThan(Vector128.Shuffle(ends, Vector128<int>.Zero), Vector128.Shuffle(ends, Vector128.Create(2)));
+        Vector128<int> steep = Vector128
+            .GreaterThan(Vector128.Create(MathF.Abs(y1 - y0)), Vector128.Create(MathF.Abs(x1 - x0)))
+            .AsInt32();
+        ends = Vector128.ConditionalSelect(
+            steep.AsSingle(),
+            Vector128.Shuffle(ends, Vector128.Create(1, 0, 3, 2)),
+            ends
+        );
+        Vector128<float> backwards = Vector128.GreaterThan(
+            Vector128.Shuffle(ends, Vector128<int>.Zero),
+            Vector128.Shuffle(ends, Vector128.Create(2))
+        );
         ends = Vector128.ConditionalSelect(backwards, Vector128.Shuffle(ends, Vector128.Create(2, 3, 0, 1)), ends);
         Vector128<int> along = Vector128.ConditionalSelect(steep, Vector128.Create(stride), Vector128<int>.One);
         Vector128<int> across = Vector128.Create(stride + 1) - along;
@@ -58,8 +70,11 @@ internal sealed class LineWindow(int width, int height, int stride)
         _count = last + 1;
         _across = across.ToScalar();
 
-        Vector128<float> start = Vector128.Create(ends[0]), end = Vector128.Create(ends[2]), rise = Vector128.Create(slope);
-        Vector128<float> startRow = Vector128.Create(ends[1] - 0.5f), stretch = Vector128.Create(MathF.Sqrt(1 + slope * slope));
+        Vector128<float> start = Vector128.Create(ends[0]),
+            end = Vector128.Create(ends[2]),
+            rise = Vector128.Create(slope);
+        Vector128<float> startRow = Vector128.Create(ends[1] - 0.5f),
+            stretch = Vector128.Create(MathF.Sqrt(1 + slope * slope));
         Vector128<int> columns = Vector128.Create(first) + Vector128<int>.Indices;
         Span<Columns> groups = _groups.AsSpan(0, last + 1);
 
@@ -68,8 +83,10 @@ internal sealed class LineWindow(int width, int height, int stride)
         groups[0].SetClipped(columns, start, end, startRow, rise, stretch, along, across);
         groups[last].SetClipped(lastColumns, start, end, startRow, rise, stretch, along, across);
 
-        Vector128<float> middle = Vector128.ConvertToSingle(columns) + Vector128.Create(0.5f) - start, four = Vector128.Create(4f);
-        Vector128<int> offsets = columns * along, offsetStep = along << 2;
+        Vector128<float> middle = Vector128.ConvertToSingle(columns) + Vector128.Create(0.5f) - start,
+            four = Vector128.Create(4f);
+        Vector128<int> offsets = columns * along,
+            offsetStep = along << 2;
         for (int i = 1; i < groups.Length - 1; i++)
         {
             middle += four;
@@ -89,7 +106,8 @@ internal sealed class LineWindow(int width, int height, int stride)
         {
             foreach (ref Columns group in _groups.AsSpan(0, _count))
             {
-                sum += Pairs(ref group.At(ref origin, 0), ref group.At(ref origin, 1)) * group.FirstPairs
+                sum +=
+                    Pairs(ref group.At(ref origin, 0), ref group.At(ref origin, 1)) * group.FirstPairs
                     + Pairs(ref group.At(ref origin, 2), ref group.At(ref origin, 3)) * group.LastPairs;
             }
         }
@@ -97,7 +115,8 @@ internal sealed class LineWindow(int width, int height, int stride)
         {
             foreach (ref Columns group in _groups.AsSpan(0, _count))
             {
-                sum += Pairs(ref group.At(ref origin, 0), ref group.At(ref origin, 1), across) * group.FirstPairs
+                sum +=
+                    Pairs(ref group.At(ref origin, 0), ref group.At(ref origin, 1), across) * group.FirstPairs
                     + Pairs(ref group.At(ref origin, 2), ref group.At(ref origin, 3), across) * group.LastPairs;
             }
         }
@@ -140,10 +159,12 @@ internal sealed class LineWindow(int width, int height, int stride)
 
     /// <summary>In a steep link a column's two pixels are neighbours in memory, and move as one 64-bit value.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector128<float> Pairs(ref float a, ref float b) => Vector128.Create(Unsafe.As<float, double>(ref a), Unsafe.As<float, double>(ref b)).AsSingle();
+    private static Vector128<float> Pairs(ref float a, ref float b) =>
+        Vector128.Create(Unsafe.As<float, double>(ref a), Unsafe.As<float, double>(ref b)).AsSingle();
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector128<float> Pairs(ref float a, ref float b, nint across) => Vector128.Create(a, Unsafe.Add(ref a, across), b, Unsafe.Add(ref b, across));
+    private static Vector128<float> Pairs(ref float a, ref float b, nint across) =>
+        Vector128.Create(a, Unsafe.Add(ref a, across), b, Unsafe.Add(ref b, across));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void Add(ref float a, ref float b, Vector128<float> amounts)
@@ -171,14 +192,20 @@ internal sealed class LineWindow(int width, int height, int stride)
     private struct Columns
     {
         public Vector128<int> Offsets;
-        public Vector128<float> FirstPairs, LastPairs;
+        public Vector128<float> FirstPairs,
+            LastPairs;
 
         /// <param name="columnOffsets">Where each column starts in the raster.</param>
         /// <param name="across">The step from one pixel of a column to the next.</param>
         /// <param name="y">The middle of each piece, counted from the centre of the column's first pixel.</param>
         /// <param name="length">The length of each piece.</param>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public void Set(Vector128<int> columnOffsets, Vector128<int> across, Vector128<float> y, Vector128<float> length)
+        public void Set(
+            Vector128<int> columnOffsets,
+            Vector128<int> across,
+            Vector128<float> y,
+            Vector128<float> length
+        )
         {
             Vector128<int> row = Vector128.ConvertToInt32Native(y);
             Vector128<float> far = (y - Vector128.ConvertToSingle(row)) * length;
@@ -189,14 +216,24 @@ internal sealed class LineWindow(int width, int height, int stride)
         /// <summary>For columns in which the link may begin or end. Those past its end get no weight.</summary>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public void SetClipped(
-            Vector128<int> columns, Vector128<float> start, Vector128<float> end, Vector128<float> startRow, Vector128<float> rise, Vector128<float> stretch, Vector128<int> along, Vector128<int> across)
+            Vector128<int> columns,
+            Vector128<float> start,
+            Vector128<float> end,
+            Vector128<float> startRow,
+            Vector128<float> rise,
+            Vector128<float> stretch,
+            Vector128<int> along,
+            Vector128<int> across
+        )
         {
             Vector128<float> edge = Vector128.ConvertToSingle(columns);
-            Vector128<float> from = Vector128.MinNative(Vector128.MaxNative(edge, start), end), to = Vector128.MinNative(edge + Vector128<float>.One, end);
+            Vector128<float> from = Vector128.MinNative(Vector128.MaxNative(edge, start), end),
+                to = Vector128.MinNative(edge + Vector128<float>.One, end);
             Set(columns * along, across, startRow + rise * ((from + to) * 0.5f - start), (to - from) * stretch);
         }
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public ref float At(ref float origin, int column) => ref Unsafe.Add(ref origin, (nuint)Unsafe.Add(ref Unsafe.As<Vector128<int>, uint>(ref Offsets), column));
+        public ref float At(ref float origin, int column) =>
+            ref Unsafe.Add(ref origin, (nuint)Unsafe.Add(ref Unsafe.As<Vector128<int>, uint>(ref Offsets), column));
     }
 }

@@ -10,12 +10,20 @@ internal static class NewtonStep
     /// An entry's count of links stands for its curvature. One link of the batch stands for <paramref name="scale"/>
     /// links, so adding that keeps a single draw from overshooting an entry that few links touch.
     /// </summary>
-    public static void Descend(Span<Vector128<float>> weights, Span<Vector128<float>> gradient, ReadOnlySpan<float> links, Vector128<float> ridge, float scale, float rate)
+    public static void Descend(
+        Span<Vector128<float>> weights,
+        Span<Vector128<float>> gradient,
+        ReadOnlySpan<float> links,
+        Vector128<float> ridge,
+        float scale,
+        float rate
+    )
     {
         Vector128<float> least = ridge + Vector128.Create(scale);
         for (int i = 0; i < weights.Length; i++)
         {
-            Vector128<float> next = weights[i] - (gradient[i] * scale + ridge * weights[i]) * rate / (Vector128.Create(links[i]) + least);
+            Vector128<float> next =
+                weights[i] - (gradient[i] * scale + ridge * weights[i]) * rate / (Vector128.Create(links[i]) + least);
 
             // An entry that no link touches any more would decay into denormal numbers, which are slow.
             weights[i] = next & Vector128.GreaterThan(Vector128.Abs(next), Vector128.Create(1e-9f));

@@ -18,7 +18,8 @@ internal static class SmallSystem
                     sum -= lower[i * size + k] * lower[j * size + k];
                 }
 
-                lower[i * size + j] = j < i ? sum / lower[j * size + j] : Math.Sqrt(Math.Max(sum, 1e-9 * matrix[i * stride + i]));
+                lower[i * size + j] =
+                    j < i ? sum / lower[j * size + j] : Math.Sqrt(Math.Max(sum, 1e-9 * matrix[i * stride + i]));
                 b[i] = j < i ? b[i] - lower[i * size + j] * b[j] : b[i] / lower[i * size + i];
             }
         }

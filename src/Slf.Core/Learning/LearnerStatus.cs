@@ -15,7 +15,8 @@ internal sealed record LearnerStatus(
     double ErrorDb,
     double LogDistanceErrorDb,
     IReadOnlyList<KeyValuePair<string, double>> Choices,
-    MapChanges? Changes = null);
+    MapChanges? Changes = null
+);
 
 /// <summary>Places where fresh reports kept disagreeing with the map, so that older links there were forgotten.</summary>
 internal sealed record MapChanges(int Places, long LinksForgotten, GeoPoint LastPlace, long ReportsSinceLast);

@@ -11,8 +11,15 @@ internal sealed class Scorecard
     /// <summary>Holds the exponent at its prior until links of different lengths have been seen.</summary>
     private const double ExponentPull = 1;
 
-    private double _count, _sumX, _sumY, _sumXx, _sumXy, _sumYy;
-    private double _scored, _learnerSquares, _lawSquares;
+    private double _count,
+        _sumX,
+        _sumY,
+        _sumXx,
+        _sumXy,
+        _sumYy;
+    private double _scored,
+        _learnerSquares,
+        _lawSquares;
 
     public double ErrorDb => Math.Sqrt(_learnerSquares / _scored);
 
@@ -34,7 +41,11 @@ internal sealed class Scorecard
             double yy = _sumYy - _sumY * _sumY / _count;
             double slope = (xy + ExponentPull * 10 * prior.Exponent) / (xx + ExponentPull);
             double left = Math.Max(yy - 2 * slope * xy + slope * slope * xx, 0);
-            return new DistanceLaw((_sumY - slope * _sumX) / _count, slope / 10, Math.Sqrt((left + 4 * prior.SigmaDb * prior.SigmaDb) / (_count + 4)));
+            return new DistanceLaw(
+                (_sumY - slope * _sumX) / _count,
+                slope / 10,
+                Math.Sqrt((left + 4 * prior.SigmaDb * prior.SigmaDb) / (_count + 4))
+            );
         }
     }
 
@@ -66,6 +77,16 @@ internal sealed class Scorecard
     {
         Span<double> v = stackalloc double[9];
         reader.ReadFinite(v);
-        (_count, _sumX, _sumY, _sumXx, _sumXy, _sumYy, _scored, _learnerSquares, _lawSquares) = (v[0], v[1], v[2], v[3], v[4], v[5], v[6], v[7], v[8]);
+        (_count, _sumX, _sumY, _sumXx, _sumXy, _sumYy, _scored, _learnerSquares, _lawSquares) = (
+            v[0],
+            v[1],
+            v[2],
+            v[3],
+            v[4],
+            v[5],
+            v[6],
+            v[7],
+            v[8]
+        );
     }
 }

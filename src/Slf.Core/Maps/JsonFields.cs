@@ -9,11 +9,14 @@ internal static class JsonFields
     private const double Largest = 1e9;
 
     public static JsonElement Member(this JsonElement parent, string name, JsonValueKind kind) =>
-        parent.ValueKind == JsonValueKind.Object && parent.TryGetProperty(name, out JsonElement value) && value.ValueKind == kind
+        parent.ValueKind == JsonValueKind.Object
+        && parent.TryGetProperty(name, out JsonElement value)
+        && value.ValueKind == kind
             ? value
             : throw Bad(name, $"is missing or not of the kind {kind.ToString().ToLowerInvariant()}");
 
-    public static string Text(this JsonElement parent, string name) => parent.Member(name, JsonValueKind.String).GetString()!;
+    public static string Text(this JsonElement parent, string name) =>
+        parent.Member(name, JsonValueKind.String).GetString()!;
 
     public static double Number(this JsonElement parent, string name, double least = -Largest, double most = Largest) =>
         InRange(parent.Member(name, JsonValueKind.Number), name, least, most);
@@ -24,12 +27,20 @@ internal static class JsonFields
             : throw Bad(name, $"is not a whole number from 0 to {most}");
 
     public static double[] Numbers(this JsonElement parent, string name) =>
-        [.. parent.Member(name, JsonValueKind.Array).EnumerateArray().Select(item => InRange(item, name, -Largest, Largest))];
+        [
+            .. parent
+                .Member(name, JsonValueKind.Array)
+                .EnumerateArray()
+                .Select(item => InRange(item, name, -Largest, Largest)),
+        ];
 
     public static InvalidDataException Bad(string name, string fault) => new($"the manifest's \"{name}\" {fault}");
 
     private static double InRange(JsonElement element, string name, double least, double most) =>
-        element.ValueKind == JsonValueKind.Number && element.TryGetDouble(out double value) && value >= least && value <= most
+        element.ValueKind == JsonValueKind.Number
+        && element.TryGetDouble(out double value)
+        && value >= least
+        && value <= most
             ? value
             : throw Bad(name, $"is not a number from {least} to {most}");
 }

@@ -10,11 +10,11 @@ public sealed class LossMap
 
     private const double LeastOffMapSigmaDb = 12;
 
-    internal LossMap(Site site, TileRaster tiles, LinkModel model, DistanceLaw fallback)
+    internal LossMap(Site site, TileRaster tiles, LinkFormula formula, DistanceLaw fallback)
     {
         Site = site;
         Tiles = tiles;
-        Model = model;
+        Formula = formula;
         Fallback = fallback;
     }
 
@@ -24,7 +24,7 @@ public sealed class LossMap
 
     internal PixelGrid Grid => Tiles.Grid;
 
-    internal LinkModel Model { get; }
+    internal LinkFormula Formula { get; }
 
     /// <summary>The plain log-distance fit of the unit's reports, for links off the map.</summary>
     internal DistanceLaw Fallback { get; }
@@ -35,11 +35,18 @@ public sealed class LossMap
     {
         if (!tx.IsValid || !rx.IsValid)
         {
-            throw new ArgumentOutOfRangeException(tx.IsValid ? nameof(rx) : nameof(tx), "Latitude must be within ±85° and longitude within ±180°.");
+            throw new ArgumentOutOfRangeException(
+                tx.IsValid ? nameof(rx) : nameof(tx),
+                "Latitude must be within ±85° and longitude within ±180°."
+            );
         }
 
         return Site.Contains(tx, rx)
-            ? Model.Predict(Tiles, Grid.ToLink(tx, rx))
-            : new Prediction(Fallback.LossDb(tx.DistanceMetres(rx)), Math.Max(Fallback.SigmaDb * OffMapWidening, LeastOffMapSigmaDb), OnMap: false);
+            ? Formula.Predict(Tiles, Grid.ToLink(tx, rx))
+            : new Prediction(
+                Fallback.LossDb(tx.DistanceMetres(rx)),
+                Math.Max(Fallback.SigmaDb * OffMapWidening, LeastOffMapSigmaDb),
+                OnMap: false
+            );
     }
 }

@@ -37,5 +37,7 @@ internal sealed class TileRaster
     private static int Within(int x, int y) => y % TileKey.Size * TileKey.Size + x % TileKey.Size;
 
     private Tile? TileAt(int x, int y) =>
-        (uint)x < Grid.Width && (uint)y < Grid.Height ? _places[y / TileKey.Size * Grid.TileColumns + x / TileKey.Size] : null;
+        (uint)x < Grid.Width && (uint)y < Grid.Height
+            ? _places[y / TileKey.Size * Grid.TileColumns + x / TileKey.Size]
+            : null;
 }

@@ -16,13 +16,27 @@ internal static class GeoJsonScene
     /// <summary>Long roads are cut into pieces of this length, so that they end near the scene's edge.</summary>
     private const float PieceMetres = 40;
 
-    private static readonly string[] Geometries = ["Point", "MultiPoint", "LineString", "MultiLineString", "Polygon", "MultiPolygon"];
+    private static readonly string[] Geometries =
+    [
+        "Point",
+        "MultiPoint",
+        "LineString",
+        "MultiLineString",
+        "Polygon",
+        "MultiPolygon",
+    ];
 
     /// <summary>Each polygon as its rings. Other geometries are skipped.</summary>
     public static List<GeoPoint[][]> Polygons(JsonElement geoJson) =>
-        Read(geoJson, "Polygon", polygon => Items(polygon).Select(Line).Where(ring => ring.Length >= 3).ToArray(), rings => rings.Length > 0);
+        Read(
+            geoJson,
+            "Polygon",
+            polygon => Items(polygon).Select(Line).Where(ring => ring.Length >= 3).ToArray(),
+            rings => rings.Length > 0
+        );
 
-    public static List<GeoPoint[]> Lines(JsonElement geoJson) => Read(geoJson, "LineString", Line, line => line.Length >= 2);
+    public static List<GeoPoint[]> Lines(JsonElement geoJson) =>
+        Read(geoJson, "LineString", Line, line => line.Length >= 2);
 
     /// <summary>The buildings get materials from the seed. Vehicles keep to the site or, without one, to where there are buildings.</summary>
     public static Scene Build(List<GeoPoint[][]> footprints, List<GeoPoint[]> roads, Site? site, int seed)
@@ -31,42 +45,73 @@ internal static class GeoJsonScene
         Vector2[] InMetres(GeoPoint[] line) => Array.ConvertAll(line, frame.ToMetres);
         var random = new Random(seed);
         Building[] all = [.. footprints.Select(rings => Building.Of(Array.ConvertAll(rings, InMetres), random))];
-        Building[] near = [.. all.Where(building => building.Rings.All(ring => ring.All(point => point.Length() <= MaxRadiusMetres)))];
+        Building[] near =
+        [
+            .. all.Where(building => building.Rings.All(ring => ring.All(point => point.Length() <= MaxRadiusMetres))),
+        ];
         if (near.Length == 0 || (site is null && near.Length < all.Length))
         {
-            throw new InvalidDataException(site is null
-                ? $"the buildings reach more than {MaxRadiusMetres} m from their middle; choose a part of them with --site LAT,LON,RADIUS_M"
-                : $"no building lies within {MaxRadiusMetres} m of the site");
+            throw new InvalidDataException(
+                site is null
+                    ? $"the buildings reach more than {MaxRadiusMetres} m from their middle; choose a part of them with --site LAT,LON,RADIUS_M"
+                    : $"no building lies within {MaxRadiusMetres} m of the site"
+            );
         }
 
-        Vector2 reach = near.SelectMany(building => building.Rings[0]).Select(Vector2.Abs).Aggregate(Vector2.Max) + new Vector2(MarginMetres);
-        bool IsKept(Vector2 point) => site is null ? Vector2.LessThanAll(Vector2.Abs(point), reach) : point.Length() <= site.RadiusMetres;
+        Vector2 reach =
+            near.SelectMany(building => building.Rings[0]).Select(Vector2.Abs).Aggregate(Vector2.Max)
+            + new Vector2(MarginMetres);
+        bool IsKept(Vector2 point) =>
+            site is null ? Vector2.LessThanAll(Vector2.Abs(point), reach) : point.Length() <= site.RadiusMetres;
         Vector2[][] pieces = [.. roads.Select(InMetres).SelectMany(Pieces).Where(piece => piece.All(IsKept))];
         return pieces.Length > 0
-            ? frame with { Buildings = near, Roads = pieces }
-            : throw new InvalidDataException($"no road runs {(site is null ? "among the buildings" : "through the site")}; are both files of the same place, with longitude first?");
+            ? frame with
+            {
+                Buildings = near,
+                Roads = pieces,
+            }
+            : throw new InvalidDataException(
+                $"no road runs {(site is null ? "among the buildings" : "through the site")}; are both files of the same place, with longitude first?"
+            );
     }
 
     private static GeoPoint Middle(GeoPoint[] points)
     {
         (double East, double North)[] metres = Array.ConvertAll(points, point => point.MetresFrom(points[0]));
-        return points[0].Offset((metres.Min(m => m.East) + metres.Max(m => m.East)) / 2, (metres.Min(m => m.North) + metres.Max(m => m.North)) / 2);
+        return points[0]
+            .Offset(
+                (metres.Min(m => m.East) + metres.Max(m => m.East)) / 2,
+                (metres.Min(m => m.North) + metres.Max(m => m.North)) / 2
+            );
     }
 
     private static IEnumerable<Vector2[]> Pieces(Vector2[] road) =>
         from ends in road.Zip(road.Skip(1))
-        let count = (int)Math.Min(Vector2.Distance(ends.First, ends.Second) / PieceMetres + 1, 2 * MaxRadiusMetres / PieceMetres)
+        let count = (int)
+            Math.Min(Vector2.Distance(ends.First, ends.Second) / PieceMetres + 1, 2 * MaxRadiusMetres / PieceMetres)
         from i in Enumerable.Range(0, count)
-        select new[] { Vector2.Lerp(ends.First, ends.Second, (float)i / count), Vector2.Lerp(ends.First, ends.Second, (i + 1f) / count) };
+        select new[]
+        {
+            Vector2.Lerp(ends.First, ends.Second, (float)i / count),
+            Vector2.Lerp(ends.First, ends.Second, (i + 1f) / count),
+        };
 
-    private static List<T> Read<T>(JsonElement geoJson, string type, Func<JsonElement, T> read, Func<T, bool> isUsable) =>
+    private static List<T> Read<T>(
+        JsonElement geoJson,
+        string type,
+        Func<JsonElement, T> read,
+        Func<T, bool> isUsable
+    ) =>
         Coordinates(geoJson, type).Select(read).Where(isUsable).ToList() is [_, ..] found
             ? found
             : throw new InvalidDataException($"it holds no GeoJSON {type} or Multi{type}");
 
     private static IEnumerable<JsonElement> Coordinates(JsonElement node, string type)
     {
-        JsonElement Member(string name) => node.ValueKind == JsonValueKind.Object && node.TryGetProperty(name, out JsonElement value) ? value : default;
+        JsonElement Member(string name) =>
+            node.ValueKind == JsonValueKind.Object && node.TryGetProperty(name, out JsonElement value)
+                ? value
+                : default;
         string? kind = Member("type") is { ValueKind: JsonValueKind.String } text ? text.GetString()!.Trim() : null;
         bool Is(string name) => name.Equals(kind, StringComparison.OrdinalIgnoreCase);
         return Is(type) ? [Member("coordinates")]
@@ -79,19 +124,31 @@ internal static class GeoJsonScene
     }
 
     /// <summary>The start of some JSON, on one line.</summary>
-    private static string Brief(JsonElement element) => string.Concat(element.GetRawText().Where(c => !char.IsWhiteSpace(c) && !char.IsControl(c)).Take(60));
+    private static string Brief(JsonElement element) =>
+        string.Concat(element.GetRawText().Where(c => !char.IsWhiteSpace(c) && !char.IsControl(c)).Take(60));
 
     private static JsonElement.ArrayEnumerator Items(JsonElement list) =>
-        list.ValueKind == JsonValueKind.Array ? list.EnumerateArray() : throw new InvalidDataException("a list of features or coordinates is missing or is not an array");
+        list.ValueKind == JsonValueKind.Array
+            ? list.EnumerateArray()
+            : throw new InvalidDataException("a list of features or coordinates is missing or is not an array");
 
     private static GeoPoint[] Line(JsonElement positions) => [.. Items(positions).Select(Position)];
 
     private static GeoPoint Position(JsonElement position)
     {
-        double[] numbers = [.. Items(position).Select(item => item.ValueKind == JsonValueKind.Number && item.TryGetDouble(out double number) ? number : double.NaN)];
-        return numbers is [double longitude, double latitude, ..] && new GeoPoint(latitude, longitude) is { IsValid: true } point
+        double[] numbers =
+        [
+            .. Items(position)
+                .Select(item =>
+                    item.ValueKind == JsonValueKind.Number && item.TryGetDouble(out double number) ? number : double.NaN
+                ),
+        ];
+        return
+            numbers is [double longitude, double latitude, ..]
+            && new GeoPoint(latitude, longitude) is { IsValid: true } point
             ? point
             : throw new InvalidDataException(
-                $"the position {Brief(position)} is not [longitude, latitude] as numbers in WGS84 degrees; ogr2ogr -t_srs EPSG:4326 converts a projected file");
+                $"the position {Brief(position)} is not [longitude, latitude] as numbers in WGS84 degrees; ogr2ogr -t_srs EPSG:4326 converts a projected file"
+            );
     }
 }

@@ -18,7 +18,8 @@ internal sealed class Obstacles
         {
             var entry = new Entry(building);
             Vector2[] points = [.. building.Rings.SelectMany(ring => ring)];
-            Vector2 least = points.Aggregate(Vector2.Min), most = points.Aggregate(Vector2.Max);
+            Vector2 least = points.Aggregate(Vector2.Min),
+                most = points.Aggregate(Vector2.Max);
             for (int x = Cell(least.X); x <= Cell(most.X); x++)
             {
                 for (int y = Cell(least.Y); y <= Cell(most.Y); y++)
@@ -31,7 +32,10 @@ internal sealed class Obstacles
     }
 
     public Building? At(Vector2 point) =>
-        _cells.GetValueOrDefault((Cell(point.X), Cell(point.Y)))?.Find(entry => entry.Building.Contains(point))?.Building;
+        _cells
+            .GetValueOrDefault((Cell(point.X), Cell(point.Y)))
+            ?.Find(entry => entry.Building.Contains(point))
+            ?.Building;
 
     public bool Sees(Vector2 from, Vector2 to) => LossDb(from, to, enoughDb: 0) == 0;
 
@@ -94,7 +98,8 @@ internal sealed class Obstacles
             foreach (Vector2 point in ring)
             {
                 Vector2 b = point - from;
-                float sideA = Cross(path, a), sideB = Cross(path, b);
+                float sideA = Cross(path, a),
+                    sideB = Cross(path, b);
                 if (sideA > 0 != sideB > 0)
                 {
                     _crossings.Add(Cross(a, b) / (sideB - sideA));
@@ -108,7 +113,8 @@ internal sealed class Obstacles
         float lossDb = 0;
         for (int i = 1; i < _crossings.Count; i += 2)
         {
-            float enter = Math.Max(_crossings[i - 1], 0), leave = Math.Min(_crossings[i], 1);
+            float enter = Math.Max(_crossings[i - 1], 0),
+                leave = Math.Min(_crossings[i], 1);
             if (leave > enter)
             {
                 int walls = (enter > 0 ? 1 : 0) + (leave < 1 ? 1 : 0);

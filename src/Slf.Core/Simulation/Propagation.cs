@@ -39,12 +39,15 @@ internal sealed class Propagation
     {
         float openDb = OpenStreetDb(Vector2.Distance(tx, rx));
         float throughDb = _obstacles.LossDb(tx, rx, enoughDb: 2 * OverRoofsDb);
-        return throughDb == 0 ? openDb : openDb - 10 * Math.Log10(Power(throughDb) + Power(RoundCornersDb(tx, rx) - openDb) + Power(OverRoofsDb));
+        return throughDb == 0
+            ? openDb
+            : openDb - 10 * Math.Log10(Power(throughDb) + Power(RoundCornersDb(tx, rx) - openDb) + Power(OverRoofsDb));
     }
 
     private static double Power(float lossDb) => Math.Pow(10, -lossDb / 10);
 
-    private static float OpenStreetDb(float metres) => LossAtOneMetreDb + 10 * StreetExponent * MathF.Log10(Math.Max(metres, 1));
+    private static float OpenStreetDb(float metres) =>
+        LossAtOneMetreDb + 10 * StreetExponent * MathF.Log10(Math.Max(metres, 1));
 
     /// <summary>Grows with the sine of half the angle turned, which is half the distance between the two unit headings.</summary>
     private static float TurnDb(Vector2 before, Vector2 after) =>
@@ -63,7 +66,9 @@ internal sealed class Propagation
             {
                 if (onward.Contains(last))
                 {
-                    Vector2 start = _corners[first] - tx, middle = _corners[last] - _corners[first], end = rx - _corners[last];
+                    Vector2 start = _corners[first] - tx,
+                        middle = _corners[last] - _corners[first],
+                        end = rx - _corners[last];
                     float turnsDb = first == last ? TurnDb(start, end) : TurnDb(start, middle) + TurnDb(middle, end);
                     bestDb = Math.Min(bestDb, OpenStreetDb(start.Length() + middle.Length() + end.Length()) + turnsDb);
                 }
@@ -76,15 +81,21 @@ internal sealed class Propagation
     private int[] CornersInSight(Vector2 point)
     {
         Vector2 cell = Vector2.Round(point / SightCellMetres);
-        return _cornersInSight.TryGetValue(cell, out int[]? known) ? known : _cornersInSight[cell] = [.. Visible(cell * SightCellMetres).Take(MostCornersInSight)];
+        return _cornersInSight.TryGetValue(cell, out int[]? known)
+            ? known
+            : _cornersInSight[cell] = [.. Visible(cell * SightCellMetres).Take(MostCornersInSight)];
     }
 
     private HashSet<int> CornersSeenBy(int corner) =>
-        _cornersSeenByCorner.TryGetValue(corner, out HashSet<int>? known) ? known : _cornersSeenByCorner[corner] = [.. Visible(_corners[corner])];
+        _cornersSeenByCorner.TryGetValue(corner, out HashSet<int>? known)
+            ? known
+            : _cornersSeenByCorner[corner] = [.. Visible(_corners[corner])];
 
     /// <summary>The corners in reach and in sight, nearest first.</summary>
-    private IEnumerable<int> Visible(Vector2 point) => Enumerable.Range(0, _corners.Count)
-        .Where(corner => Vector2.Distance(point, _corners[corner]) < CornerReachMetres)
-        .OrderBy(corner => Vector2.DistanceSquared(point, _corners[corner]))
-        .Where(corner => _obstacles.Sees(point, _corners[corner]));
+    private IEnumerable<int> Visible(Vector2 point) =>
+        Enumerable
+            .Range(0, _corners.Count)
+            .Where(corner => Vector2.Distance(point, _corners[corner]) < CornerReachMetres)
+            .OrderBy(corner => Vector2.DistanceSquared(point, _corners[corner]))
+            .Where(corner => _obstacles.Sees(point, _corners[corner]));
 }

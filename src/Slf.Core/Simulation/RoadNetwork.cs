@@ -50,7 +50,8 @@ internal sealed class RoadNetwork
     public Vector2 this[int node] => _nodes[node];
 
     /// <summary>Every node, junctions before mere bends.</summary>
-    public IEnumerable<Vector2> NodesByImportance => _nodes.Index().OrderByDescending(node => _neighbours[node.Index].Count).Select(node => node.Item);
+    public IEnumerable<Vector2> NodesByImportance =>
+        _nodes.Index().OrderByDescending(node => _neighbours[node.Index].Count).Select(node => node.Item);
 
     /// <summary>A stretch, drawn in proportion to its length, in either direction.</summary>
     public (int From, int To) AnyStretch(Random random)

@@ -10,7 +10,8 @@ namespace Slf.Core.Simulation;
 internal sealed record Building(Vector2[][] Rings, float WallDb, float InsideDbPerMetre)
 {
     /// <summary>A building of some ordinary material.</summary>
-    public static Building Of(Vector2[][] rings, Random random) => new(rings, 3 + 3 * random.NextSingle(), 0.25f + 0.35f * random.NextSingle());
+    public static Building Of(Vector2[][] rings, Random random) =>
+        new(rings, 3 + 3 * random.NextSingle(), 0.25f + 0.35f * random.NextSingle());
 
     public bool Contains(Vector2 point)
     {
@@ -20,7 +21,9 @@ internal sealed record Building(Vector2[][] Rings, float WallDb, float InsideDbP
             Vector2 from = ring[^1];
             foreach (Vector2 to in ring)
             {
-                inside ^= from.Y > point.Y != to.Y > point.Y && point.X < from.X + (point.Y - from.Y) / (to.Y - from.Y) * (to.X - from.X);
+                inside ^=
+                    from.Y > point.Y != to.Y > point.Y
+                    && point.X < from.X + (point.Y - from.Y) / (to.Y - from.Y) * (to.X - from.X);
                 from = to;
             }
         }
@@ -36,7 +39,8 @@ internal sealed record Scene(GeoPoint Centre, IReadOnlyList<Building> Buildings,
     public const double MarginMetres = 20;
 
     /// <summary>A site that holds every report made in the scene.</summary>
-    public Site Site => new(Centre, Math.Ceiling(Roads.SelectMany(road => road).Max(point => point.Length()) + MarginMetres));
+    public Site Site =>
+        new(Centre, Math.Ceiling(Roads.SelectMany(road => road).Max(point => point.Length()) + MarginMetres));
 
     public GeoPoint ToGeo(Vector2 point) => Centre.Offset(point.X, point.Y);
 

@@ -1,6 +1,6 @@
 using System.Globalization;
 using Slf.Core.Geometry;
-using Slf.Core.Learning;
+using Slf.Core.Reports;
 
 namespace Slf.Core.Simulation;
 
@@ -15,22 +15,36 @@ namespace Slf.Core.Simulation;
 /// <param name="TimeSeconds">Unix time.</param>
 /// <param name="TrueLossDb">The loss between the true positions, without fading or radio gains.</param>
 internal readonly record struct SimulatedReport(
-    GeoPoint Tx, GeoPoint Rx, double PowerDbm, bool Heard, double TxPowerDbm, int TxId, int RxId, double TimeSeconds, double TrueLossDb)
+    GeoPoint Tx,
+    GeoPoint Rx,
+    double PowerDbm,
+    bool Heard,
+    double TxPowerDbm,
+    int TxId,
+    int RxId,
+    double TimeSeconds,
+    double TrueLossDb
+)
 {
     /// <summary>The columns of <see cref="ToCsv"/>.</summary>
     public static string CsvHeader(bool withUnheard = false) =>
         $"tx_lat,tx_lon,rx_lat,rx_lon,rssi_dbm,{(withUnheard ? "below_dbm," : "")}tx_power_dbm,tx_id,rx_id,time";
 
     /// <summary>What a decoder makes of <see cref="ToJson"/>.</summary>
-    public Report ToReport() => new(Tx, Rx, (float)(TxPowerDbm - PowerDbm), !Heard, Radio(TxId), Radio(RxId), TimeSeconds);
+    public Report ToReport() =>
+        new(Tx, Rx, (float)(TxPowerDbm - PowerDbm), !Heard, Radio(TxId), Radio(RxId), TimeSeconds);
 
-    public string ToJson() => string.Create(
-        CultureInfo.InvariantCulture,
-        $$"""{"tx_lat":{{Tx.Latitude}},"tx_lon":{{Tx.Longitude}},"rx_lat":{{Rx.Latitude}},"rx_lon":{{Rx.Longitude}},"{{(Heard ? "rssi_dbm" : "below_dbm")}}":{{PowerDbm}},"tx_power_dbm":{{TxPowerDbm}},"tx_id":"v{{TxId}}","rx_id":"v{{RxId}}","time":{{TimeSeconds}}}""");
+    public string ToJson() =>
+        string.Create(
+            CultureInfo.InvariantCulture,
+            $$"""{"tx_lat":{{Tx.Latitude}},"tx_lon":{{Tx.Longitude}},"rx_lat":{{Rx.Latitude}},"rx_lon":{{Rx.Longitude}},"{{(Heard ? "rssi_dbm" : "below_dbm")}}":{{PowerDbm}},"tx_power_dbm":{{TxPowerDbm}},"tx_id":"v{{TxId}}","rx_id":"v{{RxId}}","time":{{TimeSeconds}}}"""
+        );
 
-    public string ToCsv(bool withUnheard = false) => string.Create(
-        CultureInfo.InvariantCulture,
-        $"{Tx.Latitude:F7},{Tx.Longitude:F7},{Rx.Latitude:F7},{Rx.Longitude:F7},{(Heard ? "" : ",")}{PowerDbm}{(Heard && withUnheard ? "," : "")},{TxPowerDbm},v{TxId},v{RxId},{TimeSeconds}");
+    public string ToCsv(bool withUnheard = false) =>
+        string.Create(
+            CultureInfo.InvariantCulture,
+            $"{Tx.Latitude:F7},{Tx.Longitude:F7},{Rx.Latitude:F7},{Rx.Longitude:F7},{(Heard ? "" : ",")}{PowerDbm}{(Heard && withUnheard ? "," : "")},{TxPowerDbm},v{TxId},v{RxId},{TimeSeconds}"
+        );
 
     private static RadioId Radio(int id) => RadioId.Of(string.Create(CultureInfo.InvariantCulture, $"v{id}"));
 }

@@ -20,7 +20,8 @@ internal static class TownPlan
     public static Scene Generate(int seed = 1, double sizeMetres = DefaultSizeMetres, GeoPoint? centre = null)
     {
         var random = new Random(seed);
-        (float At, float HalfWidth)[] columns = Streets(random, (float)sizeMetres), rows = Streets(random, (float)sizeMetres);
+        (float At, float HalfWidth)[] columns = Streets(random, (float)sizeMetres),
+            rows = Streets(random, (float)sizeMetres);
         var turn = Matrix3x2.CreateRotation(0.8f * (random.NextSingle() - 0.5f));
         Vector2 Place(float x, float y) => Vector2.Transform(new Vector2(x, y), turn);
 
@@ -38,32 +39,56 @@ internal static class TownPlan
                 {
                     foreach ((float south, float north) in Lots(random, rows[j - 1], rows[j]))
                     {
-                        buildings.Add(Building.Of([[Place(west, south), Place(east, south), Place(east, north), Place(west, north)]], random));
+                        buildings.Add(
+                            Building.Of(
+                                [
+                                    [Place(west, south), Place(east, south), Place(east, north), Place(west, north)],
+                                ],
+                                random
+                            )
+                        );
                     }
                 }
             }
         }
 
-        return new Scene(centre ?? DefaultCentre, buildings, [
-            .. columns.Select(column => rows.Select(row => Place(column.At, row.At)).ToArray()),
-            .. rows.Select(row => columns.Select(column => Place(column.At, row.At)).ToArray())]);
+        return new Scene(
+            centre ?? DefaultCentre,
+            buildings,
+            [
+                .. columns.Select(column => rows.Select(row => Place(column.At, row.At)).ToArray()),
+                .. rows.Select(row => columns.Select(column => Place(column.At, row.At)).ToArray()),
+            ]
+        );
     }
 
     private static (float At, float HalfWidth)[] Streets(Random random, float sizeMetres)
     {
         int blocks = Math.Max(2, (int)MathF.Round(sizeMetres / BlockMetres));
-        return [.. Enumerable.Range(0, blocks + 1).Select(i =>
-        {
-            float shift = i == 0 || i == blocks ? 0 : 0.4f * (random.NextSingle() - 0.5f);
-            return (((i + shift) / blocks - 0.5f) * sizeMetres, 7 + 4 * random.NextSingle());
-        })];
+        return
+        [
+            .. Enumerable
+                .Range(0, blocks + 1)
+                .Select(i =>
+                {
+                    float shift = i == 0 || i == blocks ? 0 : 0.4f * (random.NextSingle() - 0.5f);
+                    return (((i + shift) / blocks - 0.5f) * sizeMetres, 7 + 4 * random.NextSingle());
+                }),
+        ];
     }
 
     /// <summary>The ground between two streets, whole or cut in two by an alley.</summary>
-    private static (float From, float To)[] Lots(Random random, (float At, float HalfWidth) before, (float At, float HalfWidth) after)
+    private static (float From, float To)[] Lots(
+        Random random,
+        (float At, float HalfWidth) before,
+        (float At, float HalfWidth) after
+    )
     {
-        float from = before.At + before.HalfWidth, to = after.At - after.HalfWidth;
+        float from = before.At + before.HalfWidth,
+            to = after.At - after.HalfWidth;
         float cut = float.Lerp(from, to, 0.35f + 0.3f * random.NextSingle());
-        return to - from > 50 && random.Next(3) == 0 ? [(from, cut - AlleyMetres / 2), (cut + AlleyMetres / 2, to)] : [(from, to)];
+        return to - from > 50 && random.Next(3) == 0
+            ? [(from, cut - AlleyMetres / 2), (cut + AlleyMetres / 2, to)]
+            : [(from, to)];
     }
 }

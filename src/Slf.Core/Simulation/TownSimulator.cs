@@ -1,7 +1,7 @@
 using System.Numerics;
 using MathNet.Numerics.Distributions;
 using Slf.Core.Geometry;
-using Slf.Core.Learning;
+using Slf.Core.Reports;
 
 namespace Slf.Core.Simulation;
 
@@ -27,9 +27,7 @@ internal sealed class TownSimulator
 
     /// <summary>The town of this seed, with default traffic.</summary>
     public TownSimulator(int seed = 1, double sizeMetres = TownPlan.DefaultSizeMetres)
-        : this(TownPlan.Generate(seed, sizeMetres), new TrafficOptions { Seed = seed })
-    {
-    }
+        : this(TownPlan.Generate(seed, sizeMetres), new TrafficOptions { Seed = seed }) { }
 
     public TownSimulator(Scene scene, TrafficOptions options)
     {
@@ -39,7 +37,12 @@ internal sealed class TownSimulator
         Site = scene.Site;
         _propagation = new Propagation(new Obstacles(scene.Buildings), roads);
         _vehicles = [.. Enumerable.Range(0, options.Vehicles).Select(_ => new Vehicle(roads, _random))];
-        _gains = [.. Enumerable.Range(0, options.Vehicles + 1).Select(_ => (Noise(options.GainSigmaDb), Noise(options.GainSigmaDb)))];
+        _gains =
+        [
+            .. Enumerable
+                .Range(0, options.Vehicles + 1)
+                .Select(_ => (Noise(options.GainSigmaDb), Noise(options.GainSigmaDb))),
+        ];
     }
 
     public Scene Scene { get; }
@@ -67,7 +70,9 @@ internal sealed class TownSimulator
             }
         }
 
-        throw new InvalidDataException($"no packet is heard in this scene: no two radios come within {_options.RangeMetres:0} m and above the sensitivity");
+        throw new InvalidDataException(
+            $"no packet is heard in this scene: no two radios come within {_options.RangeMetres:0} m and above the sensitivity"
+        );
     }
 
     private SimulatedReport? Send(double seconds)
@@ -75,7 +80,9 @@ internal sealed class TownSimulator
         int txId = 1 + _random.Next(_vehicles.Length);
         int rxId = _options.Receiver is null ? 1 + _random.Next(_vehicles.Length) : 0;
         Vector2 tx = _vehicles[txId - 1].DriveUntil(seconds, _random);
-        Vector2 rx = _options.Receiver is { } antenna ? Scene.ToMetres(antenna) : _vehicles[rxId - 1].DriveUntil(seconds, _random);
+        Vector2 rx = _options.Receiver is { } antenna
+            ? Scene.ToMetres(antenna)
+            : _vehicles[rxId - 1].DriveUntil(seconds, _random);
         float metres = Vector2.Distance(tx, rx);
         if (metres < ShortestLinkMetres || metres > _options.RangeMetres)
         {
@@ -83,18 +90,33 @@ internal sealed class TownSimulator
         }
 
         double lossDb = _propagation.LossDb(tx, rx);
-        double powerDbm = Math.Round(_options.TxPowerDbm + _gains[txId].TxDb + _gains[rxId].RxDb - lossDb + Noise(_options.FadingSigmaDb), 1);
+        double powerDbm = Math.Round(
+            _options.TxPowerDbm + _gains[txId].TxDb + _gains[rxId].RxDb - lossDb + Noise(_options.FadingSigmaDb),
+            1
+        );
         bool heard = powerDbm >= _options.SensitivityDbm;
         return heard || _options.ReportUnheard
             ? new SimulatedReport(
-                Fix(tx), _options.Receiver ?? Fix(rx), heard ? powerDbm : _options.SensitivityDbm, heard, _options.TxPowerDbm, txId, rxId, Math.Round(StartSeconds + seconds, 3), lossDb)
+                Fix(tx),
+                _options.Receiver ?? Fix(rx),
+                heard ? powerDbm : _options.SensitivityDbm,
+                heard,
+                _options.TxPowerDbm,
+                txId,
+                rxId,
+                Math.Round(StartSeconds + seconds, 3),
+                lossDb
+            )
             : null;
     }
 
     /// <summary>A position as a GNSS receiver gives it, in the 1e-7 degrees of a V2X message.</summary>
     private GeoPoint Fix(Vector2 point)
     {
-        GeoPoint fix = Scene.Centre.Offset(point.X + Noise(_options.GnssSigmaMetres), point.Y + Noise(_options.GnssSigmaMetres));
+        GeoPoint fix = Scene.Centre.Offset(
+            point.X + Noise(_options.GnssSigmaMetres),
+            point.Y + Noise(_options.GnssSigmaMetres)
+        );
         return new GeoPoint(Math.Round(fix.Latitude, 7), Math.Round(fix.Longitude, 7));
     }
 

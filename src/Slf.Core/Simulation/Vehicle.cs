@@ -6,9 +6,12 @@ namespace Slf.Core.Simulation;
 internal sealed class Vehicle
 {
     private readonly RoadNetwork _roads;
-    private readonly float _metresPerSecond, _laneMetres;
-    private int _from, _to;
-    private double _alongMetres, _seconds;
+    private readonly float _metresPerSecond,
+        _laneMetres;
+    private int _from,
+        _to;
+    private double _alongMetres,
+        _seconds;
 
     public Vehicle(RoadNetwork roads, Random random)
     {

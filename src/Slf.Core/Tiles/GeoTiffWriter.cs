@@ -2,6 +2,7 @@ using System.IO.Compression;
 using System.Runtime.InteropServices;
 using System.Text;
 using Slf.Core.Geometry;
+using Slf.Core.Learning.Paper.Algebra;
 
 namespace Slf.Core.Tiles;
 
@@ -9,11 +10,33 @@ namespace Slf.Core.Tiles;
 internal static class GeoTiffWriter
 {
     /// <summary>Writes the three bands of a map. With <paramref name="maskUnknown"/>, a GIS leaves clear the pixels without evidence.</summary>
-    public static byte[] Write(TileKey corner, int width, int height, float[] field, float[] local, float[] evidence, bool maskUnknown = false) =>
-        Write(corner, width, height, [("field", "dB/m", field), ("local", "dB", local), ("evidence", "links", evidence)], nanIsNoData: false, maskUnknown ? evidence : null);
+    public static byte[] Write(
+        TileKey corner,
+        int width,
+        int height,
+        float[] field,
+        float[] local,
+        float[] evidence,
+        bool maskUnknown = false
+    ) =>
+        Write(
+            corner,
+            width,
+            height,
+            [("field", "dB/m", field), ("local", "dB", local), ("evidence", "links", evidence)],
+            nanIsNoData: false,
+            maskUnknown ? evidence : null
+        );
 
     /// <summary>Writes a raster whose north-west corner is that of the tile <paramref name="corner"/>, with that tile's pixel size.</summary>
-    public static byte[] Write(TileKey corner, int width, int height, (string Name, string Unit, float[] Values)[] bands, bool nanIsNoData, float[]? maskedWhereZero = null)
+    public static byte[] Write(
+        TileKey corner,
+        int width,
+        int height,
+        (string Name, string Unit, float[] Values)[] bands,
+        bool nanIsNoData,
+        float[]? maskedWhereZero = null
+    )
     {
         double tileMetres = WebMercator.WorldMetres / (1 << corner.Z);
         double pixelMetres = tileMetres / TileKey.Size;
@@ -31,28 +54,33 @@ internal static class GeoTiffWriter
         }
 
         uint mask = maskedWhereZero is null ? 0 : WriteMask(writer, width, height, maskedWhereZero);
-        uint directory = WriteDirectory(writer, next: mask,
-        [
-            Longs(TiffTag.Width, (uint)width),
-            Longs(TiffTag.Height, (uint)height),
-            Shorts(TiffTag.BitsPerSample, [.. bands.Select(_ => (ushort)32)]),
-            Shorts(TiffTag.Compression, 8),
-            Shorts(TiffTag.Photometric, 1),
-            Longs(TiffTag.StripOffsets, offsets),
-            Shorts(TiffTag.SamplesPerPixel, (ushort)bands.Length),
-            Longs(TiffTag.RowsPerStrip, (uint)height),
-            Longs(TiffTag.StripByteCounts, lengths),
-            Shorts(TiffTag.PlanarConfiguration, 2),
-            Shorts(TiffTag.ExtraSamples, new ushort[bands.Length - 1]),
-            Shorts(TiffTag.SampleFormat, [.. bands.Select(_ => (ushort)3)]),
-            Doubles(TiffTag.PixelScale, pixelMetres, pixelMetres, 0),
-            Doubles(TiffTag.TiePoint, 0, 0, 0, west, north, 0),
-
-            // Three keys: a projected model, pixels as areas, EPSG:3857.
-            Shorts(TiffTag.GeoKeys, 1, 1, 0, 3, 1024, 0, 1, 1, 1025, 0, 1, 1, 3072, 0, 1, 3857),
-            Text(TiffTag.GdalMetadata, $"<GDALMetadata>{string.Concat(bands.Select((band, index) => Band(index, band.Name, band.Unit)))}</GDALMetadata>"),
-            .. nanIsNoData ? [Text(TiffTag.GdalNoData, "nan")] : Array.Empty<Entry>(),
-        ]);
+        uint directory = WriteDirectory(
+            writer,
+            next: mask,
+            [
+                Longs(TiffTag.Width, (uint)width),
+                Longs(TiffTag.Height, (uint)height),
+                Shorts(TiffTag.BitsPerSample, [.. bands.Select(_ => (ushort)32)]),
+                Shorts(TiffTag.Compression, 8),
+                Shorts(TiffTag.Photometric, 1),
+                Longs(TiffTag.StripOffsets, offsets),
+                Shorts(TiffTag.SamplesPerPixel, (ushort)bands.Length),
+                Longs(TiffTag.RowsPerStrip, (uint)height),
+                Longs(TiffTag.StripByteCounts, lengths),
+                Shorts(TiffTag.PlanarConfiguration, 2),
+                Shorts(TiffTag.ExtraSamples, new ushort[bands.Length - 1]),
+                Shorts(TiffTag.SampleFormat, [.. bands.Select(_ => (ushort)3)]),
+                Doubles(TiffTag.PixelScale, pixelMetres, pixelMetres, 0),
+                Doubles(TiffTag.TiePoint, 0, 0, 0, west, north, 0),
+                // Three keys: a projected model, pixels as areas, EPSG:3857.
+                Shorts(TiffTag.GeoKeys, 1, 1, 0, 3, 1024, 0, 1, 1, 1025, 0, 1, 1, 3072, 0, 1, 3857),
+                Text(
+                    TiffTag.GdalMetadata,
+                    $"<GDALMetadata>{string.Concat(bands.Select((band, index) => Band(index, band.Name, band.Unit)))}</GDALMetadata>"
+                ),
+                .. nanIsNoData ? [Text(TiffTag.GdalNoData, "nan")] : Array.Empty<Entry>(),
+            ]
+        );
         writer.Seek(4, SeekOrigin.Begin);
         writer.Write(directory);
         return file.ToArray();
@@ -79,25 +107,33 @@ internal static class GeoTiffWriter
         }
 
         (uint offset, uint length) = WriteStrip(writer.BaseStream, bits);
-        return WriteDirectory(writer, next: 0,
-        [
-            Longs(TiffTag.SubfileType, 4),
-            Longs(TiffTag.Width, (uint)width),
-            Longs(TiffTag.Height, (uint)height),
-            Shorts(TiffTag.BitsPerSample, 1),
-            Shorts(TiffTag.Compression, 8),
-            Shorts(TiffTag.Photometric, 4),
-            Longs(TiffTag.StripOffsets, offset),
-            Shorts(TiffTag.SamplesPerPixel, 1),
-            Longs(TiffTag.RowsPerStrip, (uint)height),
-            Longs(TiffTag.StripByteCounts, length),
-        ]);
+        return WriteDirectory(
+            writer,
+            next: 0,
+            [
+                Longs(TiffTag.SubfileType, 4),
+                Longs(TiffTag.Width, (uint)width),
+                Longs(TiffTag.Height, (uint)height),
+                Shorts(TiffTag.BitsPerSample, 1),
+                Shorts(TiffTag.Compression, 8),
+                Shorts(TiffTag.Photometric, 4),
+                Longs(TiffTag.StripOffsets, offset),
+                Shorts(TiffTag.SamplesPerPixel, 1),
+                Longs(TiffTag.RowsPerStrip, (uint)height),
+                Longs(TiffTag.StripByteCounts, length),
+            ]
+        );
     }
 
     /// <summary>Values longer than four bytes go first, then the entries that point at them. All start on even offsets.</summary>
     private static uint WriteDirectory(BinaryWriter writer, uint next, Entry[] entries)
     {
-        uint[] values = [.. entries.Select(entry => entry.Bytes.Length > 4 ? Append(writer, entry.Bytes) : BitConverter.ToUInt32([.. entry.Bytes, 0, 0]))];
+        uint[] values =
+        [
+            .. entries.Select(entry =>
+                entry.Bytes.Length > 4 ? Append(writer, entry.Bytes) : BitConverter.ToUInt32([.. entry.Bytes, 0, 0])
+            ),
+        ];
         uint directory = Append(writer, BitConverter.GetBytes((ushort)entries.Length));
         foreach ((Entry entry, uint value) in entries.Zip(values))
         {
@@ -122,13 +158,17 @@ internal static class GeoTiffWriter
     private static string Band(int index, string name, string unit) =>
         $"<Item name=\"DESCRIPTION\" sample=\"{index}\" role=\"description\">{name}</Item><Item name=\"UNITTYPE\" sample=\"{index}\" role=\"unittype\">{unit}</Item>";
 
-    private static Entry Text(TiffTag tag, string text) => new(tag, 2, text.Length + 1, Encoding.ASCII.GetBytes(text + '\0'));
+    private static Entry Text(TiffTag tag, string text) =>
+        new(tag, 2, text.Length + 1, Encoding.ASCII.GetBytes(text + '\0'));
 
-    private static Entry Shorts(TiffTag tag, params ReadOnlySpan<ushort> values) => new(tag, 3, values.Length, MemoryMarshal.AsBytes(values).ToArray());
+    private static Entry Shorts(TiffTag tag, params ReadOnlySpan<ushort> values) =>
+        new(tag, 3, values.Length, MemoryMarshal.AsBytes(values).ToArray());
 
-    private static Entry Longs(TiffTag tag, params ReadOnlySpan<uint> values) => new(tag, 4, values.Length, MemoryMarshal.AsBytes(values).ToArray());
+    private static Entry Longs(TiffTag tag, params ReadOnlySpan<uint> values) =>
+        new(tag, 4, values.Length, MemoryMarshal.AsBytes(values).ToArray());
 
-    private static Entry Doubles(TiffTag tag, params ReadOnlySpan<double> values) => new(tag, 12, values.Length, MemoryMarshal.AsBytes(values).ToArray());
+    private static Entry Doubles(TiffTag tag, params ReadOnlySpan<double> values) =>
+        new(tag, 12, values.Length, MemoryMarshal.AsBytes(values).ToArray());
 
     private readonly record struct Entry(TiffTag Tag, ushort Type, int Count, byte[] Bytes);
 }

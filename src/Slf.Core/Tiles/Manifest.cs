@@ -11,7 +11,14 @@ namespace Slf.Core.Tiles;
 internal readonly record struct TileEntry(TileKey Key, long Revision, uint Checksum);
 
 /// <summary>The map's table of contents: <c>map.json</c> in a tile folder, and the retained <c>map</c> topic.</summary>
-internal sealed record Manifest(long Revision, Site Site, PixelGrid Grid, LinkModel Model, DistanceLaw Fallback, IReadOnlyList<TileEntry> Tiles)
+internal sealed record Manifest(
+    long Revision,
+    Site Site,
+    PixelGrid Grid,
+    LinkFormula Formula,
+    DistanceLaw Fallback,
+    IReadOnlyList<TileEntry> Tiles
+)
 {
     public const int Format = 1;
     public const string FileName = "map.json";
@@ -22,7 +29,9 @@ internal sealed record Manifest(long Revision, Site Site, PixelGrid Grid, LinkMo
     {
         try
         {
-            using JsonDocument document = JsonDocument.Parse(json.Span.StartsWith(Encoding.UTF8.Preamble) ? json[3..] : json);
+            using JsonDocument document = JsonDocument.Parse(
+                json.Span.StartsWith(Encoding.UTF8.Preamble) ? json[3..] : json
+            );
             return Read(document.RootElement);
         }
         catch (Exception fault) when (fault is JsonException or InvalidOperationException)
@@ -31,61 +40,87 @@ internal sealed record Manifest(long Revision, Site Site, PixelGrid Grid, LinkMo
         }
     }
 
-    public byte[] ToJson() => Encoding.UTF8.GetBytes(new JsonObject
-    {
-        ["format"] = Format,
-        ["revision"] = Revision,
-        ["site"] = new JsonObject
-        {
-            ["lat"] = Site.Centre.Latitude,
-            ["lon"] = Site.Centre.Longitude,
-            ["radius_m"] = Site.RadiusMetres,
-            ["origin_lat"] = Site.Origin.Latitude,
-            ["origin_lon"] = Site.Origin.Longitude,
-        },
-        ["grid"] = new JsonObject
-        {
-            ["crs"] = "EPSG:3857",
-            ["zoom"] = Grid.Zoom,
-            ["tile_size"] = TileKey.Size,
-            ["pixel_m"] = Grid.PixelMetres,
-            ["x"] = Grid.FirstTileX,
-            ["y"] = Grid.FirstTileY,
-            ["columns"] = Grid.TileColumns,
-            ["rows"] = Grid.TileRows,
-        },
-        ["learner"] = Model.Learner,
-        ["constants"] = Model.ToJson(),
-        ["fallback"] = new JsonObject { ["pl0_db"] = Fallback.Pl0Db, ["exponent"] = Fallback.Exponent, ["sigma_db"] = Fallback.SigmaDb },
-        ["tiles"] = new JsonArray([.. Tiles.Select(tile => new JsonObject
-        {
-            ["z"] = tile.Key.Z,
-            ["x"] = tile.Key.X,
-            ["y"] = tile.Key.Y,
-            ["revision"] = tile.Revision,
-            ["checksum"] = tile.Checksum.ToString("x8", CultureInfo.InvariantCulture),
-        })]),
-    }.ToJsonString());
+    public byte[] ToJson() =>
+        Encoding.UTF8.GetBytes(
+            new JsonObject
+            {
+                ["format"] = Format,
+                ["revision"] = Revision,
+                ["site"] = new JsonObject
+                {
+                    ["lat"] = Site.Centre.Latitude,
+                    ["lon"] = Site.Centre.Longitude,
+                    ["radius_m"] = Site.RadiusMetres,
+                    ["origin_lat"] = Site.Origin.Latitude,
+                    ["origin_lon"] = Site.Origin.Longitude,
+                },
+                ["grid"] = new JsonObject
+                {
+                    ["crs"] = "EPSG:3857",
+                    ["zoom"] = Grid.Zoom,
+                    ["tile_size"] = TileKey.Size,
+                    ["pixel_m"] = Grid.PixelMetres,
+                    ["x"] = Grid.FirstTileX,
+                    ["y"] = Grid.FirstTileY,
+                    ["columns"] = Grid.TileColumns,
+                    ["rows"] = Grid.TileRows,
+                },
+                ["learner"] = Formula.Learner,
+                ["constants"] = Formula.ToJson(),
+                ["fallback"] = new JsonObject
+                {
+                    ["pl0_db"] = Fallback.Pl0Db,
+                    ["exponent"] = Fallback.Exponent,
+                    ["sigma_db"] = Fallback.SigmaDb,
+                },
+                ["tiles"] = new JsonArray([
+                    .. Tiles.Select(tile => new JsonObject
+                    {
+                        ["z"] = tile.Key.Z,
+                        ["x"] = tile.Key.X,
+                        ["y"] = tile.Key.Y,
+                        ["revision"] = tile.Revision,
+                        ["checksum"] = tile.Checksum.ToString("x8", CultureInfo.InvariantCulture),
+                    }),
+                ]),
+            }.ToJsonString()
+        );
 
     private static Manifest Read(JsonElement root)
     {
         long format = root.Whole("format");
         if (format != Format)
         {
-            throw new InvalidDataException($"the map is of format {format} and this version reads format {Format}; upgrade slf-edge");
+            throw new InvalidDataException(
+                $"the map is of format {format} and this version reads format {Format}; upgrade slf-edge"
+            );
         }
 
         JsonElement s = root.Member("site", JsonValueKind.Object);
-        var site = new Site(new GeoPoint(s.Number("lat"), s.Number("lon")), s.Number("radius_m"), new GeoPoint(s.Number("origin_lat"), s.Number("origin_lon")));
+        var site = new Site(
+            new GeoPoint(s.Number("lat"), s.Number("lon")),
+            s.Number("radius_m"),
+            new GeoPoint(s.Number("origin_lat"), s.Number("origin_lon"))
+        );
         JsonElement g = root.Member("grid", JsonValueKind.Object);
-        var grid = new PixelGrid((int)g.Whole("zoom"), (int)g.Whole("x"), (int)g.Whole("y"), (int)g.Whole("columns"), (int)g.Whole("rows"), g.Number("pixel_m"));
+        var grid = new PixelGrid(
+            (int)g.Whole("zoom"),
+            (int)g.Whole("x"),
+            (int)g.Whole("y"),
+            (int)g.Whole("columns"),
+            (int)g.Whole("rows"),
+            g.Number("pixel_m")
+        );
         if (!site.IsValid || !grid.IsValid || !grid.Covers(site))
         {
             throw JsonFields.Bad("grid", "is out of range or does not cover the site");
         }
 
         JsonElement law = root.Member("fallback", JsonValueKind.Object);
-        TileEntry[] tiles = [.. root.Member("tiles", JsonValueKind.Array).EnumerateArray().Select(tile => ReadEntry(tile, grid))];
+        TileEntry[] tiles =
+        [
+            .. root.Member("tiles", JsonValueKind.Array).EnumerateArray().Select(tile => ReadEntry(tile, grid)),
+        ];
         if (tiles.DistinctBy(tile => tile.Key).Count() != tiles.Length)
         {
             throw JsonFields.Bad("tiles", "lists a tile twice");
@@ -95,9 +130,10 @@ internal sealed record Manifest(long Revision, Site Site, PixelGrid Grid, LinkMo
             root.Whole("revision", long.MaxValue),
             site,
             grid,
-            LinkModels.Parse(root.Text("learner"), root.Member("constants", JsonValueKind.Object)),
+            LinkFormulas.Parse(root.Text("learner"), root.Member("constants", JsonValueKind.Object)),
             new DistanceLaw(law.Number("pl0_db"), law.Number("exponent"), law.Number("sigma_db", least: 0)),
-            tiles);
+            tiles
+        );
     }
 
     private static TileEntry ReadEntry(JsonElement tile, PixelGrid grid)
@@ -108,7 +144,12 @@ internal sealed record Manifest(long Revision, Site Site, PixelGrid Grid, LinkMo
             throw JsonFields.Bad("tiles", $"lists {key}, which is outside the grid");
         }
 
-        return uint.TryParse(tile.Text("checksum"), NumberStyles.AllowHexSpecifier, CultureInfo.InvariantCulture, out uint checksum)
+        return uint.TryParse(
+            tile.Text("checksum"),
+            NumberStyles.AllowHexSpecifier,
+            CultureInfo.InvariantCulture,
+            out uint checksum
+        )
             ? new TileEntry(key, tile.Whole("revision", long.MaxValue), checksum)
             : throw JsonFields.Bad("checksum", "is not eight hexadecimal digits");
     }

@@ -3,6 +3,7 @@ using System.IO.Compression;
 using System.IO.Hashing;
 using System.Runtime.InteropServices;
 using Slf.Core.Geometry;
+using Slf.Core.Learning.Paper.Algebra;
 using Slf.Core.Maps;
 
 namespace Slf.Core.Tiles;
@@ -17,7 +18,14 @@ internal static class TileCodec
 
     /// <summary>Values keep 10 bits of mantissa (0.05%) and evidence 3, which is what lets Deflate shrink them.</summary>
     public static byte[] Encode(Tile tile) =>
-        GeoTiffWriter.Write(tile.Key, TileKey.Size, TileKey.Size, Rounded(tile.Field, 10), Rounded(tile.Local, 10), Rounded(tile.Evidence, 3));
+        GeoTiffWriter.Write(
+            tile.Key,
+            TileKey.Size,
+            TileKey.Size,
+            Rounded(tile.Field, 10),
+            Rounded(tile.Local, 10),
+            Rounded(tile.Evidence, 3)
+        );
 
     /// <summary>The CRC-32 of a tile's file, as the manifest lists it.</summary>
     public static uint Checksum(ReadOnlySpan<byte> file) => Crc32.HashToUInt32(file);
@@ -27,12 +35,19 @@ internal static class TileCodec
     {
         try
         {
-            Require(file.Length <= MaxBytes && file.AsSpan().StartsWith("II*\0"u8), "it is not a little-endian TIFF under 64 KB");
             Require(
-                Value(file, TiffTag.Width) == TileKey.Size && Value(file, TiffTag.Height) == TileKey.Size
-                && Value(file, TiffTag.SamplesPerPixel) == 3 && Value(file, TiffTag.PlanarConfiguration) == 2
-                && Value(file, TiffTag.Compression) == 8 && Value(file, TiffTag.Predictor) <= 1,
-                "it is not 64 x 64 pixels in three Deflate bands");
+                file.Length <= MaxBytes && file.AsSpan().StartsWith("II*\0"u8),
+                "it is not a little-endian TIFF under 64 KB"
+            );
+            Require(
+                Value(file, TiffTag.Width) == TileKey.Size
+                    && Value(file, TiffTag.Height) == TileKey.Size
+                    && Value(file, TiffTag.SamplesPerPixel) == 3
+                    && Value(file, TiffTag.PlanarConfiguration) == 2
+                    && Value(file, TiffTag.Compression) == 8
+                    && Value(file, TiffTag.Predictor) <= 1,
+                "it is not 64 x 64 pixels in three Deflate bands"
+            );
             var tile = new Tile(key);
             Inflate(file, 0, tile.Field);
             Inflate(file, 1, tile.Local);
@@ -42,7 +57,10 @@ internal static class TileCodec
         }
         catch (Exception fault) when (fault is ArgumentException or IOException or InvalidDataException)
         {
-            throw new InvalidDataException($"tile {key} is damaged: {(fault is InvalidDataException ? fault.Message : "it is cut short")}", fault);
+            throw new InvalidDataException(
+                $"tile {key} is damaged: {(fault is InvalidDataException ? fault.Message : "it is cut short")}",
+                fault
+            );
         }
     }
 
@@ -76,7 +94,9 @@ internal static class TileCodec
     private static float[] Rounded(float[] values, int mantissaBits)
     {
         int half = 1 << (22 - mantissaBits);
-        return Array.ConvertAll(values, value => BitConverter.Int32BitsToSingle((BitConverter.SingleToInt32Bits(value) + half) & -(2 * half)));
+        return Array.ConvertAll(values, value =>
+            BitConverter.Int32BitsToSingle((BitConverter.SingleToInt32Bits(value) + half) & -(2 * half))
+        );
     }
 
     private static void Require(bool condition, string fault)

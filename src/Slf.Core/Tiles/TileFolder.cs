@@ -22,16 +22,21 @@ public static class TileFolder
             byte[] file = readTile(entry.Key);
             return TileCodec.Checksum(file) == entry.Checksum
                 ? TileCodec.Decode(entry.Key, file)
-                : throw new InvalidDataException($"tile {entry.Key} does not match the checksum in the manifest: it is damaged or of another revision");
+                : throw new InvalidDataException(
+                    $"tile {entry.Key} does not match the checksum in the manifest: it is damaged or of another revision"
+                );
         });
-        return new LossMap(manifest.Site, new TileRaster(manifest.Grid, tiles), manifest.Model, manifest.Fallback);
+        return new LossMap(manifest.Site, new TileRaster(manifest.Grid, tiles), manifest.Formula, manifest.Fallback);
     }
 
     /// <summary>Encodes every tile of a map, and the manifest that lists them.</summary>
     internal static (Manifest Manifest, Dictionary<TileKey, byte[]> Tiles) Encode(LossMap map, long revision)
     {
         Dictionary<TileKey, byte[]> files = map.Tiles.All.ToDictionary(tile => tile.Key, TileCodec.Encode);
-        TileEntry[] entries = [.. files.Select(file => new TileEntry(file.Key, revision, TileCodec.Checksum(file.Value)))];
-        return (new Manifest(revision, map.Site, map.Grid, map.Model, map.Fallback, entries), files);
+        TileEntry[] entries =
+        [
+            .. files.Select(file => new TileEntry(file.Key, revision, TileCodec.Checksum(file.Value))),
+        ];
+        return (new Manifest(revision, map.Site, map.Grid, map.Formula, map.Fallback, entries), files);
     }
 }

@@ -11,20 +11,36 @@ internal static class CommandLine
     public const int Failure = 1;
     public const int WrongUsage = 2;
 
-    public static async Task<int> RunAsync(string[] args, TextWriter output, TextWriter error, CancellationToken stop = default)
+    public static async Task<int> RunAsync(
+        string[] args,
+        TextWriter output,
+        TextWriter error,
+        CancellationToken stop = default
+    )
     {
-        var root = new RootCommand("Learns a junction's radio path loss from V2X reports and publishes it as map tiles.");
-        foreach (Command command in (Command[])[.. UnitCommands.All(), .. LogCommands.All(), .. FleetCommands.All(), .. ResearchCommands.All()])
+        var root = new RootCommand(
+            "Learns a junction's radio path loss from V2X reports and publishes it as map tiles."
+        );
+        foreach (Command command in AllCommands())
         {
             root.Add(command);
         }
 
-        ParseResult parsed = root.Parse(args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        ParseResult parsed = root.Parse(
+            args.Length == 0 ? ["--help"] : args,
+            new ParserConfiguration { ResponseFileTokenReplacer = null }
+        );
 
         // The parser takes an unknown flag for a file or a name, if the command has room for one.
-        IEnumerable<string> words = parsed.CommandResult.Children.OfType<ArgumentResult>().SelectMany(argument => argument.Tokens).Select(token => token.Value);
-        string[] faults = words.FirstOrDefault(word => word is ['-', '-', ..] && !args.Contains("--")) is { } flag ? [$"{parsed.CommandResult.Command.Name} has no flag {flag}"]
-            : parsed.Action is System.CommandLine.Invocation.ParseErrorAction ? [.. parsed.Errors.Select(fault => fault.Message)]
+        IEnumerable<string> words = parsed
+            .CommandResult.Children.OfType<ArgumentResult>()
+            .SelectMany(argument => argument.Tokens)
+            .Select(token => token.Value);
+        string[] faults =
+            words.FirstOrDefault(word => word is ['-', '-', ..] && !args.Contains("--")) is { } flag
+                ? [$"{parsed.CommandResult.Command.Name} has no flag {flag}"]
+            : parsed.Action is System.CommandLine.Invocation.ParseErrorAction
+                ? [.. parsed.Errors.Select(fault => fault.Message)]
             : [];
         if (faults.Length > 0)
         {
@@ -47,7 +63,10 @@ internal static class CommandLine
                 EnableDefaultExceptionHandler = false,
 
                 // A command that takes a CancellationToken has this long after SIGTERM or Ctrl+C to save its work.
-                ProcessTerminationTimeout = parsed.Action is System.CommandLine.Invocation.AsynchronousCommandLineAction ? TimeSpan.FromSeconds(60) : null,
+                ProcessTerminationTimeout =
+                    parsed.Action is System.CommandLine.Invocation.AsynchronousCommandLineAction
+                        ? TimeSpan.FromSeconds(60)
+                        : null,
             };
             return await parsed.InvokeAsync(invocation, stop);
         }
@@ -58,10 +77,32 @@ internal static class CommandLine
         }
     }
 
-    private static int? ExitCode(Exception fault) => fault switch
-    {
-        UsageException or MapSizeException => WrongUsage,
-        FailureException or IOException or InvalidDataException or UnauthorizedAccessException or OperationCanceledException => Failure,
-        _ => null,
-    };
+    /// <summary>In the order of the help: for a unit, for logs, for a fleet, and for research.</summary>
+    private static Command[] AllCommands() =>
+        [
+            RunCommand.Create(),
+            DoctorCommand.Create(),
+            LearnCommand.Create(),
+            PredictCommand.Create(),
+            ReplayCommand.Create(),
+            WatchCommand.Create(),
+            CollectCommand.Create(),
+            ExportCommand.Create(),
+            DemoCommand.Create(),
+            EvaluateCommand.Create(),
+            SimulateCommand.Create(),
+            ReproduceCommand.Create(),
+        ];
+
+    private static int? ExitCode(Exception fault) =>
+        fault switch
+        {
+            UsageException or MapSizeException => WrongUsage,
+            FailureException
+            or IOException
+            or InvalidDataException
+            or UnauthorizedAccessException
+            or OperationCanceledException => Failure,
+            _ => null,
+        };
 }

@@ -1,7 +1,7 @@
 using System.CommandLine;
-using Slf.Edge.Demo;
 using Slf.Edge.Mqtt;
 using Slf.Edge.Settings;
+using Slf.Edge.Tools.Demo;
 
 namespace Slf.Edge.Commands;
 
@@ -11,31 +11,49 @@ internal static class DemoCommand
     public static Command Create()
     {
         var defaults = new DemoOptions();
-        var command = new Command("demo", "Runs the daemon and its own broker on a simulated town, and shows the map forming.");
+        var command = new Command(
+            "demo",
+            "Runs the daemon and its own broker on a simulated town, and shows the map forming."
+        );
         var stay = new Option<bool>("--stay") { Description = "Keeps the traffic and the broker going until Ctrl+C." };
         command.Add(stay);
         var flags = new ValueFlags(
             command,
-            ("seconds", "N", $"How long the town takes to send its reports. Default: {defaults.Duration.TotalSeconds}."),
+            (
+                "seconds",
+                "N",
+                $"How long the town takes to send its reports. Default: {defaults.Duration.TotalSeconds}."
+            ),
             ("seed", "N", $"Chooses the town. Default: {defaults.Seed}."),
-            ("listen", "HOST:PORT", "Where the broker listens. Default: 127.0.0.1:1883 or, if that is taken, a free port."),
-            ("out", "FILE", $"The PNG of the true and the learned town. Default: {defaults.PicturePath}."));
-        command.SetAction((parsed, stop) =>
-        {
-            SettingValues values = flags.Read(parsed);
-            DemoOptions options = defaults with
+            (
+                "listen",
+                "HOST:PORT",
+                "Where the broker listens. Default: 127.0.0.1:1883 or, if that is taken, a free port."
+            ),
+            ("out", "FILE", $"The PNG of the true and the learned town. Default: {defaults.PicturePath}.")
+        );
+        command.SetAction(
+            (parsed, stop) =>
             {
-                Stay = parsed.GetValue(stay),
-                Duration = values.Number("seconds", 1, 3600) is { } seconds ? TimeSpan.FromSeconds(seconds) : defaults.Duration,
-                Seed = values.Whole("seed", 0, int.MaxValue) ?? defaults.Seed,
-                Listen = BrokerSettings.ReadListen(values, wanted: true),
-                AnyPortWillDo = values.Text("listen") is null,
-                PicturePath = Path.GetFullPath(values.Text("out") ?? defaults.PicturePath),
-            };
-            return Directory.Exists(Path.GetDirectoryName(options.PicturePath)) && !Directory.Exists(options.PicturePath)
-                ? DemoRun.RunAsync(options, parsed.InvocationConfiguration.Output, stop)
-                : throw values.Wrong("out", "a file in a folder that exists");
-        });
+                SettingValues values = flags.Read(parsed);
+                DemoOptions options = defaults with
+                {
+                    Stay = parsed.GetValue(stay),
+                    Duration = values.Number("seconds", 1, 3600) is { } seconds
+                        ? TimeSpan.FromSeconds(seconds)
+                        : defaults.Duration,
+                    Seed = values.Whole("seed", 0, int.MaxValue) ?? defaults.Seed,
+                    Listen = BrokerSettings.ReadListen(values, wanted: true),
+                    AnyPortWillDo = values.Text("listen") is null,
+                    PicturePath = Path.GetFullPath(values.Text("out") ?? defaults.PicturePath),
+                };
+                return
+                    Directory.Exists(Path.GetDirectoryName(options.PicturePath))
+                    && !Directory.Exists(options.PicturePath)
+                    ? DemoRun.RunAsync(options, parsed.InvocationConfiguration.Output, stop)
+                    : throw values.Wrong("out", "a file in a folder that exists");
+            }
+        );
         return command;
     }
 }

@@ -1,9 +1,9 @@
 using System.CommandLine;
 using Slf.Core.Learning;
-using Slf.Edge.Logs;
-using Slf.Edge.Reports;
+using Slf.Edge.Input.Logs;
+using Slf.Edge.Input.Reports;
 using Slf.Edge.Settings;
-using Slf.Edge.Storage;
+using Slf.Edge.Unit.Storage;
 
 namespace Slf.Edge.Commands;
 
@@ -15,19 +15,69 @@ internal static class LearnCommand
     public static Command Create()
     {
         var flags = new LogFlags();
-        var files = new Argument<string[]>("FILE") { Arity = ArgumentArity.OneOrMore, Description = "Logs, oldest first: CSV, JSON or a mosquitto_sub capture, plain or gzipped. - is standard input." };
-        var folder = new Option<string>("--out") { Required = true, HelpName = "DIR", Description = "The state folder to make. The tiles go in DIR/tiles." };
-        var learner = new Option<string>("--learner") { HelpName = "NAME", Description = "street (the default) or paper." };
-        var vanetza = new Option<string>("--vanetza") { HelpName = "FILTER", Description = "In a Vanetza-NAP capture, the topic of the station at the site's antenna. Default: vanetza/out/cam." };
-        var force = new Option<bool>("--force") { Description = "Replace a map that DIR holds. The old one is kept in DIR/set-aside." };
-        Command command = flags.AddTo(new Command("learn", "Learns a map from logs.") { files, folder, flags.Pixel, flags.Site, learner, vanetza, force });
+        var files = new Argument<string[]>("FILE")
+        {
+            Arity = ArgumentArity.OneOrMore,
+            Description =
+                "Logs, oldest first: CSV, JSON or a mosquitto_sub capture, plain or gzipped. - is standard input.",
+        };
+        var folder = new Option<string>("--out")
+        {
+            Required = true,
+            HelpName = "DIR",
+            Description = "The state folder to make. The tiles go in DIR/tiles.",
+        };
+        var learner = new Option<string>("--learner")
+        {
+            HelpName = "NAME",
+            Description = "street (the default) or paper.",
+        };
+        var vanetza = new Option<string>("--vanetza")
+        {
+            HelpName = "FILTER",
+            Description =
+                "In a Vanetza-NAP capture, the topic of the station at the site's antenna. Default: vanetza/out/cam.",
+        };
+        var force = new Option<bool>("--force")
+        {
+            Description = "Replace a map that DIR holds. The old one is kept in DIR/set-aside.",
+        };
+        Command command = flags.AddTo(
+            new Command("learn", "Learns a map from logs.")
+            {
+                files,
+                folder,
+                flags.Pixel,
+                flags.Site,
+                learner,
+                vanetza,
+                force,
+            }
+        );
         command.SetAction(parsed =>
         {
-            SettingValues values = flags.Load(parsed, ("learner", parsed.GetValue(learner)), ("vanetza", parsed.GetValue(vanetza)));
+            SettingValues values = flags.Load(
+                parsed,
+                ("learner", parsed.GetValue(learner)),
+                ("vanetza", parsed.GetValue(vanetza))
+            );
             Action<string> tell = LogFlags.Teller(parsed);
-            var learning = new LogLearning(flags.ReadReportSettings(parsed, values), LearnerSettings.Read(values), SiteSettings.ReadPixelMetres(values), tell);
+            var learning = new LogLearning(
+                flags.ReadReportSettings(parsed, values),
+                LearnerSettings.Read(values),
+                SiteSettings.ReadPixelMetres(values),
+                tell
+            );
             values.RejectMisspelt();
-            parsed.InvocationConfiguration.Output.WriteLine(Run(learning, parsed.GetRequiredValue(files), parsed.GetRequiredValue(folder), parsed.GetValue(force), tell));
+            parsed.InvocationConfiguration.Output.WriteLine(
+                Run(
+                    learning,
+                    parsed.GetRequiredValue(files),
+                    parsed.GetRequiredValue(folder),
+                    parsed.GetValue(force),
+                    tell
+                )
+            );
         });
         return command;
     }
@@ -57,9 +107,10 @@ internal static class LearnCommand
 
         state.Save(learner);
         LearnerStatus status = learner.Status();
-        string error = status.Learned < ReportsToTellError || double.IsNaN(status.ErrorDb)
-            ? ""
-            : $" Recent error on reports not yet learned: {status.ErrorDb:0.0} dB; log-distance: {status.LogDistanceErrorDb:0.0} dB.";
+        string error =
+            status.Learned < ReportsToTellError || double.IsNaN(status.ErrorDb)
+                ? ""
+                : $" Recent error on reports not yet learned: {status.ErrorDb:0.0} dB; log-distance: {status.LogDistanceErrorDb:0.0} dB.";
         return $"Learned {status.Learned:N0} {(status.Learned == 1 ? "report" : "reports")} into {folder}.{error}";
     }
 
@@ -77,7 +128,9 @@ internal static class LearnCommand
 
         if (!force && (StateFolder.HoldsMap(folder) || Path.Exists(Path.Combine(folder, StateFolder.TilesName))))
         {
-            throw new FailureException($"{folder} already holds a map; name another folder, or add --force to replace it");
+            throw new FailureException(
+                $"{folder} already holds a map; name another folder, or add --force to replace it"
+            );
         }
 
         try

@@ -1,24 +1,41 @@
 using System.CommandLine;
-using Slf.Edge.Logs;
-using Slf.Edge.Reports;
+using Slf.Edge.Input.Logs;
+using Slf.Edge.Input.Reports;
+using Slf.Edge.Input.Text;
 using Slf.Edge.Settings;
-using Slf.Edge.Text;
+using Slf.Edge.Unit.Hardware;
 
 namespace Slf.Edge.Commands;
 
 /// <summary>The flags of a command that reads logs. <see cref="AddTo"/> adds the two that all have.</summary>
 internal sealed class LogFlags
 {
-    private readonly Option<string[]> _columns = new("--column") { HelpName = "FIELD=HEADING", Description = "Names the column or JSON path of a field, as in tx_lat=Breite. May be repeated." };
+    private readonly Option<string[]> _columns = new("--column")
+    {
+        HelpName = "FIELD=HEADING",
+        Description = "Names the column or JSON path of a field, as in tx_lat=Breite. May be repeated.",
+    };
 
-    public Option<string> Config { get; } = new("--config") { HelpName = "FILE", Description = "A settings file, such as the daemon's." };
+    public Option<string> Config { get; } =
+        new("--config") { HelpName = "FILE", Description = "A settings file, such as the daemon's." };
 
-    public Option<string> Site { get; } = new("--site") { HelpName = "LAT,LON[,RADIUS_M]", Description = "The area to map; its centre is the antenna and the origin of metres. Default: from the log." };
+    public Option<string> Site { get; } =
+        new("--site")
+        {
+            HelpName = "LAT,LON[,RADIUS_M]",
+            Description = "The area to map; its centre is the antenna and the origin of metres. Default: from the log.",
+        };
 
-    public Option<string> Pixel { get; } = new("--pixel") { HelpName = "M", Description = "The pixel size in metres. Default: near 1/32 of the median link." };
+    public Option<string> Pixel { get; } =
+        new("--pixel")
+        {
+            HelpName = "M",
+            Description = "The pixel size in metres. Default: near 1/32 of the median link.",
+        };
 
     /// <summary>Writes a warning, or news of progress, to standard error.</summary>
-    public static Action<string> Teller(ParseResult parsed) => line => parsed.InvocationConfiguration.Error.WriteLine($"slf-edge: {line}");
+    public static Action<string> Teller(ParseResult parsed) =>
+        line => parsed.InvocationConfiguration.Error.WriteLine($"slf-edge: {line}");
 
     public Command AddTo(Command command)
     {
@@ -29,20 +46,38 @@ internal sealed class LogFlags
 
     /// <summary>The caller reads what else it needs, and then calls <see cref="SettingValues.RejectMisspelt"/>.</summary>
     public SettingValues Load(ParseResult parsed, params (string Key, string? Value)[] flags) =>
-        SettingValues.Load(parsed.GetValue(Config), [("site", parsed.GetValue(Site)), ("pixel", parsed.GetValue(Pixel)), .. flags]);
+        SettingValues.Load(
+            parsed.GetValue(Config),
+            [("site", parsed.GetValue(Site)), ("pixel", parsed.GetValue(Pixel)), .. flags]
+        );
 
     public ReportSettings ReadReportSettings(ParseResult parsed, SettingValues values)
     {
         ReportSettings settings = ReportSettings.Read(values);
-        return settings with { Mappings = [.. (parsed.GetValue(_columns) ?? []).Select(ParseColumn).Concat(settings.Mappings).DistinctBy(mapping => mapping.Field)] };
+        return settings with
+        {
+            Mappings =
+            [
+                .. (parsed.GetValue(_columns) ?? [])
+                    .Select(ParseColumn)
+                    .Concat(settings.Mappings)
+                    .DistinctBy(mapping => mapping.Field),
+            ],
+        };
     }
 
-    private static FieldMapping ParseColumn(string text) => text.Split('=', 2, StringSplitOptions.TrimEntries) switch
-    {
-        [string name, [_, ..] heading] when Named(name) is { } field => new FieldMapping(field, heading.Split('.')),
-        [[_, ..] heading, string name] when Named(name) is { } field => new FieldMapping(field, heading.Split('.')),
-        _ => throw new UsageException($"--column must be FIELD=HEADING, not '{Encodings.Printable(text)}'; the fields are {string.Join(", ", Fields.All.Select(Fields.Name))}"),
-    };
+    private static FieldMapping ParseColumn(string text) =>
+        text.Split('=', 2, StringSplitOptions.TrimEntries) switch
+        {
+            [string name, [_, ..] heading] when Named(name) is { } field => new FieldMapping(field, heading.Split('.')),
+            [[_, ..] heading, string name] when Named(name) is { } field => new FieldMapping(field, heading.Split('.')),
+            _ => throw new UsageException(
+                $"--column must be FIELD=HEADING, not '{Encodings.Printable(text)}'; the fields are {string.Join(", ", Fields.All.Select(Fields.Name))}"
+            ),
+        };
 
-    private static Field? Named(string name) => ColumnNames.Guess(name) is { } field && field.Name().Equals(name, StringComparison.OrdinalIgnoreCase) ? field : null;
+    private static Field? Named(string name) =>
+        ColumnNames.Guess(name) is { } field && field.Name().Equals(name, StringComparison.OrdinalIgnoreCase)
+            ? field
+            : null;
 }

@@ -1,8 +1,8 @@
 using System.CommandLine;
-using Slf.Core.Learning;
-using Slf.Edge.Fleet;
-using Slf.Edge.Logs;
-using Slf.Edge.Reports;
+using Slf.Core.Learning.Factory;
+using Slf.Edge.Fleet.Export;
+using Slf.Edge.Input.Logs;
+using Slf.Edge.Input.Reports;
 using Slf.Edge.Settings;
 
 namespace Slf.Edge.Commands;
@@ -12,10 +12,24 @@ internal static class PredictCommand
     public static Command Create()
     {
         var flags = new LogFlags();
-        flags.Site.Description = "The origin of positions in metres, and the receiver of rows that name none. Default: the map's own site.";
-        var folder = new Argument<string>("DIR") { Description = "A state folder, a tile folder, or a folder of many units." };
-        var file = new Argument<string>("FILE") { Description = "The links, in any form that learn reads. - is standard input." };
-        Command command = flags.AddTo(new Command("predict", "Prints each link of a file as CSV, with its predicted_loss_db and sigma_db.") { folder, file, flags.Site });
+        flags.Site.Description =
+            "The origin of positions in metres, and the receiver of rows that name none. Default: the map's own site.";
+        var folder = new Argument<string>("DIR")
+        {
+            Description = "A state folder, a tile folder, or a folder of many units.",
+        };
+        var file = new Argument<string>("FILE")
+        {
+            Description = "The links, in any form that learn reads. - is standard input.",
+        };
+        Command command = flags.AddTo(
+            new Command("predict", "Prints each link of a file as CSV, with its predicted_loss_db and sigma_db.")
+            {
+                folder,
+                file,
+                flags.Site,
+            }
+        );
         command.SetAction(parsed =>
         {
             SettingValues values = flags.Load(parsed);

@@ -1,8 +1,9 @@
 using System.CommandLine;
-using Slf.Edge.Logs;
+using Slf.Edge.Input.Logs;
+using Slf.Edge.Input.Reports;
 using Slf.Edge.Mqtt;
-using Slf.Edge.Reports;
 using Slf.Edge.Settings;
+using Slf.Edge.Tools.Replay;
 
 namespace Slf.Edge.Commands;
 
@@ -12,31 +13,67 @@ internal static class ReplayCommand
     {
         var logFlags = new LogFlags();
         var flags = new ClientFlags();
-        var file = new Argument<string>("FILE") { Description = "A log, in any form that learn reads. - is standard input." };
-        var unit = new Option<string>("--unit") { HelpName = "ID", Description = "The unit to send it to. Required, unless the settings name one." };
-        var rate = new Option<string>("--rate") { HelpName = "N", Description = "Reports a second. Default, or 0: as fast as the unit learns them." };
-        Command command = logFlags.AddTo(new Command("replay", "Publishes a log to a unit.") { file, flags.Broker, unit, rate, flags.Prefix });
-        command.SetAction(async (parsed, stop) =>
+        var file = new Argument<string>("FILE")
         {
-            SettingValues values = logFlags.Load(parsed, [.. flags.Values(parsed), ("unit", parsed.GetValue(unit)), ("replay.rate", parsed.GetValue(rate))]);
-            var topics = new UnitTopics(BrokerSettings.ReadPrefix(values), ClientFlags.ReadUnit(values) ?? throw new UsageException("name the unit with --unit ID; 'slf-edge watch' lists them"));
-            ReportSettings settings = logFlags.ReadReportSettings(parsed, values);
-            Action<string> tell = LogFlags.Teller(parsed);
-            double? perSecond = values.Number("replay.rate", 0, 1e9) is > 0 and double set ? Math.Max(set, 0.001) : null;
-            var replay = new LogReplay(ClientFlags.ReadBroker(values), topics, perSecond, tell, TimeProvider.System);
-            values.RejectMisspelt();
-            using LogFile log = LogFile.Open(parsed.GetRequiredValue(file), settings);
-            try
+            Description = "A log, in any form that learn reads. - is standard input.",
+        };
+        var unit = new Option<string>("--unit")
+        {
+            HelpName = "ID",
+            Description = "The unit to send it to. Required, unless the settings name one.",
+        };
+        var rate = new Option<string>("--rate")
+        {
+            HelpName = "N",
+            Description = "Reports a second. Default, or 0: as fast as the unit learns them.",
+        };
+        Command command = logFlags.AddTo(
+            new Command("replay", "Publishes a log to a unit.") { file, flags.Broker, unit, rate, flags.Prefix }
+        );
+        command.SetAction(
+            async (parsed, stop) =>
             {
-                await replay.SendAsync(LogMessages.Read(log, settings, topics, replay.BatchReports, tell), stop);
-            }
-            catch (Exception fault) when (fault is OperationCanceledException || (fault is BrokerException && replay.Sent > 0))
-            {
-                throw new FailureException($"stopped after {replay.Sent:N0} reports, near {log.Where}{(fault is BrokerException ? $": {fault.Message}" : "")}", fault);
-            }
+                SettingValues values = logFlags.Load(
+                    parsed,
+                    [.. flags.Values(parsed), ("unit", parsed.GetValue(unit)), ("replay.rate", parsed.GetValue(rate))]
+                );
+                var topics = new UnitTopics(
+                    BrokerSettings.ReadPrefix(values),
+                    ClientFlags.ReadUnit(values)
+                        ?? throw new UsageException("name the unit with --unit ID; 'slf-edge watch' lists them")
+                );
+                ReportSettings settings = logFlags.ReadReportSettings(parsed, values);
+                Action<string> tell = LogFlags.Teller(parsed);
+                double? perSecond = values.Number("replay.rate", 0, 1e9) is > 0 and double set
+                    ? Math.Max(set, 0.001)
+                    : null;
+                var replay = new LogReplay(
+                    ClientFlags.ReadBroker(values),
+                    topics,
+                    perSecond,
+                    tell,
+                    TimeProvider.System
+                );
+                values.RejectMisspelt();
+                using LogFile log = LogFile.Open(parsed.GetRequiredValue(file), settings);
+                try
+                {
+                    await replay.SendAsync(LogMessages.Read(log, settings, topics, replay.BatchReports, tell), stop);
+                }
+                catch (Exception fault)
+                    when (fault is OperationCanceledException || (fault is BrokerException && replay.Sent > 0))
+                {
+                    throw new FailureException(
+                        $"stopped after {replay.Sent:N0} reports, near {log.Where}{(fault is BrokerException ? $": {fault.Message}" : "")}",
+                        fault
+                    );
+                }
 
-            parsed.InvocationConfiguration.Output.WriteLine($"Sent {replay.Sent:N0} {(replay.Sent == 1 ? "report" : "reports")} to {topics.Unit}.");
-        });
+                parsed.InvocationConfiguration.Output.WriteLine(
+                    $"Sent {replay.Sent:N0} {(replay.Sent == 1 ? "report" : "reports")} to {topics.Unit}."
+                );
+            }
+        );
         return command;
     }
 }

@@ -13,9 +13,18 @@ internal sealed class ValueFlags
     public ValueFlags(Command command, params (string Key, string HelpName, string Description)[] flags)
     {
         _flags = Array.ConvertAll(flags, flag =>
-            (flag.Key, new Option<string>("--" + flag.Key.Split('.')[^1].Replace('_', '-')) { HelpName = flag.HelpName, Description = flag.Description }));
+            (
+                flag.Key,
+                new Option<string>("--" + flag.Key.Split('.')[^1].Replace('_', '-'))
+                {
+                    HelpName = flag.HelpName,
+                    Description = flag.Description,
+                }
+            )
+        );
         Array.ForEach(_flags, flag => command.Add(flag.Option));
     }
 
-    public SettingValues Read(ParseResult parsed) => new([], new Hashtable(), Array.ConvertAll(_flags, flag => (flag.Key, parsed.GetValue(flag.Option))));
+    public SettingValues Read(ParseResult parsed) =>
+        new([], new Hashtable(), Array.ConvertAll(_flags, flag => (flag.Key, parsed.GetValue(flag.Option))));
 }

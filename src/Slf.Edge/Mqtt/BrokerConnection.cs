@@ -1,7 +1,6 @@
 using MQTTnet;
 using MQTTnet.Adapter;
 using MQTTnet.Diagnostics.Logger;
-using MQTTnet.Diagnostics.PacketInspection;
 using MQTTnet.Exceptions;
 using MQTTnet.Formatter;
 using MQTTnet.Packets;
@@ -25,14 +24,16 @@ internal sealed class BrokerConnection : IBroker, IAsyncDisposable
     private readonly MqttClient _client;
     private readonly TimeProvider _time;
     private readonly Action<Message>? _receive;
-    private readonly TaskCompletionSource<BrokerException> _lost = new(TaskCreationOptions.RunContinuationsAsynchronously);
-    private readonly Markers _markers;
+    private readonly TaskCompletionSource<BrokerException> _lost = new(
+        TaskCreationOptions.RunContinuationsAsynchronously
+    );
+    private readonly FlushBarrier _flushBarrier;
     private volatile Tuple<string, Action<Message>>? _visitor;
 
     private BrokerConnection(BrokerOptions broker, PacketChannel channel, Action<Message>? receive, TimeProvider time)
     {
         (_broker, _channel, _receive, _time) = (broker, channel, receive, time);
-        _markers = new Markers(channel, time);
+        _flushBarrier = new FlushBarrier(channel, time);
         channel.Intercept = ReceiveAsync;
         _client = new MqttClient(new DialledChannel(channel), MqttNetNullLogger.Instance);
         _client.DisconnectedAsync += ended =>
@@ -56,7 +57,12 @@ internal sealed class BrokerConnection : IBroker, IAsyncDisposable
     /// <param name="time">The system's, unless a test gives another.</param>
     /// <param name="stop">Gives up connecting.</param>
     public static async Task<BrokerConnection> ConnectAsync(
-        BrokerOptions broker, Action<Message>? receive = null, Message? will = null, TimeProvider? time = null, CancellationToken stop = default)
+        BrokerOptions broker,
+        Action<Message>? receive = null,
+        Message? will = null,
+        TimeProvider? time = null,
+        CancellationToken stop = default
+    )
     {
         time ??= TimeProvider.System;
         for (bool mqtt5 = !broker.Mqtt311Only; ; mqtt5 = false)
@@ -66,7 +72,11 @@ internal sealed class BrokerConnection : IBroker, IAsyncDisposable
             BrokerConnection? connection = null;
             try
             {
-                PacketChannel channel = await BrokerDialler.DialAsync(broker, mqtt5 ? MqttProtocolVersion.V500 : MqttProtocolVersion.V311, either.Token);
+                PacketChannel channel = await BrokerDialler.DialAsync(
+                    broker,
+                    mqtt5 ? MqttProtocolVersion.V500 : MqttProtocolVersion.V311,
+                    either.Token
+                );
                 connection = new BrokerConnection(broker, channel, receive, time);
                 await connection.LogInAsync(will, either.Token);
                 _ = connection.WatchAsync();
@@ -76,7 +86,9 @@ internal sealed class BrokerConnection : IBroker, IAsyncDisposable
             {
                 await (connection?.DisposeAsync() ?? default);
                 stop.ThrowIfCancellationRequested();
-                BrokerException why = deadline.IsCancellationRequested ? BrokerException.Stalled(broker) : fault as BrokerException ?? BrokerException.Closed(broker, fault);
+                BrokerException why = deadline.IsCancellationRequested
+                    ? BrokerException.Stalled(broker)
+                    : fault as BrokerException ?? BrokerException.Closed(broker, fault);
 
                 // A broker that knows only 3.1.1 refuses the version or just hangs up.
                 if (!mqtt5 || why.Fault is not (BrokerFault.Refused or BrokerFault.Closed))
@@ -87,12 +99,27 @@ internal sealed class BrokerConnection : IBroker, IAsyncDisposable
         }
     }
 
-    public async Task SubscribeAsync(IEnumerable<string> filters, bool atLeastOnce = false, CancellationToken stop = default)
+    public async Task SubscribeAsync(
+        IEnumerable<string> filters,
+        bool atLeastOnce = false,
+        CancellationToken stop = default
+    )
     {
-        MqttQualityOfServiceLevel level = atLeastOnce ? MqttQualityOfServiceLevel.AtLeastOnce : MqttQualityOfServiceLevel.AtMostOnce;
-        var options = new MqttClientSubscribeOptions { TopicFilters = [.. filters.Select(filter => new MqttTopicFilter { Topic = filter, QualityOfServiceLevel = level })] };
+        MqttQualityOfServiceLevel level = atLeastOnce
+            ? MqttQualityOfServiceLevel.AtLeastOnce
+            : MqttQualityOfServiceLevel.AtMostOnce;
+        var options = new MqttClientSubscribeOptions
+        {
+            TopicFilters =
+            [
+                .. filters.Select(filter => new MqttTopicFilter { Topic = filter, QualityOfServiceLevel = level }),
+            ],
+        };
         MqttClientSubscribeResult result = await CallAsync(token => _client.SubscribeAsync(options, token), stop);
-        if (result.Items.FirstOrDefault(item => item.ResultCode > MqttClientSubscribeResultCode.GrantedQoS2) is { } refused)
+        if (
+            result.Items.FirstOrDefault(item => item.ResultCode > MqttClientSubscribeResultCode.GrantedQoS2) is
+            { } refused
+        )
         {
             throw Refusal($"a subscription to {refused.TopicFilter.Topic} ({refused.ResultCode})");
         }
@@ -100,7 +127,10 @@ internal sealed class BrokerConnection : IBroker, IAsyncDisposable
 
     public async Task PublishAsync(Message message, CancellationToken stop = default)
     {
-        MqttClientPublishResult result = await CallAsync(token => _client.PublishAsync(message.ToMqttNet(), token), stop);
+        MqttClientPublishResult result = await CallAsync(
+            token => _client.PublishAsync(message.ToMqttNet(), token),
+            stop
+        );
         if (!result.IsSuccess)
         {
             throw Refusal($"a message on {message.Topic} ({result.ReasonCode})");
@@ -114,16 +144,22 @@ internal sealed class BrokerConnection : IBroker, IAsyncDisposable
         _visitor = Tuple.Create(filter, visit + (_ => Interlocked.Increment(ref visits)));
         try
         {
-            await CallAsync(token => _client.SubscribeAsync(new MqttClientSubscribeOptions { TopicFilters = [new MqttTopicFilter { Topic = filter }] }, token), stop);
+            await CallAsync(
+                token =>
+                    _client.SubscribeAsync(
+                        new MqttClientSubscribeOptions { TopicFilters = [new MqttTopicFilter { Topic = filter }] },
+                        token
+                    ),
+                stop
+            );
             do
             {
                 Volatile.Write(ref visits, 0);
                 await FlushAsync(stop);
                 await FlushAsync(stop);
-            }
-            while (Volatile.Read(ref visits) > 0);
+            } while (Volatile.Read(ref visits) > 0);
 
-            await CallAsync(token => _markers.UnsubscribeAsync(filter, token), stop);
+            await CallAsync(token => _flushBarrier.UnsubscribeAsync(filter, token), stop);
         }
         finally
         {
@@ -132,7 +168,8 @@ internal sealed class BrokerConnection : IBroker, IAsyncDisposable
     }
 
     /// <summary>Ends when the broker has read all that was sent before, at QoS 0 too, and all that it had for this client by then has been received.</summary>
-    public Task FlushAsync(CancellationToken stop = default) => CallAsync(token => _markers.UnsubscribeAsync(Markers.NoFilter, token), stop);
+    public Task FlushAsync(CancellationToken stop = default) =>
+        CallAsync(token => _flushBarrier.UnsubscribeAsync(FlushBarrier.NoFilter, token), stop);
 
     /// <summary>Says goodbye if it still can, in which case the broker does not publish the will.</summary>
     public async ValueTask DisposeAsync()
@@ -156,8 +193,15 @@ internal sealed class BrokerConnection : IBroker, IAsyncDisposable
 
     /// <summary>All that MQTTnet throws, or passes on, when a link breaks or the other end does not speak MQTT.</summary>
     /// <remarks>It clears its fields on losing a link, without a lock, so a call made at that moment meets a null.</remarks>
-    private static bool IsLinkFault(Exception fault) => fault is IOException or MqttCommunicationException or MqttProtocolViolationException
-        or TimeoutException or OperationCanceledException or InvalidOperationException or NullReferenceException;
+    private static bool IsLinkFault(Exception fault) =>
+        fault
+            is IOException
+                or MqttCommunicationException
+                or MqttProtocolViolationException
+                or TimeoutException
+                or OperationCanceledException
+                or InvalidOperationException
+                or NullReferenceException;
 
     private async Task LogInAsync(Message? will, CancellationToken stop)
     {
@@ -174,13 +218,20 @@ internal sealed class BrokerConnection : IBroker, IAsyncDisposable
 
         if (will is { } last)
         {
-            options.WithWillTopic(last.Topic).WithWillPayload(last.Payload.ToArray()).WithWillRetain(last.Retain).WithWillQualityOfServiceLevel(MqttQualityOfServiceLevel.AtLeastOnce);
+            options
+                .WithWillTopic(last.Topic)
+                .WithWillPayload(last.Payload.ToArray())
+                .WithWillRetain(last.Retain)
+                .WithWillQualityOfServiceLevel(MqttQualityOfServiceLevel.AtLeastOnce);
         }
 
         MqttClientConnectResultCode code = (await _client.ConnectAsync(options.Build(), stop)).ResultCode;
         if (code is MqttClientConnectResultCode.BadUserNameOrPassword or MqttClientConnectResultCode.NotAuthorized)
         {
-            throw new BrokerException(BrokerFault.Login, $"the broker {_broker} refused the login: check the username and password");
+            throw new BrokerException(
+                BrokerFault.Login,
+                $"the broker {_broker} refused the login: check the username and password"
+            );
         }
 
         if (code != MqttClientConnectResultCode.Success)
@@ -191,13 +242,19 @@ internal sealed class BrokerConnection : IBroker, IAsyncDisposable
 
     private async ValueTask<bool> ReceiveAsync(MqttPublishPacket packet, bool tooLarge)
     {
-        Action<Message>? receive = packet.Retain && _visitor is { } visitor && MqttTopicFilterComparer.Compare(packet.Topic, visitor.Item1) == MqttTopicFilterCompareResult.IsMatch
-            ? visitor.Item2
-            : _receive;
+        Action<Message>? receive =
+            packet.Retain
+            && _visitor is { } visitor
+            && MqttTopicFilterComparer.Compare(packet.Topic, visitor.Item1) == MqttTopicFilterCompareResult.IsMatch
+                ? visitor.Item2
+                : _receive;
         receive?.Invoke(Message.From(packet, tooLarge));
         if (packet.QualityOfServiceLevel == MqttQualityOfServiceLevel.AtLeastOnce)
         {
-            await _channel.SendPacketAsync(new MqttPubAckPacket { PacketIdentifier = packet.PacketIdentifier }, CancellationToken.None);
+            await _channel.SendPacketAsync(
+                new MqttPubAckPacket { PacketIdentifier = packet.PacketIdentifier },
+                CancellationToken.None
+            );
         }
 
         return true;
@@ -212,7 +269,10 @@ internal sealed class BrokerConnection : IBroker, IAsyncDisposable
         Task ping = Task.CompletedTask;
         while (await ticks.WaitForNextTickAsync())
         {
-            (heardBytes, silentTicks) = (_channel.BytesReceived, _channel.BytesReceived == heardBytes ? silentTicks + 1 : 0);
+            (heardBytes, silentTicks) = (
+                _channel.BytesReceived,
+                _channel.BytesReceived == heardBytes ? silentTicks + 1 : 0
+            );
             if (silentTicks >= PingsPerTimeout)
             {
                 Lose(BrokerException.Stalled(_broker));
@@ -240,7 +300,11 @@ internal sealed class BrokerConnection : IBroker, IAsyncDisposable
         catch (Exception fault) when (IsLinkFault(fault))
         {
             stop.ThrowIfCancellationRequested();
-            Lose(fault is TimeoutException or MqttCommunicationTimedOutException ? BrokerException.Stalled(_broker) : BrokerException.Closed(_broker, fault));
+            Lose(
+                fault is TimeoutException or MqttCommunicationTimedOutException
+                    ? BrokerException.Stalled(_broker)
+                    : BrokerException.Closed(_broker, fault)
+            );
             throw await Lost;
         }
     }
@@ -251,10 +315,15 @@ internal sealed class BrokerConnection : IBroker, IAsyncDisposable
         _channel.Dispose();
     }
 
-    private BrokerException Refusal(string what) => new(BrokerFault.Refused, $"the broker {_broker} refused {what}: check its access rules and its log");
+    private BrokerException Refusal(string what) =>
+        new(BrokerFault.Refused, $"the broker {_broker} refused {what}: check its access rules and its log");
 
     private sealed class DialledChannel(PacketChannel channel) : IMqttClientAdapterFactory
     {
-        public IMqttChannelAdapter CreateClientAdapter(MqttClientOptions options, MqttPacketInspector packetInspector, IMqttNetLogger logger) => channel;
+        public IMqttChannelAdapter CreateClientAdapter(
+            MqttClientOptions options,
+            MqttPacketInspector packetInspector,
+            IMqttNetLogger logger
+        ) => channel;
     }
 }

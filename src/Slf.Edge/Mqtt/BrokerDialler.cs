@@ -11,7 +11,11 @@ namespace Slf.Edge.Mqtt;
 internal static class BrokerDialler
 {
     /// <exception cref="BrokerException">The broker cannot be reached, or a certificate is not accepted.</exception>
-    public static async Task<PacketChannel> DialAsync(BrokerOptions broker, MqttProtocolVersion version, CancellationToken stop)
+    public static async Task<PacketChannel> DialAsync(
+        BrokerOptions broker,
+        MqttProtocolVersion version,
+        CancellationToken stop
+    )
     {
         var socket = new Socket(SocketType.Stream, ProtocolType.Tcp) { NoDelay = true };
         try
@@ -19,7 +23,11 @@ internal static class BrokerDialler
             await socket.ConnectAsync(broker.Host, broker.Port, stop);
             Stream stream = new NetworkStream(socket, ownsSocket: true);
             stream = broker.Tls ? await SecureAsync(stream, broker, stop) : stream;
-            return new PacketChannel(socket, stream, new MqttPacketFormatterAdapter(version, PacketChannel.NewWriter()));
+            return new PacketChannel(
+                socket,
+                stream,
+                new MqttPacketFormatterAdapter(version, PacketChannel.NewWriter())
+            );
         }
         catch (Exception fault)
         {
@@ -29,7 +37,8 @@ internal static class BrokerDialler
                 throw new BrokerException(
                     BrokerFault.Unreachable,
                     $"the broker {broker} cannot be reached ({unreachable.Message.ToLowerInvariant()}): check its address, that it is running, and the network",
-                    fault);
+                    fault
+                );
             }
 
             throw;
@@ -40,7 +49,10 @@ internal static class BrokerDialler
     /// <exception cref="BrokerException">A file cannot be read or is not what its setting says.</exception>
     public static SslClientAuthenticationOptions TlsOptions(BrokerOptions broker)
     {
-        var policy = new X509ChainPolicy { RevocationMode = broker.CheckRevocation ? X509RevocationMode.Online : X509RevocationMode.NoCheck };
+        var policy = new X509ChainPolicy
+        {
+            RevocationMode = broker.CheckRevocation ? X509RevocationMode.Online : X509RevocationMode.NoCheck,
+        };
         var options = new SslClientAuthenticationOptions { TargetHost = broker.Host, CertificateChainPolicy = policy };
         try
         {
@@ -59,12 +71,14 @@ internal static class BrokerDialler
 
             return options;
         }
-        catch (Exception fault) when (fault is IOException or UnauthorizedAccessException or CryptographicException or ArgumentException)
+        catch (Exception fault)
+            when (fault is IOException or UnauthorizedAccessException or CryptographicException or ArgumentException)
         {
             throw new BrokerException(
                 BrokerFault.Certificate,
                 $"a certificate or key for the broker {broker} cannot be used ({fault.Message.TrimEnd('.')}): check ca_file, cert_file and key_file",
-                fault);
+                fault
+            );
         }
     }
 
@@ -72,7 +86,9 @@ internal static class BrokerDialler
     {
         var certificates = new X509Certificate2Collection();
         certificates.ImportFromPemFile(path);
-        return certificates.Count > 0 ? certificates : throw new CryptographicException($"{path} holds no PEM certificate");
+        return certificates.Count > 0
+            ? certificates
+            : throw new CryptographicException($"{path} holds no PEM certificate");
     }
 
     private static async Task<Stream> SecureAsync(Stream plain, BrokerOptions broker, CancellationToken stop)
@@ -98,20 +114,27 @@ internal static class BrokerDialler
                 distrust is null
                     ? $"the TLS handshake with the broker {broker} failed: check that this port speaks TLS, and whether it wants a client certificate"
                     : $"the certificate of the broker {broker} is not trusted: {distrust}",
-                fault);
+                fault
+            );
         }
     }
 
     private static string Distrust(X509Chain? chain, SslPolicyErrors errors)
     {
-        X509ChainStatusFlags flags = chain?.ChainStatus.Aggregate(X509ChainStatusFlags.NoError, (all, one) => all | one.Status) ?? default;
+        X509ChainStatusFlags flags = chain?.ChainStatus.Aggregate(X509ChainStatusFlags.NoError, (all, one) =>
+            all | one.Status
+        ) ?? default;
         return flags switch
         {
-            _ when (flags & (X509ChainStatusFlags.UntrustedRoot | X509ChainStatusFlags.PartialChain)) != 0 => "set ca_file to the authority that signed it",
-            _ when flags.HasFlag(X509ChainStatusFlags.NotTimeValid) => "it has expired or is not yet valid, so check this unit's clock",
+            _ when (flags & (X509ChainStatusFlags.UntrustedRoot | X509ChainStatusFlags.PartialChain)) != 0 =>
+                "set ca_file to the authority that signed it",
+            _ when flags.HasFlag(X509ChainStatusFlags.NotTimeValid) =>
+                "it has expired or is not yet valid, so check this unit's clock",
             _ when flags.HasFlag(X509ChainStatusFlags.Revoked) => "it has been revoked",
-            _ when flags.HasFlag(X509ChainStatusFlags.RevocationStatusUnknown) => "its revocation list cannot be fetched, so mend that or turn check_revocation off",
-            _ when errors.HasFlag(SslPolicyErrors.RemoteCertificateNameMismatch) => "it is for another host name, so use the name that it holds",
+            _ when flags.HasFlag(X509ChainStatusFlags.RevocationStatusUnknown) =>
+                "its revocation list cannot be fetched, so mend that or turn check_revocation off",
+            _ when errors.HasFlag(SslPolicyErrors.RemoteCertificateNameMismatch) =>
+                "it is for another host name, so use the name that it holds",
             _ => $"check ca_file ({flags})",
         };
     }

@@ -32,15 +32,30 @@ internal sealed record BrokerOptions(string Host, int Port, bool Tls = false)
     /// <summary>Reads <c>mqtt://[USER[:PASSWORD]@]HOST[:PORT]</c>, <c>mqtts://…</c> or a bare <c>HOST[:PORT]</c>. Null if it is none of them.</summary>
     public static BrokerOptions? TryParse(string url)
     {
-        if (!Uri.TryCreate(url.Contains("://", StringComparison.Ordinal) ? url : $"mqtt://{url}", UriKind.Absolute, out Uri? uri)
-            || uri.Scheme is not ("mqtt" or "tcp" or "mqtts" or "ssl") || uri.Host.Length == 0 || uri.Port == 0 || uri.PathAndQuery + uri.Fragment != "/")
+        if (
+            !Uri.TryCreate(
+                url.Contains("://", StringComparison.Ordinal) ? url : $"mqtt://{url}",
+                UriKind.Absolute,
+                out Uri? uri
+            )
+            || uri.Scheme is not ("mqtt" or "tcp" or "mqtts" or "ssl")
+            || uri.Host.Length == 0
+            || uri.Port == 0
+            || uri.PathAndQuery + uri.Fragment != "/"
+        )
         {
             return null;
         }
 
         bool tls = uri.Scheme is "mqtts" or "ssl";
         string[] login = [.. uri.UserInfo.Split(':', 2).Select(Uri.UnescapeDataString)];
-        return new BrokerOptions(uri.IdnHost, uri.Port > 0 ? uri.Port : tls ? DefaultTlsPort : DefaultPort, tls)
+        return new BrokerOptions(
+            uri.IdnHost,
+            uri.Port > 0 ? uri.Port
+                : tls ? DefaultTlsPort
+                : DefaultPort,
+            tls
+        )
         {
             Username = login[0].Length > 0 ? login[0] : null,
             Password = login.ElementAtOrDefault(1),
@@ -51,5 +66,6 @@ internal sealed record BrokerOptions(string Host, int Port, bool Tls = false)
     public static BrokerOptions Parse(string url) =>
         TryParse(url) ?? throw new UsageException("the broker must be given as mqtt://HOST:PORT or mqtts://HOST:PORT");
 
-    public override string ToString() => $"{(Tls ? "mqtts" : "mqtt")}://{(Host.Contains(':') ? $"[{Host}]" : Host)}:{Port}";
+    public override string ToString() =>
+        $"{(Tls ? "mqtts" : "mqtt")}://{(Host.Contains(':') ? $"[{Host}]" : Host)}:{Port}";
 }

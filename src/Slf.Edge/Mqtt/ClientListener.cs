@@ -35,21 +35,26 @@ internal sealed class ClientListener(IPEndPoint address, Action<Message>? receiv
     }
 
     /// <summary>The owner hears a client only once it has logged in. A message sent with the retain flag is still a live one.</summary>
-    public void Admit(IMqttChannelAdapter channel) => ((PacketChannel)channel).Intercept = (packet, tooLarge) =>
-    {
-        receive?.Invoke(Message.From(packet, tooLarge) with { Retain = false });
+    public void Admit(IMqttChannelAdapter channel) =>
+        ((PacketChannel)channel).Intercept = (packet, tooLarge) =>
+        {
+            receive?.Invoke(Message.From(packet, tooLarge) with { Retain = false });
 
-        // MQTTnet still has to acknowledge a skipped message, but its emptied payload must not clear a retained one.
-        packet.Retain &= !tooLarge;
-        return ValueTask.FromResult(false);
-    };
+            // MQTTnet still has to acknowledge a skipped message, but its emptied payload must not clear a retained one.
+            packet.Retain &= !tooLarge;
+            return ValueTask.FromResult(false);
+        };
 
     /// <summary>Ends when what the clients had sent by now has been read, even by one that has since hung up.</summary>
     public async Task CatchUpAsync(CancellationToken stop)
     {
         foreach ((PacketChannel channel, Socket socket) in _channels)
         {
-            for (long enough = channel.BytesReceived + BacklogBytes; _channels.ContainsKey(channel) && channel.BytesReceived < enough && !IsDrained(channel, socket);)
+            for (
+                long enough = channel.BytesReceived + BacklogBytes;
+                _channels.ContainsKey(channel) && channel.BytesReceived < enough && !IsDrained(channel, socket);
+
+            )
             {
                 await Task.Delay(1, stop);
             }
@@ -86,18 +91,24 @@ internal sealed class ClientListener(IPEndPoint address, Action<Message>? receiv
     /// </summary>
     private static void Greet(MqttConnectPacket hello, PacketChannel channel, CancellationToken ended)
     {
-        if (string.IsNullOrEmpty(hello.ClientId) && channel.PacketFormatterAdapter.ProtocolVersion != MqttProtocolVersion.V500)
+        if (
+            string.IsNullOrEmpty(hello.ClientId)
+            && channel.PacketFormatterAdapter.ProtocolVersion != MqttProtocolVersion.V500
+        )
         {
             hello.ClientId = PacketChannel.NewClientId();
         }
 
-        _ = hello.KeepAlivePeriod > 0 ? DropWhenSilentAsync(channel, TimeSpan.FromSeconds(1.5 * hello.KeepAlivePeriod), ended) : null;
+        _ =
+            hello.KeepAlivePeriod > 0
+                ? DropWhenSilentAsync(channel, TimeSpan.FromSeconds(1.5 * hello.KeepAlivePeriod), ended)
+                : null;
         hello.KeepAlivePeriod = 0;
     }
 
     private static async Task DropWhenSilentAsync(PacketChannel channel, TimeSpan silence, CancellationToken ended)
     {
-        for (long heard = -1; heard != channel.BytesReceived && !ended.IsCancellationRequested;)
+        for (long heard = -1; heard != channel.BytesReceived && !ended.IsCancellationRequested; )
         {
             heard = channel.BytesReceived;
             await Task.Delay(silence, ended).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
@@ -115,7 +126,8 @@ internal sealed class ClientListener(IPEndPoint address, Action<Message>? receiv
                 Socket client = await _socket.AcceptSocketAsync();
                 _ = Task.Run(() => ServeIfRoomAsync(client));
             }
-            catch (Exception fault) when (fault is SocketException or ObjectDisposedException or InvalidOperationException)
+            catch (Exception fault)
+                when (fault is SocketException or ObjectDisposedException or InvalidOperationException)
             {
                 // Stopped, or out of descriptors for the moment.
                 await Task.Delay(100);
@@ -127,7 +139,11 @@ internal sealed class ClientListener(IPEndPoint address, Action<Message>? receiv
     {
         client.NoDelay = true;
         using var ended = new CancellationTokenSource();
-        using var channel = new PacketChannel(client, new NetworkStream(client, ownsSocket: true), new MqttPacketFormatterAdapter(PacketChannel.NewWriter()));
+        using var channel = new PacketChannel(
+            client,
+            new NetworkStream(client, ownsSocket: true),
+            new MqttPacketFormatterAdapter(PacketChannel.NewWriter())
+        );
         channel.InterceptOther = packet =>
         {
             if (packet is MqttConnectPacket hello)

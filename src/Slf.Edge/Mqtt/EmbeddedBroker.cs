@@ -23,7 +23,11 @@ internal sealed class EmbeddedBroker : IBroker, IAsyncDisposable
     {
         _options = options;
         _listener = new ClientListener(options.Address, receive);
-        _server = new MqttServer(new MqttServerOptions { MaxPendingMessagesPerClient = MaxPendingMessagesPerClient }, [_listener], MqttNetNullLogger.Instance);
+        _server = new MqttServer(
+            new MqttServerOptions { MaxPendingMessagesPerClient = MaxPendingMessagesPerClient },
+            [_listener],
+            MqttNetNullLogger.Instance
+        );
         _server.ValidatingConnectionAsync += CheckLoginAsync;
     }
 
@@ -49,12 +53,16 @@ internal sealed class EmbeddedBroker : IBroker, IAsyncDisposable
                 fault.SocketErrorCode == SocketError.AddressAlreadyInUse
                     ? $"{options} is already in use; if a broker runs there, pass --broker mqtt://{options}, or else choose another port with --listen"
                     : $"cannot listen on {options}: {fault.Message}",
-                fault);
+                fault
+            );
         }
     }
 
     public Task PublishAsync(Message message, CancellationToken stop = default) =>
-        _server.InjectApplicationMessage(new InjectedMqttApplicationMessage(message.ToMqttNet()) { SenderClientId = "slf-edge" }, stop);
+        _server.InjectApplicationMessage(
+            new InjectedMqttApplicationMessage(message.ToMqttNet()) { SenderClientId = "slf-edge" },
+            stop
+        );
 
     public async Task VisitRetainedAsync(string filter, Action<Message> visit, CancellationToken stop = default)
     {
@@ -75,7 +83,12 @@ internal sealed class EmbeddedBroker : IBroker, IAsyncDisposable
         if (_server.IsStarted)
         {
             // A moment for the last messages to reach their subscribers.
-            for (int waits = 0; waits < 20 && (await _server.GetSessionsAsync()).Any(session => session.PendingApplicationMessagesCount > 0); waits++)
+            for (
+                int waits = 0;
+                waits < 20
+                    && (await _server.GetSessionsAsync()).Any(session => session.PendingApplicationMessagesCount > 0);
+                waits++
+            )
             {
                 await Task.Delay(50);
             }
@@ -89,14 +102,24 @@ internal sealed class EmbeddedBroker : IBroker, IAsyncDisposable
 
     private Task CheckLoginAsync(ValidatingConnectionEventArgs client)
     {
-        if (_options.Username is not null
-            && !(client.UserName == _options.Username & CryptographicOperations.FixedTimeEquals(client.RawPassword, Encoding.UTF8.GetBytes(_options.Password ?? ""))))
+        if (
+            _options.Username is not null
+            && !(
+                client.UserName == _options.Username
+                & CryptographicOperations.FixedTimeEquals(
+                    client.RawPassword,
+                    Encoding.UTF8.GetBytes(_options.Password ?? "")
+                )
+            )
+        )
         {
             client.ReasonCode = MqttConnectReasonCode.BadUserNameOrPassword;
         }
         else
         {
-            client.AssignedClientIdentifier = string.IsNullOrEmpty(client.ClientId) ? PacketChannel.NewClientId() : null;
+            client.AssignedClientIdentifier = string.IsNullOrEmpty(client.ClientId)
+                ? PacketChannel.NewClientId()
+                : null;
             _listener.Admit(client.ChannelAdapter);
         }
 

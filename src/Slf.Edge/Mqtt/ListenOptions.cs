@@ -8,19 +8,32 @@ internal sealed record ListenOptions(IPEndPoint Address, string? Username = null
     public static ListenOptions AnyLoopbackPort => new(new IPEndPoint(IPAddress.Loopback, 0));
 
     /// <summary>Other machines could connect without a login.</summary>
-    public bool IsExposed => !IPAddress.IsLoopback(Address.Address) && (Username is null || string.IsNullOrEmpty(Password));
+    public bool IsExposed =>
+        !IPAddress.IsLoopback(Address.Address) && (Username is null || string.IsNullOrEmpty(Password));
 
     /// <summary>How a client on this machine connects.</summary>
-    public BrokerOptions ForClient => new(Address.Address.ToString() switch { "0.0.0.0" => "127.0.0.1", "::" => "::1", string host => host }, Address.Port)
-    {
-        Username = Username,
-        Password = Password,
-    };
+    public BrokerOptions ForClient =>
+        new(
+            Address.Address.ToString() switch
+            {
+                "0.0.0.0" => "127.0.0.1",
+                "::" => "::1",
+                string host => host,
+            },
+            Address.Port
+        )
+        {
+            Username = Username,
+            Password = Password,
+        };
 
     /// <exception cref="UsageException">It <see cref="IsExposed"/>.</exception>
-    public ListenOptions Guarded() => IsExposed
-        ? throw new UsageException($"listening on {this} would let other machines in without credentials; set listen.username and listen.password_file, or listen on 127.0.0.1")
-        : this;
+    public ListenOptions Guarded() =>
+        IsExposed
+            ? throw new UsageException(
+                $"listening on {this} would let other machines in without credentials; set listen.username and listen.password_file, or listen on 127.0.0.1"
+            )
+            : this;
 
     public override string ToString() => Address.ToString();
 }

@@ -10,7 +10,12 @@ namespace Slf.Edge.Mqtt;
 /// <param name="Payload">Its bytes.</param>
 /// <param name="Retain">Going out: the broker is to keep it. Coming in: the broker had kept it from before the subscription.</param>
 /// <param name="AtLeastOnce">QoS 1, not 0.</param>
-internal readonly record struct Message(string Topic, ReadOnlyMemory<byte> Payload, bool Retain = false, bool AtLeastOnce = false)
+internal readonly record struct Message(
+    string Topic,
+    ReadOnlyMemory<byte> Payload,
+    bool Retain = false,
+    bool AtLeastOnce = false
+)
 {
     public const int MaxPayloadBytes = 1 << 20;
 
@@ -21,24 +26,29 @@ internal readonly record struct Message(string Topic, ReadOnlyMemory<byte> Paylo
 
     public byte[]? CorrelationData { get; init; }
 
-    public static Message From(MqttPublishPacket packet, bool tooLarge) => new(
-        packet.Topic,
-        packet.Payload.IsSingleSegment ? packet.Payload.First : packet.Payload.ToArray(),
-        packet.Retain,
-        packet.QualityOfServiceLevel != MqttQualityOfServiceLevel.AtMostOnce)
-    {
-        TooLarge = tooLarge,
-        ResponseTopic = packet.ResponseTopic,
-        CorrelationData = packet.CorrelationData,
-    };
+    public static Message From(MqttPublishPacket packet, bool tooLarge) =>
+        new(
+            packet.Topic,
+            packet.Payload.IsSingleSegment ? packet.Payload.First : packet.Payload.ToArray(),
+            packet.Retain,
+            packet.QualityOfServiceLevel != MqttQualityOfServiceLevel.AtMostOnce
+        )
+        {
+            TooLarge = tooLarge,
+            ResponseTopic = packet.ResponseTopic,
+            CorrelationData = packet.CorrelationData,
+        };
 
-    public MqttApplicationMessage ToMqttNet() => new()
-    {
-        Topic = Topic,
-        Payload = new ReadOnlySequence<byte>(Payload),
-        Retain = Retain,
-        QualityOfServiceLevel = AtLeastOnce ? MqttQualityOfServiceLevel.AtLeastOnce : MqttQualityOfServiceLevel.AtMostOnce,
-        ResponseTopic = ResponseTopic,
-        CorrelationData = CorrelationData,
-    };
+    public MqttApplicationMessage ToMqttNet() =>
+        new()
+        {
+            Topic = Topic,
+            Payload = new ReadOnlySequence<byte>(Payload),
+            Retain = Retain,
+            QualityOfServiceLevel = AtLeastOnce
+                ? MqttQualityOfServiceLevel.AtLeastOnce
+                : MqttQualityOfServiceLevel.AtMostOnce,
+            ResponseTopic = ResponseTopic,
+            CorrelationData = CorrelationData,
+        };
 }

@@ -8,6 +8,7 @@ using MQTTnet.Adapter;
 using MQTTnet.Exceptions;
 using MQTTnet.Formatter;
 using MQTTnet.Packets;
+using Slf.Core.Learning.Paper.Algebra;
 
 namespace Slf.Edge.Mqtt;
 
@@ -15,7 +16,8 @@ namespace Slf.Edge.Mqtt;
 /// Carries MQTTnet's packets over a connected socket, in place of its own channel, which allocates whatever length a
 /// packet declares and reads the socket three times for each. This one reads in blocks and skips oversized messages.
 /// </summary>
-internal sealed class PacketChannel(Socket socket, Stream stream, MqttPacketFormatterAdapter formatter) : IMqttChannelAdapter
+internal sealed class PacketChannel(Socket socket, Stream stream, MqttPacketFormatterAdapter formatter)
+    : IMqttChannelAdapter
 {
     private const int BlockBytes = 1 << 16;
 
@@ -29,13 +31,18 @@ internal sealed class PacketChannel(Socket socket, Stream stream, MqttPacketForm
     private const int TcpQuickAck = 12;
 
     /// <summary>The shared pool would keep a megabyte for every thread that has ever read a large message.</summary>
-    private static readonly ArrayPool<byte> Buffers = ArrayPool<byte>.Create(Message.MaxPayloadBytes, maxArraysPerBucket: 1);
+    private static readonly ArrayPool<byte> Buffers = ArrayPool<byte>.Create(
+        Message.MaxPayloadBytes,
+        maxArraysPerBucket: 1
+    );
 
     private static int _uncollectedBytes;
 
     private readonly SemaphoreSlim _sending = new(1);
     private readonly byte[] _block = new byte[BlockBytes];
-    private int _start, _end, _lastRead;
+    private int _start,
+        _end,
+        _lastRead;
     private long _bytesReceived;
     private volatile bool _isWaiting;
 
@@ -89,13 +96,18 @@ internal sealed class PacketChannel(Socket socket, Stream stream, MqttPacketForm
             while (true)
             {
                 (MqttPacket packet, bool tooLarge) = await ReadPacketAsync(cancellationToken);
-                if (packet is MqttPublishPacket publish ? Intercept is null || !await Intercept(publish, tooLarge) : InterceptOther?.Invoke(packet) != true)
+                if (
+                    packet is MqttPublishPacket publish
+                        ? Intercept is null || !await Intercept(publish, tooLarge)
+                        : InterceptOther?.Invoke(packet) != true
+                )
                 {
                     return packet;
                 }
             }
         }
-        catch (Exception fault) when (fault is IOException or SocketException or ObjectDisposedException or MqttProtocolViolationException)
+        catch (Exception fault)
+            when (fault is IOException or SocketException or ObjectDisposedException or MqttProtocolViolationException)
         {
             throw new MqttCommunicationException(fault);
         }
@@ -114,7 +126,10 @@ internal sealed class PacketChannel(Socket socket, Stream stream, MqttPacketForm
             encoded.Payload.CopyTo(bytes.AsSpan(encoded.Packet.Count));
 
             // A ping that is given up on a busy link must not take the connection with it.
-            await stream.WriteAsync(bytes.AsMemory(0, encoded.Length), packet is MqttPingReqPacket ? CancellationToken.None : cancellationToken);
+            await stream.WriteAsync(
+                bytes.AsMemory(0, encoded.Length),
+                packet is MqttPingReqPacket ? CancellationToken.None : cancellationToken
+            );
             BytesSent += encoded.Length;
         }
         catch (Exception fault) when (fault is IOException or ObjectDisposedException or OperationCanceledException)
@@ -148,8 +163,7 @@ internal sealed class PacketChannel(Socket socket, Stream stream, MqttPacketForm
             Require(headerBytes <= 4, "a packet's length is malformed");
             await FillAsync(headerBytes + 1, stop);
             length |= (_block[_start + headerBytes] & 0x7F) << (7 * (headerBytes - 1));
-        }
-        while (_block[_start + headerBytes++] >= 0x80);
+        } while (_block[_start + headerBytes++] >= 0x80);
 
         byte type = _block[_start];
         _start += headerBytes;
@@ -160,8 +174,13 @@ internal sealed class PacketChannel(Socket socket, Stream stream, MqttPacketForm
             return (Decode(type, new ArraySegment<byte>(_block, _start - length, length)), false);
         }
 
-        Require(type >> 4 == PublishType && formatter.ProtocolVersion != MqttProtocolVersion.Unknown, "a packet is too large");
-        return length <= MaxBodyBytes ? (await ReadLargeAsync(type, length, stop), false) : (await SkipAsync(type, length, stop), true);
+        Require(
+            type >> 4 == PublishType && formatter.ProtocolVersion != MqttProtocolVersion.Unknown,
+            "a packet is too large"
+        );
+        return length <= MaxBodyBytes
+            ? (await ReadLargeAsync(type, length, stop), false)
+            : (await SkipAsync(type, length, stop), true);
     }
 
     private async Task<MqttPacket> ReadLargeAsync(byte type, int length, CancellationToken stop)
@@ -196,7 +215,7 @@ internal sealed class PacketChannel(Socket socket, Stream stream, MqttPacketForm
 
     private async Task ConsumeAsync(int length, byte[]? into, CancellationToken stop)
     {
-        for (int done = 0; done < length;)
+        for (int done = 0; done < length; )
         {
             await FillAsync(1, stop);
             int part = Math.Min(length - done, _end - _start);
@@ -252,7 +271,8 @@ internal sealed class PacketChannel(Socket socket, Stream stream, MqttPacketForm
 
         try
         {
-            return formatter.Decode(received) ?? throw new MqttProtocolViolationException("a packet is of no known type");
+            return formatter.Decode(received)
+                ?? throw new MqttProtocolViolationException("a packet is of no known type");
         }
         catch (SystemException fault) when (fault is not OutOfMemoryException)
         {

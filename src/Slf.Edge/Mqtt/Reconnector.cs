@@ -15,9 +15,18 @@ internal static class Reconnector
     /// <param name="time">Times the waits.</param>
     /// <param name="stop">Ends the loop.</param>
     public static async Task RunAsync(
-        Func<Task<BrokerConnection>> connect, Func<BrokerConnection, Task> use, Action<BrokerException> failed, TimeProvider time, CancellationToken stop)
+        Func<Task<BrokerConnection>> connect,
+        Func<BrokerConnection, Task> use,
+        Action<BrokerException> failed,
+        TimeProvider time,
+        CancellationToken stop
+    )
     {
-        for (TimeSpan wait = FirstWait; !stop.IsCancellationRequested; wait = wait * 2 < LongestWait ? wait * 2 : LongestWait)
+        for (
+            TimeSpan wait = FirstWait;
+            !stop.IsCancellationRequested;
+            wait = wait * 2 < LongestWait ? wait * 2 : LongestWait
+        )
         {
             long? connected = null;
             try
@@ -38,7 +47,8 @@ internal static class Reconnector
 
             // Only a connection that lasted earns a quick retry. The jitter keeps a fleet from returning in step.
             wait = connected is { } since && time.GetElapsedTime(since) > LongestWait ? FirstWait : wait;
-            await Task.Delay(wait * (0.5 + Random.Shared.NextDouble() / 2), time, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await Task.Delay(wait * (0.5 + Random.Shared.NextDouble() / 2), time, stop)
+                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }
 }

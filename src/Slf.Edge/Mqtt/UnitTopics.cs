@@ -27,21 +27,26 @@ internal sealed record UnitTopics(string Prefix, string Unit)
 
     /// <summary>A unit's name is a topic level and a folder's name: letters, digits, '-', '_' and '.', and no dot first.</summary>
     public static bool IsUnitName(string name) =>
-        name.Length is > 0 and <= MaxUnitLength && name[0] != '.' && name.All(c => char.IsAsciiLetterOrDigit(c) || c is '-' or '_' or '.');
+        name.Length is > 0 and <= MaxUnitLength
+        && name[0] != '.'
+        && name.All(c => char.IsAsciiLetterOrDigit(c) || c is '-' or '_' or '.');
 
     /// <summary>True for a topic that can be published to.</summary>
-    public static bool IsTopic(string topic) => topic.Length is > 0 and <= 256 && !topic.Any(c => c is '+' or '#' || char.IsControl(c));
+    public static bool IsTopic(string topic) =>
+        topic.Length is > 0 and <= 256 && !topic.Any(c => c is '+' or '#' || char.IsControl(c));
 
     /// <summary>True for a filter whose wildcards each fill a level, with '#' only last.</summary>
     public static bool IsFilter(string filter) =>
-        IsTopic(string.Join('/', filter.Split('/').Select(level => level is "+" or "#" ? "x" : level))) && !filter[..^1].Contains('#');
+        IsTopic(string.Join('/', filter.Split('/').Select(level => level is "+" or "#" ? "x" : level)))
+        && !filter[..^1].Contains('#');
 
     /// <summary>True if every topic that <paramref name="narrow"/> matches is matched by <paramref name="wide"/> too.</summary>
     public static bool Covers(string wide, string narrow) => Covers(wide.Split('/'), narrow.Split('/'));
 
     /// <summary>True for a topic that the unit itself publishes on, or takes requests on.</summary>
     public bool IsOwn(string topic) =>
-        topic.StartsWith(Root, StringComparison.Ordinal) && topic[Root.Length..].Split('/')[0] is "state" or "status" or "map" or "tile" or "request" or "response";
+        topic.StartsWith(Root, StringComparison.Ordinal)
+        && topic[Root.Length..].Split('/')[0] is "state" or "status" or "map" or "tile" or "request" or "response";
 
     public string Tile(TileKey key) => $"{Root}tile/{key}";
 
@@ -50,7 +55,10 @@ internal sealed record UnitTopics(string Prefix, string Unit)
     public string Response(string op) => $"{Root}response/{op}";
 
     private static bool Covers(ReadOnlySpan<string> wide, ReadOnlySpan<string> narrow) =>
-        wide is ["#"] || (wide.IsEmpty || narrow.IsEmpty
-            ? wide.Length == narrow.Length
-            : narrow[0] != "#" && (wide[0] == "+" || wide[0] == narrow[0]) && Covers(wide[1..], narrow[1..]));
+        wide is ["#"]
+        || (
+            wide.IsEmpty || narrow.IsEmpty
+                ? wide.Length == narrow.Length
+                : narrow[0] != "#" && (wide[0] == "+" || wide[0] == narrow[0]) && Covers(wide[1..], narrow[1..])
+        );
 }

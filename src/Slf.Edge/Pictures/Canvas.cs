@@ -31,7 +31,8 @@ internal sealed class Canvas
         }
     }
 
-    public void Fill(int left, int top, int width, int height, Rgb colour) => Paint(left, top, width, height, (_, _) => colour);
+    public void Fill(int left, int top, int width, int height, Rgb colour) =>
+        Paint(left, top, width, height, (_, _) => colour);
 
     /// <summary>Colours a rectangle pixel by pixel. The function's x and y count from the rectangle's corner.</summary>
     public void Paint(int left, int top, int width, int height, Func<int, int, Rgb> colourAt)
@@ -57,7 +58,8 @@ internal sealed class Canvas
     /// <summary>Draws a ramp as a bar with its end values, and a caption between them, underneath.</summary>
     public void Legend(int left, int top, int width, ColourRamp ramp, string least, string caption, string most)
     {
-        const int BarHeight = 12, TextTop = BarHeight + 6;
+        const int BarHeight = 12,
+            TextTop = BarHeight + 6;
         Paint(left, top, width, BarHeight, (x, _) => ramp.At(x / (width - 1.0)));
         Text(left, top + TextTop, least, Rgb.Ink);
         Text(left + (width - BitmapFont.Width(caption)) / 2, top + TextTop, caption, Rgb.Ink);

@@ -1,22 +1,41 @@
-using Slf.Core.Learning.Paper;
+using Slf.Core.Learning.Paper.Algebra;
 
 namespace Slf.Edge.Pictures;
 
 /// <summary>Several fields over the same pixels, captioned and on one colour scale.</summary>
 internal static class FieldPanels
 {
-    private const int PanelWidth = 234, Gap = 14, CaptionHeight = 22, LegendHeight = 40;
+    private const int PanelWidth = 234,
+        Gap = 14,
+        CaptionHeight = 22,
+        LegendHeight = 40;
 
-    public static byte[] ToPng(PixelSet pixels, IReadOnlyList<(string Caption, float[] Field)> fields, double most, string quantity, int across = 4)
+    public static byte[] ToPng(
+        PixelSet pixels,
+        IReadOnlyList<(string Caption, float[] Field)> fields,
+        double most,
+        string quantity,
+        int across = 4
+    )
     {
-        int zoom = (PanelWidth + pixels.Width - 1) / pixels.Width, width = pixels.Width * zoom, height = pixels.Height * zoom;
-        int columns = Math.Min(fields.Count, across), rows = (fields.Count + columns - 1) / columns;
-        var canvas = new Canvas(Gap + columns * (width + Gap), Gap + rows * (CaptionHeight + height + Gap) + LegendHeight, Rgb.White);
+        int zoom = (PanelWidth + pixels.Width - 1) / pixels.Width,
+            width = pixels.Width * zoom,
+            height = pixels.Height * zoom;
+        int columns = Math.Min(fields.Count, across),
+            rows = (fields.Count + columns - 1) / columns;
+        var canvas = new Canvas(
+            Gap + columns * (width + Gap),
+            Gap + rows * (CaptionHeight + height + Gap) + LegendHeight,
+            Rgb.White
+        );
         foreach ((int i, (string caption, float[] field)) in fields.Index())
         {
-            int left = Gap + i % columns * (width + Gap), top = Gap + i / columns * (CaptionHeight + height + Gap);
+            int left = Gap + i % columns * (width + Gap),
+                top = Gap + i / columns * (CaptionHeight + height + Gap);
             canvas.Text(left, top, caption, Rgb.Ink);
-            canvas.Paint(left, top + CaptionHeight, width, height, (x, y) => ColourRamp.Field.At(field[pixels.At(x / zoom, y / zoom)] / most));
+            canvas.Paint(left, top + CaptionHeight, width, height, (x, y) =>
+                ColourRamp.Field.At(field[pixels.At(x / zoom, y / zoom)] / most)
+            );
         }
 
         canvas.Legend(Gap, canvas.Height - LegendHeight, width, ColourRamp.Field, "0", quantity, $"{most}");

@@ -10,8 +10,21 @@ internal sealed class MapLayer
 {
     private readonly IReadOnlyDictionary<TileKey, float[]> _tiles;
 
-    private MapLayer(IReadOnlyDictionary<TileKey, float[]> tiles, Rectangle known, ColourRamp ramp, string caption, (double Least, double Most) range) =>
-        (_tiles, Area, Known, Ramp, Caption, (Least, Most)) = (tiles, TileArea.Around([.. tiles.Keys]), known, ramp, caption, range);
+    private MapLayer(
+        IReadOnlyDictionary<TileKey, float[]> tiles,
+        Rectangle known,
+        ColourRamp ramp,
+        string caption,
+        (double Least, double Most) range
+    ) =>
+        (_tiles, Area, Known, Ramp, Caption, (Least, Most)) = (
+            tiles,
+            TileArea.Around([.. tiles.Keys]),
+            known,
+            ramp,
+            caption,
+            range
+        );
 
     public TileArea Area { get; }
 
@@ -30,27 +43,40 @@ internal sealed class MapLayer
 
     /// <summary>The ground size of a pixel in the middle of what is known.</summary>
     public double PixelMetres =>
-        WebMercator.WorldMetres * GeoPoint.CosDegrees(Area.ToGeo(0, Known.Top + Known.Height / 2.0).Latitude) / TileKey.Size / (1 << Area.Corner.Z);
+        WebMercator.WorldMetres
+        * GeoPoint.CosDegrees(Area.ToGeo(0, Known.Top + Known.Height / 2.0).Latitude)
+        / TileKey.Size
+        / (1 << Area.Corner.Z);
 
     /// <summary>The loss field wherever a link has crossed; null if none has.</summary>
-    public static MapLayer? OfField(IEnumerable<Tile> tiles) => Of(
-        tiles.ToDictionary(tile => tile.Key, tile => tile.Field.Zip(tile.Evidence, (field, links) => links > 0 ? field : float.NaN).ToArray()),
-        ColourRamp.Field,
-        "loss field, dB/m",
-        sorted => (0, RoundUp(Math.Max(sorted[(int)(0.98 * sorted.Length)], 0.01))));
+    public static MapLayer? OfField(IEnumerable<Tile> tiles) =>
+        Of(
+            tiles.ToDictionary(
+                tile => tile.Key,
+                tile => tile.Field.Zip(tile.Evidence, (field, links) => links > 0 ? field : float.NaN).ToArray()
+            ),
+            ColourRamp.Field,
+            "loss field, dB/m",
+            sorted => (0, RoundUp(Math.Max(sorted[(int)(0.98 * sorted.Length)], 0.01)))
+        );
 
     /// <summary>The path loss from one transmitter; null if it is known nowhere.</summary>
-    public static MapLayer? OfPathLoss(Dictionary<TileKey, float[]> lossDb) => Of(
-        lossDb,
-        ColourRamp.Coverage,
-        "path loss, dB",
-        sorted => (5 * Math.Floor(sorted[(int)(0.002 * sorted.Length)] / 5), 5 * Math.Floor(sorted[(int)(0.99 * sorted.Length)] / 5) + 5));
+    public static MapLayer? OfPathLoss(Dictionary<TileKey, float[]> lossDb) =>
+        Of(lossDb, ColourRamp.Coverage, "path loss, dB", sorted =>
+            (
+                5 * Math.Floor(sorted[(int)(0.002 * sorted.Length)] / 5),
+                5 * Math.Floor(sorted[(int)(0.99 * sorted.Length)] / 5) + 5
+            )
+        );
 
     /// <summary>The mean of the known pixels in a rectangle of <see cref="Area"/>, from 0 at <see cref="Least"/> to 1 at <see cref="Most"/>; NaN if none is.</summary>
     public double ShareIn(double left, double top, double width, double height)
     {
         const int MostSamplesAcross = 8;
-        (int across, int down) = ((int)Math.Min(Math.Ceiling(width), MostSamplesAcross), (int)Math.Min(Math.Ceiling(height), MostSamplesAcross));
+        (int across, int down) = (
+            (int)Math.Min(Math.Ceiling(width), MostSamplesAcross),
+            (int)Math.Min(Math.Ceiling(height), MostSamplesAcross)
+        );
         (double sum, int count) = (0, 0);
         for (int i = 0; i < across * down; i++)
         {
@@ -61,7 +87,12 @@ internal sealed class MapLayer
         return (sum / count - Least) / (Most - Least);
     }
 
-    private static MapLayer? Of(Dictionary<TileKey, float[]> tiles, ColourRamp ramp, string caption, Func<float[], (double, double)> chooseRange)
+    private static MapLayer? Of(
+        Dictionary<TileKey, float[]> tiles,
+        ColourRamp ramp,
+        string caption,
+        Func<float[], (double, double)> chooseRange
+    )
     {
         tiles = tiles.Where(tile => !tile.Value.All(float.IsNaN)).ToDictionary();
         if (tiles.Count == 0)
@@ -78,13 +109,24 @@ internal sealed class MapLayer
             foreach (int at in Enumerable.Range(0, Tile.Pixels).Where(at => !float.IsNaN(values[at])))
             {
                 (int x, int y) = (cornerX + at % TileKey.Size, cornerY + at / TileKey.Size);
-                (left, top, right, bottom) = (Math.Min(left, x), Math.Min(top, y), Math.Max(right, x + 1), Math.Max(bottom, y + 1));
+                (left, top, right, bottom) = (
+                    Math.Min(left, x),
+                    Math.Min(top, y),
+                    Math.Max(right, x + 1),
+                    Math.Max(bottom, y + 1)
+                );
                 known.Add(values[at]);
             }
         }
 
         known.Sort();
-        return new MapLayer(tiles, Rectangle.FromLTRB(left, top, right, bottom), ramp, caption, chooseRange([.. known]));
+        return new MapLayer(
+            tiles,
+            Rectangle.FromLTRB(left, top, right, bottom),
+            ramp,
+            caption,
+            chooseRange([.. known])
+        );
     }
 
     /// <summary>To one significant digit, so that the legend reads easily and seldom changes.</summary>
@@ -94,7 +136,8 @@ internal sealed class MapLayer
         return Math.Round(Math.Ceiling(value / step) * step, 6);
     }
 
-    private float At(double x, double y) => x >= 0 && y >= 0 && _tiles.TryGetValue(Area.KeyAt((int)x, (int)y), out float[]? values)
-        ? values[(int)y % TileKey.Size * TileKey.Size + (int)x % TileKey.Size]
-        : float.NaN;
+    private float At(double x, double y) =>
+        x >= 0 && y >= 0 && _tiles.TryGetValue(Area.KeyAt((int)x, (int)y), out float[]? values)
+            ? values[(int)y % TileKey.Size * TileKey.Size + (int)x % TileKey.Size]
+            : float.NaN;
 }

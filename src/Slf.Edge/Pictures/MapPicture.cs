@@ -5,10 +5,14 @@ namespace Slf.Edge.Pictures;
 /// <summary>A layer as a PNG with a legend, a scale bar and a north arrow.</summary>
 internal static class MapPicture
 {
-    private const int Margin = 24, FooterHeight = 72, LegendWidth = 340, LeastWidth = 640;
+    private const int Margin = 24,
+        FooterHeight = 72,
+        LegendWidth = 340,
+        LeastWidth = 640;
 
     /// <summary>The longer side of the map is brought to within these, in pixels of the picture.</summary>
-    private const int LeastSide = 720, MostSide = 2048;
+    private const int LeastSide = 720,
+        MostSide = 2048;
 
     /// <param name="layer">What to draw.</param>
     /// <param name="marked">A place to mark, such as a transmitter's.</param>
@@ -21,7 +25,11 @@ internal static class MapPicture
         var canvas = new Canvas(Math.Max(width, LeastWidth) + 2 * Margin, height + Margin + FooterHeight, Rgb.White);
         int left = (canvas.Width - width) / 2;
         canvas.Paint(left, Margin, width, height, (x, y) =>
-            layer.ShareIn(known.Left + x / scale, known.Top + y / scale, 1 / scale, 1 / scale) is var share && double.IsNaN(share) ? Rgb.Grey : layer.Ramp.At(share));
+            layer.ShareIn(known.Left + x / scale, known.Top + y / scale, 1 / scale, 1 / scale) is var share
+            && double.IsNaN(share)
+                ? Rgb.Grey
+                : layer.Ramp.At(share)
+        );
 
         if (marked is { } place)
         {
@@ -49,7 +57,8 @@ internal static class MapPicture
     {
         const int MostPixels = 200;
         double decade = Math.Pow(10, Math.Floor(Math.Log10(MostPixels * metresPerPixel)));
-        double metres = decade * ((double[])[5, 2, 1]).FirstOrDefault(digit => digit * decade <= MostPixels * metresPerPixel, 1);
+        double metres =
+            decade * ((double[])[5, 2, 1]).FirstOrDefault(digit => digit * decade <= MostPixels * metresPerPixel, 1);
         int length = (int)Math.Round(metres / metresPerPixel);
         string label = metres >= 1000 ? $"{metres / 1000:0} km" : $"{metres:0.###} m";
         canvas.Fill(right - length, top + 9, length, 3, Rgb.Ink);

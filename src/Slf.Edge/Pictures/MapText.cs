@@ -16,17 +16,26 @@ internal static class MapText
     /// <summary>The levels of red, green and blue in the 256 colours that every terminal has.</summary>
     private static readonly int[] CubeLevels = [0, 95, 135, 175, 215, 255];
 
-    public static string[] Plain(LossMap map, int columns, int rows) => Draw(
-        map,
-        columns,
-        rows,
-        (upper, lower) => $"{Shade(double.IsNaN(upper) ? lower : double.IsNaN(lower) ? upper : (upper + lower) / 2)}",
-        lineEnd: "");
+    public static string[] Plain(LossMap map, int columns, int rows) =>
+        Draw(
+            map,
+            columns,
+            rows,
+            (upper, lower) =>
+                $"{Shade(double.IsNaN(upper) ? lower : double.IsNaN(lower) ? upper : (upper + lower) / 2)}",
+            lineEnd: ""
+        );
 
     /// <summary>With ANSI colours and two pixels a character. Every line of the picture is equally wide.</summary>
     public static string[] Colour(LossMap map, int columns, int rows) => Draw(map, columns, rows, HalfBlocks, Reset);
 
-    private static string[] Draw(LossMap map, int columns, int rows, Func<double, double, string> character, string lineEnd)
+    private static string[] Draw(
+        LossMap map,
+        int columns,
+        int rows,
+        Func<double, double, string> character,
+        string lineEnd
+    )
     {
         if (columns < 1 || rows < 2 || MapLayer.OfField(map.Tiles.All) is not { } layer)
         {
@@ -36,28 +45,39 @@ internal static class MapText
         // A character is about twice as tall as it is wide, so it covers two squares.
         double side = Math.Max((double)layer.Known.Width / columns, layer.Known.Height / (2.0 * (rows - 1)));
         int Squares(int pixels) => (int)Math.Ceiling(pixels / side - 1e-9);
-        double Share(int x, int y) => layer.ShareIn(layer.Known.Left + x * side, layer.Known.Top + y * side, side, side);
-        string Line(IEnumerable<(double Upper, double Lower)> cells) => string.Concat(cells.Select(cell => character(cell.Upper, cell.Lower))) + lineEnd;
+        double Share(int x, int y) =>
+            layer.ShareIn(layer.Known.Left + x * side, layer.Known.Top + y * side, side, side);
+        string Line(IEnumerable<(double Upper, double Lower)> cells) =>
+            string.Concat(cells.Select(cell => character(cell.Upper, cell.Lower))) + lineEnd;
 
         string scale = $" {layer.Most} dB/m, {layer.Known.Width * layer.PixelMetres:0} m wide";
         double[] steps = [.. Enumerable.Range(0, Shades.Length).Select(step => (step + 0.5) / Shades.Length)];
         return
         [
-            .. Enumerable.Range(0, (Squares(layer.Known.Height) + 1) / 2)
-                .Select(y => Line(Enumerable.Range(0, Squares(layer.Known.Width)).Select(x => (Share(x, 2 * y), Share(x, 2 * y + 1))))),
+            .. Enumerable
+                .Range(0, (Squares(layer.Known.Height) + 1) / 2)
+                .Select(y =>
+                    Line(
+                        Enumerable
+                            .Range(0, Squares(layer.Known.Width))
+                            .Select(x => (Share(x, 2 * y), Share(x, 2 * y + 1)))
+                    )
+                ),
             2 + steps.Length + scale.Length <= columns ? $"0 {Line(steps.Zip(steps))}{scale}" : "",
         ];
     }
 
-    private static char Shade(double share) => double.IsNaN(share) ? ' ' : Shades[(int)Math.Clamp(share * Shades.Length, 0, Shades.Length - 1)];
+    private static char Shade(double share) =>
+        double.IsNaN(share) ? ' ' : Shades[(int)Math.Clamp(share * Shades.Length, 0, Shades.Length - 1)];
 
-    private static string HalfBlocks(double upper, double lower) => (double.IsNaN(upper), double.IsNaN(lower)) switch
-    {
-        (true, true) => $"{Reset} ",
-        (true, false) => $"\e[0;38;5;{CubeColour(lower)}m▄",
-        (false, true) => $"\e[0;38;5;{CubeColour(upper)}m▀",
-        (false, false) => $"\e[38;5;{CubeColour(upper)};48;5;{CubeColour(lower)}m▀",
-    };
+    private static string HalfBlocks(double upper, double lower) =>
+        (double.IsNaN(upper), double.IsNaN(lower)) switch
+        {
+            (true, true) => $"{Reset} ",
+            (true, false) => $"\e[0;38;5;{CubeColour(lower)}m▄",
+            (false, true) => $"\e[0;38;5;{CubeColour(upper)}m▀",
+            (false, false) => $"\e[38;5;{CubeColour(upper)};48;5;{CubeColour(lower)}m▀",
+        };
 
     private static int CubeColour(double share)
     {

@@ -7,7 +7,9 @@ namespace Slf.Edge.Pictures;
 /// <summary>Writes 8-bit RGBA pixels as a PNG.</summary>
 internal static class Png
 {
-    private const byte BitsPerChannel = 8, ColourWithAlpha = 6, NoFilter = 0;
+    private const byte BitsPerChannel = 8,
+        ColourWithAlpha = 6,
+        NoFilter = 0;
 
     public static byte[] Encode(ReadOnlySpan<byte> rgba, int width, int height)
     {
@@ -21,11 +23,23 @@ internal static class Png
             }
         }
 
-        return [
-            0x89, .. "PNG\r\n\u001A\n"u8,
-            .. Chunk([.. "IHDR"u8, .. BigEndian((uint)width), .. BigEndian((uint)height), BitsPerChannel, ColourWithAlpha, 0, 0, 0]),
+        return
+        [
+            0x89,
+            .. "PNG\r\n\u001A\n"u8,
+            .. Chunk([
+                .. "IHDR"u8,
+                .. BigEndian((uint)width),
+                .. BigEndian((uint)height),
+                BitsPerChannel,
+                ColourWithAlpha,
+                0,
+                0,
+                0,
+            ]),
             .. Chunk([.. "IDAT"u8, .. rows.ToArray()]),
-            .. Chunk("IEND"u8)];
+            .. Chunk("IEND"u8),
+        ];
     }
 
     private static byte[] Chunk(ReadOnlySpan<byte> nameAndData) =>

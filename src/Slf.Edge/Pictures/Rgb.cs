@@ -10,7 +10,8 @@ internal readonly record struct Rgb(byte R, byte G, byte B)
     public static Rgb Of(int hex) => new((byte)(hex >> 16), (byte)(hex >> 8), (byte)hex);
 
     /// <summary>This colour at a share of 0, the other at 1.</summary>
-    public Rgb Towards(Rgb other, double share) => new(Mix(R, other.R, share), Mix(G, other.G, share), Mix(B, other.B, share));
+    public Rgb Towards(Rgb other, double share) =>
+        new(Mix(R, other.R, share), Mix(G, other.G, share), Mix(B, other.B, share));
 
     public override string ToString() => $"#{R:x2}{G:x2}{B:x2}";
 

@@ -18,8 +18,12 @@ internal static class WebTiles
     /// <summary>Each file's path within the folder, and its bytes. The index comes last.</summary>
     public static IEnumerable<(string Path, byte[] Bytes)> Files(MapLayer layer)
     {
-        int maxZoom = layer.Area.Corner.Z, minZoom = Math.Max(maxZoom - ZoomLevels + 1, 0);
-        IEnumerable<TileKey> keys = Enumerable.Range(minZoom, maxZoom - minZoom + 1).SelectMany(zoom => layer.Keys.SelectMany(key => Mosaic.KeysAt(key, zoom))).Distinct();
+        int maxZoom = layer.Area.Corner.Z,
+            minZoom = Math.Max(maxZoom - ZoomLevels + 1, 0);
+        IEnumerable<TileKey> keys = Enumerable
+            .Range(minZoom, maxZoom - minZoom + 1)
+            .SelectMany(zoom => layer.Keys.SelectMany(key => Mosaic.KeysAt(key, zoom)))
+            .Distinct();
         return keys.Select(key => ($"{key}.png", Draw(layer, key))).Append((IndexName, Index(layer, minZoom, maxZoom)));
     }
 
@@ -49,19 +53,28 @@ internal static class WebTiles
     private static byte[] Index(MapLayer layer, int minZoom, int maxZoom)
     {
         System.Drawing.Rectangle known = layer.Known;
-        GeoPoint southWest = layer.Area.ToGeo(known.Left, known.Bottom), northEast = layer.Area.ToGeo(known.Right, known.Top);
+        GeoPoint southWest = layer.Area.ToGeo(known.Left, known.Bottom),
+            northEast = layer.Area.ToGeo(known.Right, known.Top);
         GeoPoint middle = layer.Area.ToGeo(known.Left + known.Width / 2.0, known.Top + known.Height / 2.0);
-        return Encoding.UTF8.GetBytes(new JsonObject
-        {
-            ["tilejson"] = "3.0.0",
-            ["name"] = "slf-edge",
-            ["description"] = $"{layer.Caption}: {layer.Least} is {layer.Ramp.At(0)} and {layer.Most} is {layer.Ramp.At(1)}",
-            ["scheme"] = "xyz",
-            ["tiles"] = new JsonArray("{z}/{x}/{y}.png"),
-            ["minzoom"] = minZoom,
-            ["maxzoom"] = maxZoom,
-            ["bounds"] = new JsonArray(southWest.Longitude, southWest.Latitude, northEast.Longitude, northEast.Latitude),
-            ["center"] = new JsonArray(middle.Longitude, middle.Latitude, Math.Max(maxZoom - 1, minZoom)),
-        }.ToJsonString());
+        return Encoding.UTF8.GetBytes(
+            new JsonObject
+            {
+                ["tilejson"] = "3.0.0",
+                ["name"] = "slf-edge",
+                ["description"] =
+                    $"{layer.Caption}: {layer.Least} is {layer.Ramp.At(0)} and {layer.Most} is {layer.Ramp.At(1)}",
+                ["scheme"] = "xyz",
+                ["tiles"] = new JsonArray("{z}/{x}/{y}.png"),
+                ["minzoom"] = minZoom,
+                ["maxzoom"] = maxZoom,
+                ["bounds"] = new JsonArray(
+                    southWest.Longitude,
+                    southWest.Latitude,
+                    northEast.Longitude,
+                    northEast.Latitude
+                ),
+                ["center"] = new JsonArray(middle.Longitude, middle.Latitude, Math.Max(maxZoom - 1, minZoom)),
+            }.ToJsonString()
+        );
     }
 }

@@ -1,5 +1,5 @@
 using System.Collections;
-using Slf.Edge.Text;
+using Slf.Edge.Input.Text;
 
 namespace Slf.Edge.Settings;
 
@@ -21,7 +21,8 @@ internal sealed class SettingValues
     {
         _file = file;
         _flags = flags;
-        _environment = environment.Keys.OfType<string>()
+        _environment = environment
+            .Keys.OfType<string>()
             .Where(name => name.StartsWith(EnvironmentPrefix, StringComparison.Ordinal))
             .ToDictionary(name => name, name => (environment[name] as string ?? "").Trim());
     }
@@ -33,7 +34,11 @@ internal sealed class SettingValues
     public static SettingValues Load(string? configPath, params (string Key, string? Value)[] flags)
     {
         configPath ??= Environment.GetEnvironmentVariable(VariableOf("config")) is [_, ..] named ? named : null;
-        return new(configPath is null ? [] : SettingsFile.Read(configPath), Environment.GetEnvironmentVariables(), flags);
+        return new(
+            configPath is null ? [] : SettingsFile.Read(configPath),
+            Environment.GetEnvironmentVariables(),
+            flags
+        );
     }
 
     /// <summary>The text of a settings file, with no environment and no flags.</summary>
@@ -42,43 +47,61 @@ internal sealed class SettingValues
     public string? Text(string key) => Find(key)?.Value is [_, ..] value ? value : null;
 
     /// <summary>How strongly the key is set: 3 by a flag, 2 by the environment, 1 by the file, 0 not at all.</summary>
-    public int Rank(string key) => Text(key) is null ? 0 : FromFlag(key) is not null ? 3 : FromEnvironment(key) is not null ? 2 : 1;
+    public int Rank(string key) =>
+        Text(key) is null ? 0
+        : FromFlag(key) is not null ? 3
+        : FromEnvironment(key) is not null ? 2
+        : 1;
 
     /// <summary>Items separated by commas; none if the key is not set.</summary>
-    public string[] List(string key) => Text(key)?.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries) ?? [];
+    public string[] List(string key) =>
+        Text(key)?.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries) ?? [];
 
-    public double? Number(string key, double least, double most) => Text(key) switch
-    {
-        null => null,
-        string text when NumberText.TryParse(text, out double value) && value >= least && value <= most => value,
-        string text => throw Wrong(key, $"a number from {least} to {most}{(text.Contains(',') ? ", with a decimal point and no commas" : "")}"),
-    };
+    public double? Number(string key, double least, double most) =>
+        Text(key) switch
+        {
+            null => null,
+            string text when NumberText.TryParse(text, out double value) && value >= least && value <= most => value,
+            string text => throw Wrong(
+                key,
+                $"a number from {least} to {most}{(text.Contains(',') ? ", with a decimal point and no commas" : "")}"
+            ),
+        };
 
-    public long? Whole(string key, long least, long most) => Text(key) switch
-    {
-        null => null,
-        string text when NumberText.TryParse(text, out double value) && double.IsInteger(value) && value >= least && value <= most
-            && !(text.Length > 4 && text[^4] == '.') => (long)value,
-        _ => throw Wrong(key, $"a whole number from {least} to {most}, in plain digits"),
-    };
+    public long? Whole(string key, long least, long most) =>
+        Text(key) switch
+        {
+            null => null,
+            string text
+                when NumberText.TryParse(text, out double value)
+                    && double.IsInteger(value)
+                    && value >= least
+                    && value <= most
+                    && !(text.Length > 4 && text[^4] == '.') => (long)value,
+            _ => throw Wrong(key, $"a whole number from {least} to {most}, in plain digits"),
+        };
 
     public int? Whole(string key, int least, int most) => (int?)Whole(key, least, (long)most);
 
-    public bool? Switch(string key) => Text(key)?.ToLowerInvariant() switch
-    {
-        null => null,
-        "true" or "yes" or "on" or "1" => true,
-        "false" or "no" or "off" or "0" => false,
-        _ => throw Wrong(key, "true or false"),
-    };
+    public bool? Switch(string key) =>
+        Text(key)?.ToLowerInvariant() switch
+        {
+            null => null,
+            "true" or "yes" or "on" or "1" => true,
+            "false" or "no" or "off" or "0" => false,
+            _ => throw Wrong(key, "true or false"),
+        };
 
     /// <summary>One of the choices, in any letter case, as <paramref name="choices"/> spells it.</summary>
-    public string? Choice(string key, params IReadOnlyList<string> choices) => Text(key) is not { } text
-        ? null
-        : choices.FirstOrDefault(choice => choice.Equals(text, StringComparison.OrdinalIgnoreCase)) ?? throw Wrong(key, $"one of {string.Join(", ", choices)}");
+    public string? Choice(string key, params IReadOnlyList<string> choices) =>
+        Text(key) is not { } text
+            ? null
+            : choices.FirstOrDefault(choice => choice.Equals(text, StringComparison.OrdinalIgnoreCase))
+                ?? throw Wrong(key, $"one of {string.Join(", ", choices)}");
 
     /// <summary>"<i>source</i> must be <paramref name="expected"/>, not '<i>value</i>'". It shows the value: for secrets use <see cref="Fault"/>.</summary>
-    public UsageException Wrong(string key, string expected) => Fault(key, $"must be {expected}, not '{Encodings.Printable(Text(key) ?? "")}'");
+    public UsageException Wrong(string key, string expected) =>
+        Fault(key, $"must be {expected}, not '{Encodings.Printable(Text(key) ?? "")}'");
 
     /// <summary>"<i>source</i> <paramref name="fault"/>", where the source is a flag, a variable, or a file, line and key.</summary>
     public UsageException Fault(string key, string fault) => new($"{Find(key)?.Source ?? key} {fault}");
@@ -104,10 +127,17 @@ internal sealed class SettingValues
         }
 
         string[] variables = [.. _asked.Select(VariableOf)];
-        foreach (string name in _environment.Keys.Except(variables).Where(name => !name.StartsWith("SLF_TEST_", StringComparison.Ordinal)))
+        foreach (
+            string name in _environment
+                .Keys.Except(variables)
+                .Where(name => !name.StartsWith("SLF_TEST_", StringComparison.Ordinal))
+        )
         {
             // A name of one word without its section, such as SLF_MODE, is too likely to be another program's.
-            string withSection = string.Join(" or ", _asked.Where(key => NameOf(key).Contains('_') && VariableOf(NameOf(key)) == name).Select(VariableOf));
+            string withSection = string.Join(
+                " or ",
+                _asked.Where(key => NameOf(key).Contains('_') && VariableOf(NameOf(key)) == name).Select(VariableOf)
+            );
             if ((Spelling.Nearest(name, variables, name.Length > 9 ? 2 : 1) ?? withSection) is [_, ..] meant)
             {
                 throw new UsageException($"{name} is not a setting; did you mean {meant}?");
@@ -120,7 +150,9 @@ internal sealed class SettingValues
         string? meant = Spelling.Nearest(key, _asked, 2)
             ?? _asked.FirstOrDefault(known => NameOf(known) == NameOf(key))
             ?? Spelling.Nearest(key, _asked, key.Length / 3 + 1)
-            ?? _asked.FirstOrDefault(known => known.StartsWith(key, StringComparison.Ordinal) || key.StartsWith(known + "_", StringComparison.Ordinal));
+            ?? _asked.FirstOrDefault(known =>
+                known.StartsWith(key, StringComparison.Ordinal) || key.StartsWith(known + "_", StringComparison.Ordinal)
+            );
         return meant is null ? ""
             : key.Contains('.') && !meant.Contains('.') ? $"; did you mean {meant}, above the first [section]?"
             : $"; did you mean {meant}?";
@@ -133,7 +165,9 @@ internal sealed class SettingValues
     }
 
     private Setting? FromFlag(string key) =>
-        Array.Find(_flags, flag => flag.Key == key).Value is { } value ? new Setting(key, value.Trim(), "--" + NameOf(key).Replace('_', '-')) : null;
+        Array.Find(_flags, flag => flag.Key == key).Value is { } value
+            ? new Setting(key, value.Trim(), "--" + NameOf(key).Replace('_', '-'))
+            : null;
 
     private Setting? FromEnvironment(string key) =>
         _environment.TryGetValue(VariableOf(key), out string? value) ? new Setting(key, value, VariableOf(key)) : null;

@@ -1,4 +1,5 @@
-using Slf.Edge.Text;
+using Slf.Core.Learning.Paper.Algebra;
+using Slf.Edge.Input.Text;
 
 namespace Slf.Edge.Settings;
 
@@ -24,7 +25,9 @@ internal static class SettingsFile
         }
         catch (Exception fault) when (fault is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            throw new UsageException($"cannot read the settings file {path}: {(Directory.Exists(path) ? "it is a folder" : fault.Message)}");
+            throw new UsageException(
+                $"cannot read the settings file {path}: {(Directory.Exists(path) ? "it is a folder" : fault.Message)}"
+            );
         }
     }
 
@@ -32,7 +35,10 @@ internal static class SettingsFile
     {
         var settings = new List<Setting>();
         string section = "";
-        foreach ((int index, string raw) in text.Split(["\r\r\n", "\r\n", "\r", "\n"], StringSplitOptions.TrimEntries).Index())
+        foreach (
+            (int index, string raw) in text.Split(["\r\r\n", "\r\n", "\r", "\n"], StringSplitOptions.TrimEntries)
+                .Index()
+        )
         {
             string where = $"{fileName}, line {index + 1}";
             string line = raw.Trim('\uFEFF', '\u200B', '\u001A');
@@ -48,9 +54,14 @@ internal static class SettingsFile
             }
 
             // The line is not quoted in the message: it may hold a secret.
-            if (line.Split('=', 2, StringSplitOptions.TrimEntries) is not [[_, ..] name, string value] || name.Any(c => c is ':' or '[' or '"' || char.IsControl(c)))
+            if (
+                line.Split('=', 2, StringSplitOptions.TrimEntries) is not [[_, ..] name, string value]
+                || name.Any(c => c is ':' or '[' or '"' || char.IsControl(c))
+            )
             {
-                throw new UsageException($"{where}: expected 'key = value', a [section], or a comment that starts with #");
+                throw new UsageException(
+                    $"{where}: expected 'key = value', a [section], or a comment that starts with #"
+                );
             }
 
             string key = section + KeyOf(name);
@@ -74,10 +85,20 @@ internal static class SettingsFile
             return value is ['#', ' ', ..] ? "" : WithoutComment(value);
         }
 
-        int end = value.IndexOf(value[0] switch { '“' => '”', '‘' => '’', char same => same }, 1);
+        int end = value.IndexOf(
+            value[0] switch
+            {
+                '“' => '”',
+                '‘' => '’',
+                char same => same,
+            },
+            1
+        );
         return end > 0 && value[(end + 1)..].TrimStart() is "" or ['#' or ';', ..]
             ? value[1..end]
-            : throw new UsageException($"{where}: a value that starts with a quote must end with one; put a whole list inside one pair");
+            : throw new UsageException(
+                $"{where}: a value that starts with a quote must end with one; put a whole list inside one pair"
+            );
     }
 
     /// <summary>A comment starts after a space, so that the # of a topic filter is kept.</summary>

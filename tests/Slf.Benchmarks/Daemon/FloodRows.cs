@@ -6,7 +6,10 @@ namespace Slf.Benchmarks.Daemon;
 /// <summary>Five million reports, in small arrays and in ones near the limit, as fast as a broker takes them, while another client asks for the status and for 1,000 links.</summary>
 internal static class FloodRows
 {
-    private const int FloodReports = 5_000_000, ReportsPerMessage = 200, MostReportsPerMessage = 4000, GoalMegabytes = 64;
+    private const int FloodReports = 5_000_000,
+        ReportsPerMessage = 200,
+        MostReportsPerMessage = 4000,
+        GoalMegabytes = 64;
 
     public static async Task RunAsync(Bench bench)
     {
@@ -19,7 +22,12 @@ internal static class FloodRows
     private static async Task FloodAsync(Bench bench, string through, Mosquitto? broker, byte[][] packets)
     {
         using var state = new TempFolder();
-        await using NativeUnit unit = await NativeUnit.StartAsync(broker, NativeUnit.SiteFlag(Load.Site), "--state", state.Path);
+        await using NativeUnit unit = await NativeUnit.StartAsync(
+            broker,
+            NativeUnit.SiteFlag(Load.Site),
+            "--state",
+            state.Path
+        );
         using var load = new Load(unit.Address);
 
         // Mosquitto drops what a subscriber is too slow for, so the flood lasts until the daemon has counted it all.
@@ -27,12 +35,17 @@ internal static class FloodRows
         Task flood = Task.Factory.StartNew(
             () =>
             {
-                for (int sent = 0; !enough.IsCancellationRequested && sent < 20 * FloodReports / ReportsPerMessage; sent++)
+                for (
+                    int sent = 0;
+                    !enough.IsCancellationRequested && sent < 20 * FloodReports / ReportsPerMessage;
+                    sent++
+                )
                 {
                     load.Send(packets[sent % packets.Length]);
                 }
             },
-            TaskCreationOptions.LongRunning);
+            TaskCreationOptions.LongRunning
+        );
         string links = Traffic.Links(Load.Reports.Take(1000));
         (int asked, bool balanced, double slowest) = (0, true, 0);
         for (long received = 0; received < FloodReports && !flood.IsCompleted; asked += 2)
@@ -52,11 +65,13 @@ internal static class FloodRows
             $"Flood through {through}: requests and counts",
             $"{status.Count("received")} received, {status.Count("learned")} learned, {status.Count("dropped")} dropped; {asked} requests answered, status in {slowest:0.00} s at worst",
             "all answered, counts balanced",
-            balanced && status.IsBalanced() && status.Count("received") >= FloodReports);
+            balanced && status.IsBalanced() && status.Count("received") >= FloodReports
+        );
         bench.Row(
             $"Daemon's peak RSS, default site, through {through}",
             $"{unit.PeakMegabytes:0.0} MB with {status["map"]!["remembered"]} links and {status["map"]!["tiles"]} tiles",
             $"{GoalMegabytes} MB",
-            unit.PeakMegabytes <= GoalMegabytes);
+            unit.PeakMegabytes <= GoalMegabytes
+        );
     }
 }

@@ -15,7 +15,9 @@ internal sealed class Load : IDisposable
     /// <summary>More than the default memory holds.</summary>
     private const int DistinctReports = 300_000;
 
-    private static readonly Lazy<SimulatedReport[]> Pool = new(() => [.. new TownSimulator(seed: 1, TownMetres).Take(DistinctReports)]);
+    private static readonly Lazy<SimulatedReport[]> Pool = new(() =>
+        [.. new TownSimulator(seed: 1, TownMetres).Take(DistinctReports)]
+    );
 
     private readonly TcpClient _socket;
 

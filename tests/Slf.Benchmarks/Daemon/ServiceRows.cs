@@ -9,7 +9,8 @@ namespace Slf.Benchmarks.Daemon;
 /// <summary>The daemon beside clients that do nothing but count or echo, through one Mosquitto.</summary>
 internal static class ServiceRows
 {
-    private const int ReportsPerSecond = 2000, Rounds = 3;
+    private const int ReportsPerSecond = 2000,
+        Rounds = 3;
 
     /// <summary>Few enough for the daemon's queue, so that a rate is never bought by dropping.</summary>
     private const int BurstMessages = 60_000;
@@ -32,9 +33,15 @@ internal static class ServiceRows
             "One report a message through Mosquitto, until all are learned",
             $"{learned:0}/s, {100 * learned / counted:0}% of the {counted:0}/s of an MQTTnet client that only counts",
             "70%",
-            learned >= 0.7 * counted);
+            learned >= 0.7 * counted
+        );
 
-        await using NativeUnit unit = await NativeUnit.StartAsync(broker, NativeUnit.SiteFlag(Load.Site), "--state", state.Path);
+        await using NativeUnit unit = await NativeUnit.StartAsync(
+            broker,
+            NativeUnit.SiteFlag(Load.Site),
+            "--state",
+            state.Path
+        );
         foreach (byte[][] part in Traffic.Payloads(Load.Reports).Chunk(BurstMessages / 400))
         {
             await unit.Client.ReportAsync(part);
@@ -61,8 +68,13 @@ internal static class ServiceRows
     private static async Task<double> LearningRateAsync(Mosquitto broker, Load load, byte[] burst)
     {
         await using NativeUnit unit = await NativeUnit.StartAsync(broker, NativeUnit.SiteFlag(Load.Site));
-        double rate = await RateAsync(load, burst, () => Wait.UntilAsync(async () => await unit.Client.AskAsync("status") is var status
-            && status.Count("received") == BurstMessages && status.Count("queued") == 0));
+        double rate = await RateAsync(load, burst, () =>
+            Wait.UntilAsync(async () =>
+                await unit.Client.AskAsync("status") is var status
+                && status.Count("received") == BurstMessages
+                && status.Count("queued") == 0
+            )
+        );
         await unit.Process.StopAsync();
         return rate;
     }
@@ -89,10 +101,14 @@ internal static class ServiceRows
     {
         const int Samples = 2000;
         BrokerConnection? echo = null;
-        await using BrokerConnection echoing = echo = await BrokerConnection.ConnectAsync(unit.Address, message => _ = echo!.PublishAsync(message with { Topic = "echo/response" }));
+        await using BrokerConnection echoing = echo = await BrokerConnection.ConnectAsync(unit.Address, message =>
+            _ = echo!.PublishAsync(message with { Topic = "echo/response" })
+        );
         await echo.SubscribeAsync(["echo/request"]);
         var replies = Channel.CreateUnbounded<Message>();
-        await using BrokerConnection asker = await BrokerConnection.ConnectAsync(unit.Address, message => replies.Writer.TryWrite(message));
+        await using BrokerConnection asker = await BrokerConnection.ConnectAsync(unit.Address, message =>
+            replies.Writer.TryWrite(message)
+        );
         await asker.SubscribeAsync(["echo/response", unit.Client.Topics.Response("predict")]);
         (List<double> predicts, List<double> echoes) = ([], []);
 
@@ -114,11 +130,25 @@ internal static class ServiceRows
                 echoes.Add(await RoundTripAsync("echo/request", link));
             }
         });
-        double busy = await ShareOfCoreAsync(unit, Task.Factory.StartNew(() => Pace(load, packets, asking), TaskCreationOptions.LongRunning));
+        double busy = await ShareOfCoreAsync(
+            unit,
+            Task.Factory.StartNew(() => Pace(load, packets, asking), TaskCreationOptions.LongRunning)
+        );
         await asking;
-        (double predictMs, double echoMs) = (predicts.Order().ElementAt(Samples * 99 / 100), echoes.Order().ElementAt(Samples * 99 / 100));
-        bench.Row($"`predict` round trip at {ReportsPerSecond} reports/s, p99", $"{predictMs:0.0} ms; a bare echo {echoMs:0.0} ms", "within 10 ms of the echo", predictMs <= echoMs + 10);
-        bench.Row($"Daemon's CPU at {ReportsPerSecond} reports/s, memory full", $"{100 * busy:0}% of a core, in {unit.PeakMegabytes:0.0} MB");
+        (double predictMs, double echoMs) = (
+            predicts.Order().ElementAt(Samples * 99 / 100),
+            echoes.Order().ElementAt(Samples * 99 / 100)
+        );
+        bench.Row(
+            $"`predict` round trip at {ReportsPerSecond} reports/s, p99",
+            $"{predictMs:0.0} ms; a bare echo {echoMs:0.0} ms",
+            "within 10 ms of the echo",
+            predictMs <= echoMs + 10
+        );
+        bench.Row(
+            $"Daemon's CPU at {ReportsPerSecond} reports/s, memory full",
+            $"{100 * busy:0}% of a core, in {unit.PeakMegabytes:0.0} MB"
+        );
     }
 
     private static void Pace(Load load, byte[][] packets, Task until)

@@ -1,9 +1,11 @@
 using System.Collections.Concurrent;
 using System.Text.Json.Nodes;
 using Microsoft.Extensions.Time.Testing;
-using Slf.Edge.Daemon;
+using Slf.Edge.Input.Reports;
 using Slf.Edge.Mqtt;
-using Slf.Edge.Reports;
+using Slf.Edge.Unit;
+using Slf.Edge.Unit.Configuration;
+using Slf.Edge.Unit.Learning;
 
 namespace Slf.Benchmarks.Daemon;
 
@@ -29,53 +31,96 @@ internal sealed class TrafficRows
     private async Task MeasureAsync(Bench bench)
     {
         using var state = new TempFolder();
-        await using EmbeddedBroker fleet = await EmbeddedBroker.StartAsync(
-            ListenOptions.AnyLoopbackPort, message => _fleetGot.Enqueue((message.Topic.Split('/')[2], message.Topic.Length + message.Payload.Length)));
-        var settings = new DaemonSettings { StateFolder = state.Path, Fleet = fleet.Address with { Timeout = Day }, Reports = new ReportSettings { Site = Load.Site } };
-        await using UnitDaemon daemon = await UnitDaemon.StartAsync(settings, _ => { }, new Surroundings { Time = _time, Disk = _disk });
+        await using EmbeddedBroker fleet = await EmbeddedBroker.StartAsync(ListenOptions.AnyLoopbackPort, message =>
+            _fleetGot.Enqueue((message.Topic.Split('/')[2], message.Topic.Length + message.Payload.Length))
+        );
+        var settings = new DaemonSettings
+        {
+            StateFolder = state.Path,
+            Fleet = fleet.Address with { Timeout = Day },
+            Reports = new ReportSettings { Site = Load.Site },
+        };
+        await using UnitDaemon daemon = await UnitDaemon.StartAsync(
+            settings,
+            _ => { },
+            new HostServices { Time = _time, Disk = _disk }
+        );
         await using UnitClient client = _client = await UnitClient.ConnectAsync(daemon.Address, settings.Topics.Unit);
 
         // Long enough to fill the memory and for the wait between saves to reach its setting.
         await PassAsync(TimeSpan.FromHours(2), TimeSpan.FromSeconds(60), reportsPerSecond: 50, settle: false);
         await client.AskAsync("sync");
-        await RowsAsync(bench, "a day at 10 reports/s", Day, TimeSpan.FromSeconds(60), reportsPerSecond: 10, settle: true);
+        await RowsAsync(
+            bench,
+            "a day at 10 reports/s",
+            Day,
+            TimeSpan.FromSeconds(60),
+            reportsPerSecond: 10,
+            settle: true
+        );
 
         // With no idle time to settle in, the map moves more than it would on a unit, and the budget is spent before the hour begins.
         await PassAsync(TimeSpan.FromMinutes(10), TimeSpan.FromSeconds(10), reportsPerSecond: 2000, settle: false);
-        await RowsAsync(bench, "an hour at 2,000 reports/s, times 24", TimeSpan.FromHours(1), TimeSpan.FromSeconds(10), reportsPerSecond: 2000, settle: false);
+        await RowsAsync(
+            bench,
+            "an hour at 2,000 reports/s, times 24",
+            TimeSpan.FromHours(1),
+            TimeSpan.FromSeconds(10),
+            reportsPerSecond: 2000,
+            settle: false
+        );
 
         (int topics, long bytes) = (0, 0);
         await fleet.VisitRetainedAsync("#", kept => (topics, bytes) = (topics + 1, bytes + kept.Payload.Length));
         bench.Row("Retained on the fleet's broker", $"{topics} topics, {bytes / 1e3:0} KB");
     }
 
-    private async Task RowsAsync(Bench bench, string when, TimeSpan length, TimeSpan step, int reportsPerSecond, bool settle)
+    private async Task RowsAsync(
+        Bench bench,
+        string when,
+        TimeSpan length,
+        TimeSpan step,
+        int reportsPerSecond,
+        bool settle
+    )
     {
         (long diskBefore, JsonNode before) = (_disk.Bytes, await _client.AskAsync("status"));
         _fleetGot.Clear();
         await PassAsync(length, step, reportsPerSecond, settle);
         JsonNode after = await _client.AskAsync("status");
-        double perDay = Day / length, diskMegabytes = (_disk.Bytes - diskBefore) * perDay / 1e6;
+        double perDay = Day / length,
+            diskMegabytes = (_disk.Bytes - diskBefore) * perDay / 1e6;
         double fleetMegabytes = ((long)after["fleet"]!["bytes"]! - (long)before["fleet"]!["bytes"]!) * perDay / 1e6;
-        IEnumerable<string> kinds = _fleetGot.GroupBy(got => got.Kind).OrderBy(kind => kind.Key)
+        IEnumerable<string> kinds = _fleetGot
+            .GroupBy(got => got.Kind)
+            .OrderBy(kind => kind.Key)
             .Select(kind => $"{kind.Count() * perDay:0} {kind.Key} of {kind.Average(got => got.Bytes):0} B");
         bench.Row($"Written to the disk in {when}", $"{diskMegabytes:0} MB", "under 1,000 MB", diskMegabytes < 1000);
-        bench.Row($"Sent to the fleet's broker in {when}", $"{fleetMegabytes:0.0} MB with headers: {string.Join(", ", kinds)}", "under 50 MB", fleetMegabytes < 50);
+        bench.Row(
+            $"Sent to the fleet's broker in {when}",
+            $"{fleetMegabytes:0.0} MB with headers: {string.Join(", ", kinds)}",
+            "under 50 MB",
+            fleetMegabytes < 50
+        );
     }
 
     private async Task PassAsync(TimeSpan length, TimeSpan step, int reportsPerSecond, bool settle)
     {
         for (TimeSpan passed = default; passed < length; passed += step)
         {
-            await _client.ReportAsync(Enumerable.Range(0, (int)(step.TotalSeconds * reportsPerSecond / ReportsPerMessage)).Select(_ => _payloads[_sent++ % _payloads.Length]));
+            await _client.ReportAsync(
+                Enumerable
+                    .Range(0, (int)(step.TotalSeconds * reportsPerSecond / ReportsPerMessage))
+                    .Select(_ => _payloads[_sent++ % _payloads.Length])
+            );
             await Wait.UntilAsync(async () => (await _client.AskAsync("status")).Count("queued") == 0);
             if (settle)
             {
-                _time.Advance(Lull.Patience);
+                _time.Advance(IdleDetector.Patience);
                 await Wait.UntilAsync(async () => (bool)(await _client.AskAsync("status"))["map"]!["settled"]!);
             }
 
-            _time.Advance(settle ? step - Lull.Patience : step);
+            _time.Advance(settle ? step - IdleDetector.Patience : step);
         }
     }
 }

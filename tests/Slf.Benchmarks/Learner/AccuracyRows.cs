@@ -18,7 +18,12 @@ internal static class AccuracyRows
 
         if (ratios.Count > 0 && bench.Peers != null)
         {
-            bench.Row("RMSE over the best peer's, measured sets", $"mean {ratios.Average():F3}, worst {ratios.Max():F3}", "mean under 1, worst 1.02", ratios.Average() < 1 && ratios.Max() <= 1.02);
+            bench.Row(
+                "RMSE over the best peer's, measured sets",
+                $"mean {ratios.Average():F3}, worst {ratios.Max():F3}",
+                "mean under 1, worst 1.02",
+                ratios.Average() < 1 && ratios.Max() <= 1.02
+            );
         }
     }
 
@@ -26,12 +31,15 @@ internal static class AccuracyRows
     private static async Task<double> ScoreAsync(Bench bench, DataSet set, int rows, string peerPixel, double? goalDb)
     {
         Answers answers = await Native.LearnAndPredictAsync(set.Train[..rows], set.Test);
-        double rmseDb = answers.Unit.RmseDb(set.Test), covered = answers.Unit.Covered(set.Test);
+        double rmseDb = answers.Unit.RmseDb(set.Test),
+            covered = answers.Unit.Covered(set.Test);
         string result = $"{rmseDb:F2} dB (tiles alone {answers.Tiles.RmseDb(set.Test):F2})";
         double bestDb = double.NaN;
         if (bench.Peers != null && set.Folder != null)
         {
-            using JsonDocument peers = JsonDocument.Parse((await bench.PeerAsync("predictors.py", set.Folder, peerPixel, $"{rows}")).Output);
+            using JsonDocument peers = JsonDocument.Parse(
+                (await bench.PeerAsync("predictors.py", set.Folder, peerPixel, $"{rows}")).Output
+            );
             JsonProperty best = peers.RootElement.EnumerateObject().MinBy(peer => peer.Value[0].GetDouble());
             bestDb = best.Value[0].GetDouble();
             result += $"; {best.Name.Replace('_', ' ')} {bestDb:F2}";
@@ -41,7 +49,12 @@ internal static class AccuracyRows
         goalDb = set.Folder == null ? null : goalDb;
         string name = $"{set.Name}, {rows:N0} reports";
         bench.Row($"RMSE, {name}", result, $"{goalDb:F2}", goalDb == null ? null : rmseDb <= goalDb);
-        bench.Row($"90% intervals, {name}", $"cover {covered:P1} (tiles alone {answers.Tiles.Covered(set.Test):P1})", "86 to 94 %", covered is >= 0.86 and <= 0.94);
+        bench.Row(
+            $"90% intervals, {name}",
+            $"cover {covered:P1} (tiles alone {answers.Tiles.Covered(set.Test):P1})",
+            "86 to 94 %",
+            covered is >= 0.86 and <= 0.94
+        );
         return rmseDb / bestDb;
     }
 }

@@ -1,5 +1,5 @@
 using Slf.Core.Geometry;
-using Slf.Core.Learning;
+using Slf.Core.Reports;
 
 namespace Slf.Benchmarks.Learner;
 
@@ -23,9 +23,16 @@ internal static class HardshipRows
             covered.Add((await Native.LearnAndPredictAsync(heard, town.Test)).Unit.Covered(town.Test));
         }
 
-        bench.Row("One fixed receiver, asked about other links (3 places)", $"90% intervals cover {covered.Min():P1} to {covered.Max():P1}", "80 %", covered.Min() >= 0.8);
+        bench.Row(
+            "One fixed receiver, asked about other links (3 places)",
+            $"90% intervals cover {covered.Min():P1} to {covered.Max():P1}",
+            "80 %",
+            covered.Min() >= 0.8
+        );
 
-        List<double> learned = [], inTiles = [], costsDb = [];
+        List<double> learned = [],
+            inTiles = [],
+            costsDb = [];
         foreach (GeoPoint place in town.Test.BusyPlaces().Take(Places))
         {
             var obstacle = new Obstacle(place);
@@ -39,11 +46,14 @@ internal static class HardshipRows
             $"A 12 dB obstacle appears after 30,000 reports ({Places} places)",
             $"{learned.Min():P0} to {learned.Max():P0} learned (tiles alone {inTiles.Min():P0} to {inTiles.Max():P0}); elsewhere at most {costsDb.Max():+0.00;-0.00} dB",
             "70 %; +0.2 dB",
-            learned.Min() >= 0.7 && costsDb.Max() <= 0.2);
+            learned.Min() >= 0.7 && costsDb.Max() <= 0.2
+        );
 
         async Task CostAsync(string hardship, IEnumerable<Report> train)
         {
-            double costDb = (await Native.LearnAndPredictAsync(train, town.Test)).Unit.RmseDb(town.Test) - clean.Unit.RmseDb(town.Test);
+            double costDb =
+                (await Native.LearnAndPredictAsync(train, town.Test)).Unit.RmseDb(town.Test)
+                - clean.Unit.RmseDb(town.Test);
             bench.Row(hardship, $"{costDb:+0.00;-0.00} dB", "+0.3 dB", costDb <= 0.3);
         }
     }

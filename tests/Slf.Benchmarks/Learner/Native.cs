@@ -1,6 +1,6 @@
 using System.Globalization;
-using Slf.Core.Learning;
 using Slf.Core.Maps;
+using Slf.Core.Reports;
 
 namespace Slf.Benchmarks.Learner;
 
@@ -20,9 +20,25 @@ internal static class Native
 
         async Task<Prediction[]> PredictAsync(string map)
         {
-            string[][] rows = [.. (await SlfEdge.RunAsync("predict", map, folder["test.csv.gz"])).Succeeded().TrimEnd().Split('\n').Select(line => line.Split(','))];
-            int loss = Array.IndexOf(rows[0], "predicted_loss_db"), sigma = Array.IndexOf(rows[0], "sigma_db");
-            return [.. rows[1..].Select(row => new Prediction(double.Parse(row[loss], CultureInfo.InvariantCulture), double.Parse(row[sigma], CultureInfo.InvariantCulture), true))];
+            string[][] rows =
+            [
+                .. (await SlfEdge.RunAsync("predict", map, folder["test.csv.gz"]))
+                    .Succeeded()
+                    .TrimEnd()
+                    .Split('\n')
+                    .Select(line => line.Split(',')),
+            ];
+            int loss = Array.IndexOf(rows[0], "predicted_loss_db"),
+                sigma = Array.IndexOf(rows[0], "sigma_db");
+            return
+            [
+                .. rows[1..]
+                    .Select(row => new Prediction(
+                        double.Parse(row[loss], CultureInfo.InvariantCulture),
+                        double.Parse(row[sigma], CultureInfo.InvariantCulture),
+                        true
+                    )),
+            ];
         }
     }
 }

@@ -1,6 +1,6 @@
 using System.Numerics.Tensors;
 using Slf.Core.Evaluation;
-using Slf.Core.Learning;
+using Slf.Core.Reports;
 
 namespace Slf.Core.Tests.Evaluation;
 
@@ -10,7 +10,10 @@ public class ExperimentTests
     public void Madrid_has_the_papers_pixels_and_roads()
     {
         var madrid = new MadridExperiment();
-        Assert.Equal((2184, 744, 144), (madrid.Pixels.Count, madrid.Roads.Count, madrid.Truth.Count(value => value == 0.1f)));
+        Assert.Equal(
+            (2184, 744, 144),
+            (madrid.Pixels.Count, madrid.Roads.Count, madrid.Truth.Count(value => value == 0.1f))
+        );
     }
 
     [Theory]
@@ -37,7 +40,9 @@ public class ExperimentTests
     {
         (List<Report> training, List<Report> test, double? blockSeconds) = HeldOut.Split(Log(row => 1000 + 10.0 * row));
         Assert.Equal((300, 2100, 900), (blockSeconds, training.Count, test.Count));
-        Assert.Empty(training.Select(report => (int)report.LossDb / 30).Intersect(test.Select(report => (int)report.LossDb / 30)));
+        Assert.Empty(
+            training.Select(report => (int)report.LossDb / 30).Intersect(test.Select(report => (int)report.LossDb / 30))
+        );
     }
 
     [Theory]
@@ -51,10 +56,16 @@ public class ExperimentTests
     }
 
     [Fact]
-    public void The_error_leaves_out_packets_that_were_not_heard() => Assert.Equal(
-        new HeldOutError(RmseDb: 5, BiasDb: -3),
-        HeldOut.Measure(_ => 100, [new(default, default, 99), new(default, default, 107), new(default, default, 150, Censored: true)]));
+    public void The_error_leaves_out_packets_that_were_not_heard() =>
+        Assert.Equal(
+            new HeldOutError(RmseDb: 5, BiasDb: -3),
+            HeldOut.Measure(
+                _ => 100,
+                [new(default, default, 99), new(default, default, 107), new(default, default, 150, Censored: true)]
+            )
+        );
 
     /// <summary>A report's loss is its row.</summary>
-    private static Report[] Log(Func<int, double> timeOfRow) => [.. Enumerable.Range(0, 3000).Select(row => new Report(default, default, row, TimeSeconds: timeOfRow(row)))];
+    private static Report[] Log(Func<int, double> timeOfRow) =>
+        [.. Enumerable.Range(0, 3000).Select(row => new Report(default, default, row, TimeSeconds: timeOfRow(row)))];
 }

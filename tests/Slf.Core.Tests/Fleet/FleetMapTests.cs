@@ -12,26 +12,46 @@ public sealed class FleetMapTests
     [Fact]
     public void A_link_goes_to_the_unit_with_most_evidence_among_those_that_hold_it()
     {
-        var fleet = new FleetMap(new Dictionary<string, LossMap> { ["west"] = Flat(Centre.Offset(-100, 0), 1, links: 5), ["east"] = Flat(Centre.Offset(100, 0), 2, links: 50) });
-        (string, double, bool) Ask(double fromEast, double toEast) => fleet.Predict(Centre.Offset(fromEast, 0), Centre.Offset(toEast, 0)) is var answer
-            ? (fleet.UnitFor(Centre.Offset(fromEast, 0), Centre.Offset(toEast, 0)), answer.OnMap ? answer.LossDb : 0, answer.OnMap)
-            : default;
+        var fleet = new FleetMap(
+            new Dictionary<string, LossMap>
+            {
+                ["west"] = Flat(Centre.Offset(-100, 0), 1, links: 5),
+                ["east"] = Flat(Centre.Offset(100, 0), 2, links: 50),
+            }
+        );
+        (string, double, bool) Ask(double fromEast, double toEast) =>
+            fleet.Predict(Centre.Offset(fromEast, 0), Centre.Offset(toEast, 0)) is var answer
+                ? (
+                    fleet.UnitFor(Centre.Offset(fromEast, 0), Centre.Offset(toEast, 0)),
+                    answer.OnMap ? answer.LossDb : 0,
+                    answer.OnMap
+                )
+                : default;
         Assert.Equal(("east", 2, true), Ask(-50, 50));
         Assert.Equal(("west", 1, true), Ask(-200, 50));
         Assert.Equal(("west", 0, false), Ask(-900, -800));
     }
 
     [Fact]
-    public void A_coarse_map_does_not_win_by_its_wider_pixels() => Assert.Equal(
-        "fine",
-        new FleetMap(new Dictionary<string, LossMap> { ["coarse"] = Flat(Centre, 1, links: 30, pixelMetres: 13), ["fine"] = Flat(Centre, 2, links: 10) }).UnitFor(Centre, Centre.Offset(50, 0)));
+    public void A_coarse_map_does_not_win_by_its_wider_pixels() =>
+        Assert.Equal(
+            "fine",
+            new FleetMap(
+                new Dictionary<string, LossMap>
+                {
+                    ["coarse"] = Flat(Centre, 1, links: 30, pixelMetres: 13),
+                    ["fine"] = Flat(Centre, 2, links: 10),
+                }
+            ).UnitFor(Centre, Centre.Offset(50, 0))
+        );
 
     [Theory]
     [InlineData(3, 30)]
     [InlineData(13, 120)]
     public void Overlaps_are_blended_by_evidence_at_any_zoom(double pixelMetres, float links)
     {
-        LossMap first = Flat(Centre, 1, links: 10), second = Flat(Centre, 5, links, pixelMetres);
+        LossMap first = Flat(Centre, 1, links: 10),
+            second = Flat(Centre, 5, links, pixelMetres);
         Tile blended = Mosaic.Blend([first, second], first.Grid.Zoom)[first.Tiles.All[first.Tiles.All.Count / 2].Key];
         Assert.All(blended.Field, field => Assert.Equal(4, field, 1e-3));
         Assert.All(blended.Evidence, sum => Assert.Equal(40, sum, 1e-3));
@@ -58,7 +78,12 @@ public sealed class FleetMapTests
     {
         var site = new Site(centre, 200);
         var grid = PixelGrid.Covering(site, pixelMetres);
-        Tile[] tiles = [.. Enumerable.Range(0, grid.TileColumns * grid.TileRows).Select(at => new Tile(grid.KeyAt(at % grid.TileColumns, at / grid.TileColumns)))];
+        Tile[] tiles =
+        [
+            .. Enumerable
+                .Range(0, grid.TileColumns * grid.TileRows)
+                .Select(at => new Tile(grid.KeyAt(at % grid.TileColumns, at / grid.TileColumns))),
+        ];
         foreach (Tile tile in tiles)
         {
             Array.Fill(tile.Field, field);
@@ -68,11 +93,12 @@ public sealed class FleetMapTests
         return new LossMap(site, new TileRaster(grid, tiles), new FieldAtSender(), DistanceLaw.Prior);
     }
 
-    private sealed class FieldAtSender : LinkModel
+    private sealed class FieldAtSender : LinkFormula
     {
         public override string Learner => "flat";
 
-        public override Prediction Predict(TileRaster tiles, Link link) => new(tiles.Field((int)link.TxX, (int)link.TxY), 3, OnMap: true);
+        public override Prediction Predict(TileRaster tiles, Link link) =>
+            new(tiles.Field((int)link.TxX, (int)link.TxY), 3, OnMap: true);
 
         public override JsonObject ToJson() => [];
     }

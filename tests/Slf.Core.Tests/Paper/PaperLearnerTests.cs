@@ -3,8 +3,12 @@ using System.Text.RegularExpressions;
 using Slf.Core.Evaluation;
 using Slf.Core.Geometry;
 using Slf.Core.Learning;
+using Slf.Core.Learning.Factory;
 using Slf.Core.Learning.Paper;
+using Slf.Core.Learning.Paper.Algebra;
+using Slf.Core.Learning.Paper.Solver;
 using Slf.Core.Maps;
+using Slf.Core.Reports;
 using Slf.Core.Simulation;
 using Slf.Core.Tiles;
 
@@ -16,7 +20,8 @@ public class PaperLearnerTests
 
     private static readonly LearnerOptions Options = new() { Name = "paper" };
     private static readonly TownSimulator Town = new(seed: 2, sizeMetres: 200);
-    private static readonly Report[] Training = Town.Reports(4000), Test = Town.Reports(500);
+    private static readonly Report[] Training = Town.Reports(4000),
+        Test = Town.Reports(500);
 
     [Theory]
     [InlineData("Online", "Ellipse", false, 0.0001)]
@@ -25,15 +30,22 @@ public class PaperLearnerTests
     [InlineData("Online", "Ellipse", false, 1)]
     [InlineData("Alternating", "Ellipse", false, 0.0001)]
     [InlineData("Baseline", "Ellipse", false, 0.0001)]
-    public void It_beats_the_distance_law_by_2_dB_and_its_tiles_give_its_answers(string algorithm, string shape, bool allPixels, double sigmaMetres)
+    public void It_beats_the_distance_law_by_2_dB_and_its_tiles_give_its_answers(
+        string algorithm,
+        string shape,
+        bool allPixels,
+        double sigmaMetres
+    )
     {
-        ILearner learner = Create(Options.Paper with
-        {
-            Algorithm = Enum.Parse<PaperAlgorithm>(algorithm),
-            Window = Options.Paper.Window with { Shape = Enum.Parse<WindowShape>(shape) },
-            AllPixels = allPixels,
-            KernelWidthMetres = sigmaMetres,
-        });
+        ILearner learner = Create(
+            Options.Paper with
+            {
+                Algorithm = Enum.Parse<PaperAlgorithm>(algorithm),
+                Window = Options.Paper.Window with { Shape = Enum.Parse<WindowShape>(shape) },
+                AllPixels = allPixels,
+                KernelWidthMetres = sigmaMetres,
+            }
+        );
         HeldOut.Train(learner, Training);
         Assert.InRange(RmseDb(learner), 3, HeldOut.Measure(HeldOut.LogDistance(Training), Test).RmseDb - 2);
 
@@ -41,7 +53,8 @@ public class PaperLearnerTests
         LossMap map = TileFolder.Load(Manifest.Parse(manifest.ToJson()), key => tiles[key]);
         Assert.All(Test, report =>
         {
-            Prediction own = learner.Predict(report.Tx, report.Rx), published = map.Predict(report.Tx, report.Rx);
+            Prediction own = learner.Predict(report.Tx, report.Rx),
+                published = map.Predict(report.Tx, report.Rx);
             Assert.Equal(own.LossDb, published.LossDb, 0.05);
             Assert.Equal(own.SigmaDb, published.SigmaDb, 0.05);
         });
@@ -50,7 +63,8 @@ public class PaperLearnerTests
     [Fact]
     public void Reports_that_trickle_in_one_by_one_teach_as_much_as_full_batches()
     {
-        ILearner batched = Create(), trickled = Create();
+        ILearner batched = Create(),
+            trickled = Create();
         HeldOut.Train(batched, Training);
         foreach (Report report in Training)
         {
@@ -64,7 +78,14 @@ public class PaperLearnerTests
     [Fact]
     public void It_keeps_its_map_and_its_count_when_the_past_is_halved()
     {
-        ILearner learner = Learners.Create(Town.Site, 50, Options with { Paper = new() { Algorithm = PaperAlgorithm.Baseline, Rounds = 1 } });
+        ILearner learner = LearnerFactory.Create(
+            Town.Site,
+            50,
+            Options with
+            {
+                Paper = new() { Algorithm = PaperAlgorithm.Baseline, Rounds = 1 },
+            }
+        );
         double RmseAfter(int reports)
         {
             HeldOut.Train(learner, Enumerable.Range(0, reports).Select(i => Training[i % Training.Length]));
@@ -96,7 +117,7 @@ public class PaperLearnerTests
     {
         ILearner learner = Create();
         Array.ForEach(Training[..1000], report => learner.Learn(report));
-        ILearner restored = Learners.Load(new MemoryStream(Saved(learner)), new LearnerOptions());
+        ILearner restored = LearnerFactory.Load(new MemoryStream(Saved(learner)), new LearnerOptions());
         HeldOut.Train(learner, Training[1000..2000]);
         HeldOut.Train(restored, Training[1000..2000]);
         Assert.Equal(Saved(learner), Saved(restored));
@@ -105,7 +126,7 @@ public class PaperLearnerTests
     [Fact]
     public void A_damaged_state_is_refused_or_still_works()
     {
-        ILearner learner = Learners.Create(Town.Site, 50, Options);
+        ILearner learner = LearnerFactory.Create(Town.Site, 50, Options);
         Array.ForEach(Training[..130], report => learner.Learn(report));
         byte[] saved = Saved(learner);
 
@@ -116,12 +137,19 @@ public class PaperLearnerTests
         {
             var random = new Random(seed);
             byte[] bytes = seed % 20 == 0 ? saved[..random.Next(saved.Length)] : [.. saved];
-            int at = (seed % 3) switch { 0 => random.Next(140), 1 => saved.Length - 1 - random.Next(600), _ => used[random.Next(used.Length)] };
-            random.NextBytes(bytes.AsSpan(at % bytes.Length, Math.Min(random.Next(1, 5), bytes.Length - at % bytes.Length)));
+            int at = (seed % 3) switch
+            {
+                0 => random.Next(140),
+                1 => saved.Length - 1 - random.Next(600),
+                _ => used[random.Next(used.Length)],
+            };
+            random.NextBytes(
+                bytes.AsSpan(at % bytes.Length, Math.Min(random.Next(1, 5), bytes.Length - at % bytes.Length))
+            );
             ILearner damaged;
             try
             {
-                damaged = Learners.Load(new MemoryStream(bytes), Options);
+                damaged = LearnerFactory.Load(new MemoryStream(bytes), Options);
             }
             catch (InvalidDataException)
             {
@@ -141,20 +169,24 @@ public class PaperLearnerTests
     public void A_map_too_large_for_its_matrix_is_refused_with_a_pixel_size_that_fits()
     {
         var site = new Site(TownPlan.DefaultCentre, 500);
-        string message = Assert.Throws<MapSizeException>(() => Learners.Create(site, 4, Options)).Message;
-        double named = double.Parse(Regex.Match(message, @"use a pixel of ([\d.]+) m").Groups[1].Value, CultureInfo.InvariantCulture);
-        Assert.Equal(named, Learners.Create(site, named, Options).Grid.PixelMetres, 0.01);
-        Assert.Throws<MapSizeException>(() => Learners.Create(site, named / 2, Options));
+        string message = Assert.Throws<MapSizeException>(() => LearnerFactory.Create(site, 4, Options)).Message;
+        double named = double.Parse(
+            Regex.Match(message, @"use a pixel of ([\d.]+) m").Groups[1].Value,
+            CultureInfo.InvariantCulture
+        );
+        Assert.Equal(named, LearnerFactory.Create(site, named, Options).Grid.PixelMetres, 0.01);
+        Assert.Throws<MapSizeException>(() => LearnerFactory.Create(site, named / 2, Options));
     }
 
-    private static ILearner Create(PaperOptions? paper = null) => Learners.Create(Town.Site, PixelMetres, Options with { Paper = paper ?? Options.Paper });
+    private static ILearner Create(PaperOptions? paper = null) =>
+        LearnerFactory.Create(Town.Site, PixelMetres, Options with { Paper = paper ?? Options.Paper });
 
     private static double RmseDb(ILearner learner) => HeldOut.Measure(HeldOut.Predictor(learner), Test).RmseDb;
 
     private static byte[] Saved(ILearner learner)
     {
         using var stream = new MemoryStream();
-        Learners.Save(learner, stream);
+        LearnerFactory.Save(learner, stream);
         return stream.ToArray();
     }
 }

@@ -1,5 +1,5 @@
 using MathNet.Numerics.LinearAlgebra;
-using Slf.Core.Learning.Paper;
+using Slf.Core.Learning.Paper.Solver;
 
 namespace Slf.Core.Tests.Paper;
 
@@ -17,7 +17,10 @@ public class ProofTests
     {
         var problem = new SmallProblem(Options(alternating, sigmaMetres) with { Radius = 0.05 }, seed: 1);
         List<double> distances = [];
-        problem.Solver.WindowStepped += _ => distances.AddRange(Enumerable.Range(0, problem.Batch.Count).Select(problem.Solver.Window.DistanceFromModel));
+        problem.Solver.WindowStepped += _ =>
+            distances.AddRange(
+                Enumerable.Range(0, problem.Batch.Count).Select(problem.Solver.Window.DistanceFromModel)
+            );
         problem.Learn(30);
         Assert.Equal(0.05, distances.Max(), 1e-6);
     }
@@ -39,12 +42,17 @@ public class ProofTests
     public void Successive_estimates_settle_as_one_over_t(bool alternating, double sigmaMetres)
     {
         var problem = new SmallProblem(Options(alternating, sigmaMetres), seed: 3);
-        double[] moves = [.. Enumerable.Range(0, 1100).Select(_ =>
-        {
-            Vector<double> before = problem.Field;
-            problem.Learn(1);
-            return (problem.Field - before).L2Norm();
-        })];
+        double[] moves =
+        [
+            .. Enumerable
+                .Range(0, 1100)
+                .Select(_ =>
+                {
+                    Vector<double> before = problem.Field;
+                    problem.Learn(1);
+                    return (problem.Field - before).L2Norm();
+                }),
+        ];
 
         // Ten times the batches, a tenth of the move.
         Assert.InRange(moves[900..1100].Average() / moves[90..110].Average(), 0.05, 0.2);
@@ -57,8 +65,14 @@ public class ProofTests
     [InlineData(true, 2)]
     public void With_no_radius_algorithm_1_is_the_baseline(bool allPixels, double sigmaMetres)
     {
-        PaperOptions options = SmallProblem.Usual with { Radius = 0, AllPixels = allPixels, KernelWidthMetres = sigmaMetres };
-        SmallProblem online = new(options, seed: 4), baseline = new(options with { Algorithm = PaperAlgorithm.Baseline, Radius = 1 }, seed: 4);
+        PaperOptions options = SmallProblem.Usual with
+        {
+            Radius = 0,
+            AllPixels = allPixels,
+            KernelWidthMetres = sigmaMetres,
+        };
+        SmallProblem online = new(options, seed: 4),
+            baseline = new(options with { Algorithm = PaperAlgorithm.Baseline, Radius = 1 }, seed: 4);
         for (int t = 0; t < 20; t++)
         {
             online.Learn(1);
@@ -70,7 +84,14 @@ public class ProofTests
     [Fact]
     public void Algorithm_2_stops_by_its_tolerance_at_the_minimum_of_the_surrogate()
     {
-        SmallProblem problem = new SmallProblem(Options(alternating: true, 0) with { Rounds = 1000, Tolerance = 1e-5 }, seed: 5).InStep();
+        SmallProblem problem = new SmallProblem(
+            Options(alternating: true, 0) with
+            {
+                Rounds = 1000,
+                Tolerance = 1e-5,
+            },
+            seed: 5
+        ).InStep();
         int steps = 0;
         problem.Solver.FieldStepped += _ => steps++;
         problem.Learn(3, withDense: true);
@@ -97,5 +118,9 @@ public class ProofTests
     }
 
     private static PaperOptions Options(bool alternating, double sigmaMetres) =>
-        SmallProblem.Usual with { Algorithm = alternating ? PaperAlgorithm.Alternating : PaperAlgorithm.Online, KernelWidthMetres = sigmaMetres };
+        SmallProblem.Usual with
+        {
+            Algorithm = alternating ? PaperAlgorithm.Alternating : PaperAlgorithm.Online,
+            KernelWidthMetres = sigmaMetres,
+        };
 }

@@ -1,5 +1,7 @@
 using MathNet.Numerics.LinearAlgebra;
-using Slf.Core.Learning.Paper;
+using Slf.Core.Learning.Paper.Algebra;
+using Slf.Core.Learning.Paper.Solver;
+using Slf.Core.Maps;
 
 namespace Slf.Core.Tests.Paper;
 
@@ -42,12 +44,17 @@ internal sealed class SmallProblem
 
     public Vector<double> Field => Doubles(Solver.Field);
 
-    public Matrix<double> Rows => Matrix<double>.Build.DenseOfRowVectors(Enumerable.Range(0, Batch.Count).Select(link =>
-    {
-        float[] row = new float[Pixels.Padded];
-        Solver.Window.CopyRow(link, row);
-        return Doubles(row);
-    }));
+    public Matrix<double> Rows =>
+        Matrix<double>.Build.DenseOfRowVectors(
+            Enumerable
+                .Range(0, Batch.Count)
+                .Select(link =>
+                {
+                    float[] row = new float[Pixels.Padded];
+                    Solver.Window.CopyRow(link, row);
+                    return Doubles(row);
+                })
+        );
 
     /// <summary>Makes the transcription take each step that the solver takes, at the solver's step size.</summary>
     public SmallProblem InStep()
@@ -79,5 +86,6 @@ internal sealed class SmallProblem
         }
     }
 
-    private Vector<double> Doubles(ReadOnlySpan<float> values) => Vector<double>.Build.DenseOfEnumerable(values[..Pixels.Count].ToArray().Select(value => (double)value));
+    private Vector<double> Doubles(ReadOnlySpan<float> values) =>
+        Vector<double>.Build.DenseOfEnumerable(values[..Pixels.Count].ToArray().Select(value => (double)value));
 }

@@ -1,4 +1,5 @@
-using Slf.Core.Learning.Paper;
+using Slf.Core.Learning.Paper.Solver;
+using Slf.Core.Maps;
 
 namespace Slf.Core.Tests.Paper;
 
@@ -16,9 +17,20 @@ public class TranscriptionTests
 
     [Theory]
     [MemberData(nameof(Cases))]
-    public void Both_algorithms_follow_the_dense_equations_step_by_step(bool alternating, bool allPixels, double sigmaMetres)
+    public void Both_algorithms_follow_the_dense_equations_step_by_step(
+        bool alternating,
+        bool allPixels,
+        double sigmaMetres
+    )
     {
-        foreach ((int seed, WindowShape shape, double radius) in new[] { (1, WindowShape.Ellipse, 0.1), (2, WindowShape.InverseArea, 0.02), (3, WindowShape.Ellipse, 1) })
+        foreach (
+            (int seed, WindowShape shape, double radius) in new[]
+            {
+                (1, WindowShape.Ellipse, 0.1),
+                (2, WindowShape.InverseArea, 0.02),
+                (3, WindowShape.Ellipse, 1),
+            }
+        )
         {
             PaperOptions options = SmallProblem.Usual with
             {
@@ -35,7 +47,10 @@ public class TranscriptionTests
 
     [Fact]
     public void The_baseline_follows_them_without_a_window_step() =>
-        Assert.Equal(new string('f', 5 * Batches), Compare(SmallProblem.Usual with { Algorithm = PaperAlgorithm.Baseline }, seed: 4));
+        Assert.Equal(
+            new string('f', 5 * Batches),
+            Compare(SmallProblem.Usual with { Algorithm = PaperAlgorithm.Baseline }, seed: 4)
+        );
 
     /// <summary>Late in a run the iterates nearly repeat, which is when the solver answers from their span and not from Ā.</summary>
     [Fact]
@@ -57,7 +72,8 @@ public class TranscriptionTests
         solver.WindowStepped += mu =>
         {
             order += 'w';
-            (double least, double most) = dense.Field.L2Norm() == 0 ? (0, 0) : (options.KernelWidthMetres == 0 ? 0.89 : 0.001, 1);
+            (double least, double most) =
+                dense.Field.L2Norm() == 0 ? (0, 0) : (options.KernelWidthMetres == 0 ? 0.89 : 0.001, 1);
             Assert.InRange(mu * dense.WindowLipschitz, least, most);
             Assert.InRange((problem.Rows - dense.Rows).FrobeniusNorm(), 0, Relative * dense.Rows.FrobeniusNorm());
         };

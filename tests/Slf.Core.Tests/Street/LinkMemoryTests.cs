@@ -1,5 +1,5 @@
 using Slf.Core.Geometry;
-using Slf.Core.Learning.Street;
+using Slf.Core.Learning.Street.Memory;
 
 namespace Slf.Core.Tests.Street;
 
@@ -13,7 +13,12 @@ public class LinkMemoryTests
         List<StoredLink> twin = [];
         for (int serial = 1; serial <= 3000; serial++)
         {
-            var link = new StoredLink { Link = new Link(10, 10, 10 + 4 * random.Next(random.Next(1, 30)), 50), Serial = serial, State = LinkState.Learned };
+            var link = new StoredLink
+            {
+                Link = new Link(10, 10, 10 + 4 * random.Next(random.Next(1, 30)), 50),
+                Serial = serial,
+                State = LinkState.Learned,
+            };
             if (memory.SlotToYield(LinkMemory.PartOf(link)) is >= 0 and int slot)
             {
                 StoredLink yielded = memory[slot];
@@ -41,14 +46,21 @@ public class LinkMemoryTests
         for (int i = 0; i < 2000; i++)
         {
             float[] ends = Seeded.Floats(random, 4, 10, 200);
-            index.Add(memory.Add(new StoredLink { Link = new Link(ends[0], ends[1], ends[2], ends[3]), State = LinkState.Learned }));
+            index.Add(
+                memory.Add(
+                    new StoredLink { Link = new Link(ends[0], ends[1], ends[2], ends[3]), State = LinkState.Learned }
+                )
+            );
         }
 
         int[] found = new int[4];
         var offsets = new System.Runtime.Intrinsics.Vector128<float>[4];
         for (int slot = 0; slot < 2000; slot += 7)
         {
-            var query = new StoredLink { Link = memory[slot].Link.Reversed with { TxX = memory[slot].Link.RxX + 0.5f } };
+            var query = new StoredLink
+            {
+                Link = memory[slot].Link.Reversed with { TxX = memory[slot].Link.RxX + 0.5f },
+            };
             Assert.Equal(slot, found[..index.Find(query.Ends, found, offsets)][0]);
             index.Remove(slot);
             Assert.DoesNotContain(slot, found[..index.Find(query.Ends, found, offsets)]);

@@ -1,6 +1,7 @@
 using Slf.Core.Geometry;
 using Slf.Core.Learning;
 using Slf.Core.Maps;
+using Slf.Core.Reports;
 
 namespace Slf.Core.Tests.Street;
 
@@ -30,7 +31,11 @@ public class PromiseTests
 
     [Fact]
     public void A_log_that_is_sent_again_does_not_narrow_the_intervals() =>
-        Assert.InRange(Town.Learn([.. Town.Train[..8000], .. Town.Train[..8000]]).Answers().Covered(Town.Test), 0.86, 0.97);
+        Assert.InRange(
+            Town.Learn([.. Town.Train[..8000], .. Town.Train[..8000]]).Answers().Covered(Town.Test),
+            0.86,
+            0.97
+        );
 
     [Fact]
     public void A_parked_pair_that_reports_all_night_does_not_narrow_the_intervals()
@@ -40,7 +45,18 @@ public class PromiseTests
         Report parked = Town.Test[0];
         for (int lull = 0; lull < 60; lull++)
         {
-            Town.Learn(Enumerable.Range(0, 1500).Select(_ => parked with { Tx = parked.Tx.Offset(random.NextDouble(), random.NextDouble()), LossDb = parked.LossDb + random.NextSingle() }), learner);
+            Town.Learn(
+                Enumerable
+                    .Range(0, 1500)
+                    .Select(_ =>
+                        parked with
+                        {
+                            Tx = parked.Tx.Offset(random.NextDouble(), random.NextDouble()),
+                            LossDb = parked.LossDb + random.NextSingle(),
+                        }
+                    ),
+                learner
+            );
         }
 
         Assert.InRange(learner.Answers().Covered(Town.Test), 0.86, 0.94);
@@ -48,10 +64,17 @@ public class PromiseTests
 
     [Fact]
     public void A_wild_first_report_does_not_spoil_the_recent_error() =>
-        Assert.Equal(Town.Learn(Town.Train[..500]).Status().ErrorDb, Town.Learn([Town.Train[0] with { LossDb = 223 }, .. Town.Train[1..500]]).Status().ErrorDb, 2.0);
+        Assert.Equal(
+            Town.Learn(Town.Train[..500]).Status().ErrorDb,
+            Town.Learn([Town.Train[0] with { LossDb = 223 }, .. Town.Train[1..500]]).Status().ErrorDb,
+            2.0
+        );
 
     [Fact]
-    public void Every_tile_has_evidence() => Assert.All(Town.Learn(Town.Train[..300]).Snapshot().Tiles.All, tile => Assert.Contains(tile.Evidence, links => links > 0));
+    public void Every_tile_has_evidence() =>
+        Assert.All(Town.Learn(Town.Train[..300]).Snapshot().Tiles.All, tile =>
+            Assert.Contains(tile.Evidence, links => links > 0)
+        );
 
     [Fact]
     public void One_fixed_receiver_admits_that_it_knows_little_of_other_links()
@@ -77,7 +100,11 @@ public class PromiseTests
     public void Wild_powers_and_positions_cost_little()
     {
         ILearner learner = Town.Empty();
-        Assert.InRange(Town.Learn(Town.Train.WithWildReports().Where(report => report.LiesIn(learner.Site)), learner).CostDb(), 0, 0.3);
+        Assert.InRange(
+            Town.Learn(Town.Train.WithWildReports().Where(report => report.LiesIn(learner.Site)), learner).CostDb(),
+            0,
+            0.3
+        );
     }
 
     [Fact]
@@ -101,7 +128,11 @@ public class PromiseTests
         var obstacle = new Obstacle(Town.Test.BusyPlaces().First());
         ILearner learner = Town.Learn(obstacle.AppearsAfter(Town.Train, 18_000));
         Assert.InRange(obstacle.ShareLearned(Town.Test, Town.Clean, learner.Answers()), 0.85, 1.1);
-        Assert.InRange(obstacle.ShareLearned(Town.Test, Town.Load(Town.Saved).Snapshot().Answers(), learner.Snapshot().Answers()), 0.85, 1.1);
+        Assert.InRange(
+            obstacle.ShareLearned(Town.Test, Town.Load(Town.Saved).Snapshot().Answers(), learner.Snapshot().Answers()),
+            0.85,
+            1.1
+        );
         Assert.InRange(obstacle.CostElsewhereDb(Town.Test, Town.Clean, learner.Answers()), -0.1, 0.2);
 
         MapChanges changes = learner.Status().Changes!;
@@ -116,7 +147,16 @@ public class PromiseTests
     public void A_fixed_receiver_whose_gain_drops_is_not_taken_for_a_changed_place()
     {
         Report[] heard = Town.Train.HeardAt(Town.Test[0].Rx);
-        Report[] log = [.. Town.Train[..5000], .. heard, .. heard, .. Enumerable.Repeat(heard, 4).SelectMany(again => again).Select(report => report with { LossDb = report.LossDb + 12 })];
+        Report[] log =
+        [
+            .. Town.Train[..5000],
+            .. heard,
+            .. heard,
+            .. Enumerable
+                .Repeat(heard, 4)
+                .SelectMany(again => again)
+                .Select(report => report with { LossDb = report.LossDb + 12 }),
+        ];
         Assert.Null(Town.Learn(log).Status().Changes);
     }
 
@@ -124,7 +164,9 @@ public class PromiseTests
     public void A_radio_that_is_off_by_forty_decibels_is_calibrated()
     {
         RadioId deaf = Town.Test[0].RxRadio;
-        ILearner learner = Town.Learn(Town.Train.Select(report => report.RxRadio == deaf ? report with { LossDb = report.LossDb + 40 } : report));
+        ILearner learner = Town.Learn(
+            Town.Train.Select(report => report.RxRadio == deaf ? report with { LossDb = report.LossDb + 40 } : report)
+        );
         Report link = Town.Test[0];
         Assert.Equal(Town.Clean[0].LossDb + 40, learner.Predict(link.Tx, link.Rx, link.TxRadio, deaf).LossDb, 3.0);
     }
@@ -132,7 +174,9 @@ public class PromiseTests
     [Fact]
     public void Ids_that_never_repeat_overflow_the_gain_table_without_harm()
     {
-        ILearner learner = Town.Learn(Town.Train.Select((report, i) => report with { TxRadio = RadioId.Of($"rotated {i}") }));
+        ILearner learner = Town.Learn(
+            Town.Train.Select((report, i) => report with { TxRadio = RadioId.Of($"rotated {i}") })
+        );
         Assert.InRange(Town.Load(Town.Save(learner)).CostDb(), 0, 0.6);
     }
 
@@ -144,13 +188,20 @@ public class PromiseTests
     {
         GeoPoint here = Town.Test[0].Tx;
         ILearner learner = Town.Load(Town.Save(Town.Learn(Enumerable.Repeat(new Report(here, here, 40), reports))));
-        Assert.All([.. learner.Answers(), .. learner.Snapshot().Answers()], answer => Assert.True(double.IsFinite(answer.LossDb) && answer.SigmaDb > 8));
+        Assert.All([.. learner.Answers(), .. learner.Snapshot().Answers()], answer =>
+            Assert.True(double.IsFinite(answer.LossDb) && answer.SigmaDb > 8)
+        );
     }
 
     [Fact]
     public void Learning_allocates_nothing_even_as_it_evicts_retunes_and_forgets()
     {
-        Report[] log = [.. new Obstacle(Town.Test.BusyPlaces().First()).AppearsAfter(Town.Train, 18_000).Select((report, i) => report with { TxRadio = RadioId.Of($"{i / 3}") })];
+        Report[] log =
+        [
+            .. new Obstacle(Town.Test.BusyPlaces().First())
+                .AppearsAfter(Town.Train, 18_000)
+                .Select((report, i) => report with { TxRadio = RadioId.Of($"{i / 3}") }),
+        ];
 
         long Allocated(int pass)
         {
@@ -161,9 +212,7 @@ public class PromiseTests
                 learner.Learn(report);
             }
 
-            while (learner.Refine())
-            {
-            }
+            while (learner.Refine()) { }
 
             long bytes = GC.GetAllocatedBytesForCurrentThread() - before;
             Assert.NotNull(learner.Status().Changes);

@@ -1,5 +1,7 @@
 using Slf.Core.Learning;
+using Slf.Core.Learning.Factory;
 using Slf.Core.Maps;
+using Slf.Core.Reports;
 using Slf.Core.Simulation;
 
 namespace Slf.Core.Tests.Street;
@@ -7,7 +9,10 @@ namespace Slf.Core.Tests.Street;
 /// <summary>One small simulated town that the street learner's tests share, and its map learned from clean reports.</summary>
 internal static class Town
 {
-    private static readonly TownSimulator Simulator = new(TownPlan.Generate(1, 300), new TrafficOptions { RangeMetres = 150, SensitivityDbm = -110 });
+    private static readonly TownSimulator Simulator = new(
+        TownPlan.Generate(1, 300),
+        new TrafficOptions { RangeMetres = 150, SensitivityDbm = -110 }
+    );
 
     public static readonly Report[] Train = [.. Simulator.Take(30_000).Select(report => report.ToReport())];
     public static readonly Report[] Test = [.. Simulator.Take(2000).Select(report => report.ToReport())];
@@ -15,7 +20,8 @@ internal static class Town
     public static readonly Prediction[] Clean = Load(Saved).Answers();
     public static readonly double CleanRmseDb = Clean.RmseDb(Test);
 
-    public static ILearner Empty(int memoryLinks = 65_536) => Learners.Create(Simulator.Site, 4, new LearnerOptions { MemoryLinks = memoryLinks });
+    public static ILearner Empty(int memoryLinks = 65_536) =>
+        LearnerFactory.Create(Simulator.Site, 4, new LearnerOptions { MemoryLinks = memoryLinks });
 
     public static ILearner Learn(IEnumerable<Report> reports, ILearner? learner = null)
     {
@@ -33,7 +39,8 @@ internal static class Town
         return learner;
     }
 
-    public static Prediction[] Answers(this ILearner learner) => [.. Test.Select(link => learner.Predict(link.Tx, link.Rx, link.TxRadio, link.RxRadio))];
+    public static Prediction[] Answers(this ILearner learner) =>
+        [.. Test.Select(link => learner.Predict(link.Tx, link.Rx, link.TxRadio, link.RxRadio))];
 
     public static Prediction[] Answers(this LossMap map) => [.. Test.Select(link => map.Predict(link.Tx, link.Rx))];
 
@@ -43,9 +50,10 @@ internal static class Town
     public static byte[] Save(ILearner learner)
     {
         using var stream = new MemoryStream();
-        Learners.Save(learner, stream);
+        LearnerFactory.Save(learner, stream);
         return stream.ToArray();
     }
 
-    public static ILearner Load(byte[] saved, int memoryLinks = 65_536) => Learners.Load(new MemoryStream(saved), new LearnerOptions { MemoryLinks = memoryLinks });
+    public static ILearner Load(byte[] saved, int memoryLinks = 65_536) =>
+        LearnerFactory.Load(new MemoryStream(saved), new LearnerOptions { MemoryLinks = memoryLinks });
 }

@@ -1,8 +1,12 @@
 using System.Text;
 using Slf.Core.Geometry;
-using Slf.Core.Learning;
 using Slf.Core.Learning.Street;
+using Slf.Core.Learning.Street.Memory;
+using Slf.Core.Learning.Street.Model;
+using Slf.Core.Learning.Street.Training;
+using Slf.Core.Learning.Street.Uncertainty;
 using Slf.Core.Maps;
+using Slf.Core.Reports;
 using Slf.Core.Tests.Street;
 using Slf.Core.Tiles;
 
@@ -11,34 +15,50 @@ namespace Slf.Core.Tests.Tiles;
 public class TileFolderTests
 {
     private static readonly LossMap Map = Town.Load(Town.Saved).Snapshot();
-    private static readonly (Manifest Manifest, Dictionary<TileKey, byte[]> Tiles) Encoded = TileFolder.Encode(Map, revision: 7);
+    private static readonly (Manifest Manifest, Dictionary<TileKey, byte[]> Tiles) Encoded = TileFolder.Encode(
+        Map,
+        revision: 7
+    );
 
     [Fact]
-    public void A_folder_gives_the_answers_of_the_map_that_it_was_written_from() => Assert.All(Map.Answers().Zip(Load().Answers()), pair =>
-    {
-        Assert.Equal(pair.First.LossDb, pair.Second.LossDb, 0.02);
-        Assert.Equal(pair.First.SigmaDb, pair.Second.SigmaDb, 0.1 * pair.First.SigmaDb);
-    });
+    public void A_folder_gives_the_answers_of_the_map_that_it_was_written_from() =>
+        Assert.All(Map.Answers().Zip(Load().Answers()), pair =>
+        {
+            Assert.Equal(pair.First.LossDb, pair.Second.LossDb, 0.02);
+            Assert.Equal(pair.First.SigmaDb, pair.Second.SigmaDb, 0.1 * pair.First.SigmaDb);
+        });
 
     [Fact]
     public void The_published_formula_is_the_one_that_was_fitted()
     {
         var memory = new LinkMemory(5000);
         var fit = new LinkFit(Map.Grid);
-        var replay = new Replay(memory, fit, seed: 1);
+        var replay = new TrainingSchedule(memory, fit, seed: 1);
         foreach (Report report in Town.Train[..5000])
         {
-            fit.Count(memory[memory.Add(new StoredLink { Link = Map.Grid.ToLink(report.Tx, report.Rx), LossDb = report.LossDb, State = LinkState.Learned })], 1);
-            replay.Arrive();
+            fit.Count(
+                memory[
+                    memory.Add(
+                        new StoredLink
+                        {
+                            Link = Map.Grid.ToLink(report.Tx, report.Rx),
+                            LossDb = report.LossDb,
+                            State = LinkState.Learned,
+                        }
+                    )
+                ],
+                1
+            );
+            replay.NoteReport();
         }
 
         fit.Blockages.Add(new Blockage(memory[0].Link.TxX, memory[0].Link.TxY, 4, 9));
-        StreetModel model = StreetSnapshot.Model(Map.Grid, fit, ErrorBar.Prior, 100, 1);
+        StreetFormula model = StreetSnapshot.Model(Map.Grid, fit, ErrorBar.Prior, 100, 1);
         TileRaster tiles = StreetSnapshot.Tiles(Map.Grid, fit);
         Assert.All(Town.Test, report =>
         {
             var link = new StoredLink { Link = Map.Grid.ToLink(report.Tx, report.Rx) };
-            fit.Evaluate(link, out Fitted fitted);
+            fit.Evaluate(link, out LinkEvaluation fitted);
             Assert.Equal(fitted.TileLossDb, model.Predict(tiles, link.Link).LossDb, 0.01);
         });
     }
@@ -59,8 +79,17 @@ public class TileFolderTests
     [Fact]
     public void A_tile_of_another_revision_and_a_newer_format_are_each_named()
     {
-        Assert.Contains("does not match the checksum", Assert.Throws<InvalidDataException>(() => TileFolder.Load(Encoded.Manifest, key => TileCodec.Encode(new Tile(key)))).Message);
-        byte[] newer = Encoding.UTF8.GetBytes(Encoding.UTF8.GetString(Encoded.Manifest.ToJson()).Replace("\"format\":1", "\"format\":2"));
+        Assert.Contains(
+            "does not match the checksum",
+            Assert
+                .Throws<InvalidDataException>(() =>
+                    TileFolder.Load(Encoded.Manifest, key => TileCodec.Encode(new Tile(key)))
+                )
+                .Message
+        );
+        byte[] newer = Encoding.UTF8.GetBytes(
+            Encoding.UTF8.GetString(Encoded.Manifest.ToJson()).Replace("\"format\":1", "\"format\":2")
+        );
         Assert.Contains("upgrade slf-edge", Assert.Throws<InvalidDataException>(() => Load(newer)).Message);
     }
 
@@ -69,7 +98,9 @@ public class TileFolderTests
     {
         var tile = new Tile(Map.Tiles.All[0].Key);
         var random = new Random(1);
-        Array.ForEach([tile.Field, tile.Local, tile.Evidence], band => Seeded.Floats(random, band.Length, 0, 1e6f).CopyTo(band, 0));
+        Array.ForEach([tile.Field, tile.Local, tile.Evidence], band =>
+            Seeded.Floats(random, band.Length, 0, 1e6f).CopyTo(band, 0)
+        );
         Assert.InRange(TileCodec.Encode(tile).Length, 10_000, TileCodec.MaxBytes);
     }
 
@@ -77,7 +108,15 @@ public class TileFolderTests
     public void A_damaged_tile_is_refused_or_holds_finite_numbers()
     {
         (TileKey key, byte[] file) = Encoded.Tiles.MaxBy(tile => tile.Value.Length);
-        Assert.InRange(Seeded.Mutations(file, 2000).Count(damaged => IsRefused(() => Assert.True(TileCodec.Decode(key, damaged).Field.All(float.IsFinite)))), 500, 1999);
+        Assert.InRange(
+            Seeded
+                .Mutations(file, 2000)
+                .Count(damaged =>
+                    IsRefused(() => Assert.True(TileCodec.Decode(key, damaged).Field.All(float.IsFinite)))
+                ),
+            500,
+            1999
+        );
     }
 
     [Fact]
@@ -87,13 +126,28 @@ public class TileFolderTests
         var random = new Random(1);
 
         // Most damage breaks the syntax, so digits are also swapped for other parts of a number.
-        IEnumerable<byte[]> wrongNumbers = Enumerable.Range(0, 600).Select(_ => json.Select(b => char.IsAsciiDigit((char)b) && random.Next(600) == 0 ? "-.e09"u8[random.Next(5)] : b).ToArray());
-        int refused = Seeded.Mutations(json, 600).Concat(wrongNumbers).Count(damaged => IsRefused(() =>
-        {
-            Manifest manifest = Manifest.Parse(damaged);
-            var map = new LossMap(manifest.Site, new TileRaster(manifest.Grid, []), manifest.Model, manifest.Fallback);
-            Assert.True(double.IsFinite(map.Predict(Town.Test[0].Tx, Town.Test[0].Rx).LossDb));
-        }));
+        IEnumerable<byte[]> wrongNumbers = Enumerable
+            .Range(0, 600)
+            .Select(_ =>
+                json.Select(b => char.IsAsciiDigit((char)b) && random.Next(600) == 0 ? "-.e09"u8[random.Next(5)] : b)
+                    .ToArray()
+            );
+        int refused = Seeded
+            .Mutations(json, 600)
+            .Concat(wrongNumbers)
+            .Count(damaged =>
+                IsRefused(() =>
+                {
+                    Manifest manifest = Manifest.Parse(damaged);
+                    var map = new LossMap(
+                        manifest.Site,
+                        new TileRaster(manifest.Grid, []),
+                        manifest.Formula,
+                        manifest.Fallback
+                    );
+                    Assert.True(double.IsFinite(map.Predict(Town.Test[0].Tx, Town.Test[0].Rx).LossDb));
+                })
+            );
         Assert.InRange(refused, 600, 1199);
     }
 
@@ -111,5 +165,9 @@ public class TileFolderTests
     }
 
     private static LossMap Load(byte[]? manifest = null) =>
-        TileFolder.Load(path => path == "map.json" ? manifest ?? Encoded.Manifest.ToJson() : Encoded.Tiles.Single(tile => tile.Key.FilePath == path).Value);
+        TileFolder.Load(path =>
+            path == "map.json"
+                ? manifest ?? Encoded.Manifest.ToJson()
+                : Encoded.Tiles.Single(tile => tile.Key.FilePath == path).Value
+        );
 }

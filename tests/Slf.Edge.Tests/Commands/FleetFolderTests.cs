@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
 using Slf.Core.Fleet;
 using Slf.Core.Geometry;
+using Slf.Core.Learning.Paper.Algebra;
 using Slf.Core.Maps;
 using Slf.Core.Tiles;
 
@@ -25,28 +26,50 @@ public sealed class FleetFolderTests : IDisposable
         string root = _folder["fleet"];
 
         // The guide's example starts.
-        var fleet = new FleetMap(Directory.GetDirectories(root)
-            .Where(folder => !Path.GetFileName(folder).StartsWith('.'))
-            .ToDictionary(
-                folder => Path.GetFileName(folder),
-                folder => TileFolder.Load(file => File.ReadAllBytes(Path.Combine(folder, file)))));
+        var fleet = new FleetMap(
+            Directory
+                .GetDirectories(root)
+                .Where(folder => !Path.GetFileName(folder).StartsWith('.'))
+                .ToDictionary(
+                    folder => Path.GetFileName(folder),
+                    folder => TileFolder.Load(file => File.ReadAllBytes(Path.Combine(folder, file)))
+                )
+        );
 
-        GeoPoint tx = new(48.1372, 11.5754), rx = new(48.1379, 11.5766);
+        GeoPoint tx = new(48.1372, 11.5754),
+            rx = new(48.1379, 11.5766);
         Prediction link = fleet.Predict(tx, rx);
         string answer = $"{link.LossDb:F2},{link.SigmaDb:F2},{fleet.UnitFor(tx, rx)}";
 
         // The guide's example ends.
-        Ran ran = await Ran.Async("predict", root, _folder.Write("links.csv", "tx_lat,tx_lon,rx_lat,rx_lon\n48.1372,11.5754,48.1379,11.5766\n"));
-        Assert.Equal(["tx_lat,tx_lon,rx_lat,rx_lon,predicted_loss_db,sigma_db,unit", $"48.1372,11.5754,48.1379,11.5766,{answer}"], ran.Lines);
+        Ran ran = await Ran.Async(
+            "predict",
+            root,
+            _folder.Write("links.csv", "tx_lat,tx_lon,rx_lat,rx_lon\n48.1372,11.5754,48.1379,11.5766\n")
+        );
+        Assert.Equal(
+            [
+                "tx_lat,tx_lon,rx_lat,rx_lon,predicted_loss_db,sigma_db,unit",
+                $"48.1372,11.5754,48.1379,11.5766,{answer}",
+            ],
+            ran.Lines
+        );
         Assert.EndsWith(",seasoned", answer);
-        string example = File.ReadAllText(Path.Combine(AppContext.BaseDirectory, "Commands", "FleetFolderTests.cs")).Split("// The guide's example ")[1]["starts.".Length..];
-        Assert.Contains(example.Replace("\n        ", "\n").Trim(), File.ReadAllText(Path.Combine(AppContext.BaseDirectory, "docs", "backend.md")));
+        string example = File.ReadAllText(Path.Combine(AppContext.BaseDirectory, "Commands", "FleetFolderTests.cs"))
+            .Split("// The guide's example ")[1]["starts.".Length..];
+        Assert.Contains(
+            example.Replace("\n        ", "\n").Trim(),
+            File.ReadAllText(Path.Combine(AppContext.BaseDirectory, "docs", "backend.md"))
+        );
     }
 
     [Fact]
     public async Task A_damaged_unit_costs_a_warning_and_metres_need_an_origin()
     {
-        File.WriteAllText(Directory.GetFiles(_folder["fleet/seasoned"], "*.tif", SearchOption.AllDirectories)[0], "damaged");
+        File.WriteAllText(
+            Directory.GetFiles(_folder["fleet/seasoned"], "*.tif", SearchOption.AllDirectories)[0],
+            "damaged"
+        );
         SampleMaps.Early.Write(_folder["fleet/third"], durable: false);
         string links = _folder.Write("links.csv", "tx_x,tx_y,rx_x,rx_y\n0,0,50,50\n");
         (await Ran.Async("predict", _folder["fleet"], links)).AssertFails(1, "positions in metres need an origin");
@@ -65,7 +88,11 @@ public sealed class FleetFolderTests : IDisposable
         (double x, double y) = WebMercator.Project(SampleMaps.Centre);
         for (int zoom = (int)index["minzoom"]!; zoom <= (int)index["maxzoom"]!; zoom++)
         {
-            Assert.Equal("PNG"u8, File.ReadAllBytes(_folder[$"web/{zoom}/{(int)(x * (1 << zoom))}/{(int)(y * (1 << zoom))}.png"]).AsSpan(1, 3));
+            Assert.Equal(
+                "PNG"u8,
+                File.ReadAllBytes(_folder[$"web/{zoom}/{(int)(x * (1 << zoom))}/{(int)(y * (1 << zoom))}.png"])
+                    .AsSpan(1, 3)
+            );
         }
     }
 
@@ -75,9 +102,18 @@ public sealed class FleetFolderTests : IDisposable
     [InlineData(1, "--from is off the map; the nearest site reaches", "fleet", "map.png", "11.5754,48.1372")]
     [InlineData(1, "there is no such folder", "nowhere", "map.png", "48.1372,11.5754")]
     [InlineData(1, "holds no map", "", "map.png", "48.1372,11.5754")]
-    public async Task A_refused_export_says_why_and_writes_nothing(int exitCode, string message, string maps, string name, string from)
+    public async Task A_refused_export_says_why_and_writes_nothing(
+        int exitCode,
+        string message,
+        string maps,
+        string name,
+        string from
+    )
     {
-        (await Ran.Async("export", _folder[maps], "--out", _folder[name], "--from", from)).AssertFails(exitCode, message);
+        (await Ran.Async("export", _folder[maps], "--out", _folder[name], "--from", from)).AssertFails(
+            exitCode,
+            message
+        );
         Assert.Empty(Directory.GetFiles(_folder.Path));
     }
 }

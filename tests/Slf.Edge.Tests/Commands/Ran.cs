@@ -6,11 +6,15 @@ namespace Slf.Edge.Tests.Commands;
 internal sealed record Ran(int ExitCode, string Output, string Error)
 {
     /// <summary>The output of a command that must have succeeded.</summary>
-    public string[] Lines => ExitCode == 0 ? Output.ReplaceLineEndings("\n").Split('\n', StringSplitOptions.RemoveEmptyEntries) : throw new InvalidOperationException(Error);
+    public string[] Lines =>
+        ExitCode == 0
+            ? Output.ReplaceLineEndings("\n").Split('\n', StringSplitOptions.RemoveEmptyEntries)
+            : throw new InvalidOperationException(Error);
 
     public static async Task<Ran> Async(params string[] arguments)
     {
-        using StringWriter output = new(), error = new();
+        using StringWriter output = new(),
+            error = new();
         int code = await CommandLine.RunAsync(arguments, output, error).WaitAsync(Wait.Deadline);
         return new Ran(code, output.ToString(), error.ToString());
     }

@@ -20,7 +20,9 @@ internal static class Contract
     public static JsonNode Json(string file) => JsonNode.Parse(File.ReadAllText(Path.Combine(Docs, file)))!;
 
     public static string ChannelOf(string topic) =>
-        Channels.Single(name => Regex.IsMatch(topic, $"^{Regex.Replace((string)Api["channels"]![name]!["address"]!, @"\{\w+\}", "[^/]+")}$"));
+        Channels.Single(name =>
+            Regex.IsMatch(topic, $"^{Regex.Replace((string)Api["channels"]![name]!["address"]!, @"\{\w+\}", "[^/]+")}$")
+        );
 
     /// <summary>An empty payload, which clears a retained message, passes.</summary>
     public static void Check(Message message)
@@ -36,7 +38,10 @@ internal static class Contract
             using JsonDocument document = JsonDocument.Parse(message.Payload);
             lock (Schemas)
             {
-                Assert.True(Schemas[file].Evaluate(document.RootElement).IsValid, $"{message.Topic} does not fit {file}: {Encoding.UTF8.GetString(message.Payload.Span)}");
+                Assert.True(
+                    Schemas[file].Evaluate(document.RootElement).IsValid,
+                    $"{message.Topic} does not fit {file}: {Encoding.UTF8.GetString(message.Payload.Span)}"
+                );
             }
         }
     }
@@ -44,21 +49,37 @@ internal static class Contract
     private static Dictionary<string, JsonSchema> LoadSchemas()
     {
         var options = new BuildOptions { SchemaRegistry = new SchemaRegistry() };
-        return Directory.GetFiles(Path.Combine(Docs, "schemas")).Select(Path.GetFileName).ToDictionary(name => $"schemas/{name}", name =>
-        {
-            JsonNode schema = Json($"schemas/{name}");
-            if (name is not ("link.json" or "report.json") && !name!.StartsWith("request", StringComparison.Ordinal))
-            {
-                Close(schema);
-            }
+        return Directory
+            .GetFiles(Path.Combine(Docs, "schemas"))
+            .Select(Path.GetFileName)
+            .ToDictionary(
+                name => $"schemas/{name}",
+                name =>
+                {
+                    JsonNode schema = Json($"schemas/{name}");
+                    if (
+                        name is not ("link.json" or "report.json")
+                        && !name!.StartsWith("request", StringComparison.Ordinal)
+                    )
+                    {
+                        Close(schema);
+                    }
 
-            return JsonSchema.FromText(schema.ToJsonString(), options, new Uri($"file:///schemas/{name}"));
-        });
+                    return JsonSchema.FromText(schema.ToJsonString(), options, new Uri($"file:///schemas/{name}"));
+                }
+            );
     }
 
     private static void Close(JsonNode? node)
     {
-        foreach (JsonNode? child in node switch { JsonObject members => members.Select(member => member.Value), JsonArray items => items, _ => [] })
+        foreach (
+            JsonNode? child in node switch
+            {
+                JsonObject members => members.Select(member => member.Value),
+                JsonArray items => items,
+                _ => [],
+            }
+        )
         {
             Close(child);
         }

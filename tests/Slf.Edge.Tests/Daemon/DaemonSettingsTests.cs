@@ -1,7 +1,7 @@
 using System.Collections;
-using Slf.Edge.Daemon;
 using Slf.Edge.Mqtt;
 using Slf.Edge.Settings;
+using Slf.Edge.Unit.Configuration;
 
 namespace Slf.Edge.Tests.Daemon;
 
@@ -31,18 +31,28 @@ public class DaemonSettingsTests
     [Fact]
     public void The_default_is_an_own_broker_on_loopback_which_a_flag_can_choose_over_the_files_broker()
     {
-        var values = new SettingValues(SettingsFile.Parse("broker = mqtt://x", "file"), new Hashtable(), ("listen", "localhost:1999"));
+        var values = new SettingValues(
+            SettingsFile.Parse("broker = mqtt://x", "file"),
+            new Hashtable(),
+            ("listen", "localhost:1999")
+        );
 
         Assert.Equal("127.0.0.1:1883", $"{DaemonSettings.Read(SettingValues.Parse("")).Listen}");
-        Assert.Equal((null, "127.0.0.1:1999"), (DaemonSettings.Read(values).Broker, $"{DaemonSettings.Read(values).Listen}"));
+        Assert.Equal(
+            (null, "127.0.0.1:1999"),
+            (DaemonSettings.Read(values).Broker, $"{DaemonSettings.Read(values).Listen}")
+        );
     }
 
     [Theory]
     [InlineData("mqtt://localhost", 0)]
     [InlineData("mqtt://[::1]:1884", 0)]
-    [InlineData("mqtts://broker.example", Allowance.UplinkBytesPerHour)]
+    [InlineData("mqtts://broker.example", PublishLimits.UplinkBytesPerHour)]
     public void Only_a_broker_on_another_machine_has_a_budget_by_default(string url, long bytesPerHour) =>
-        Assert.Equal(bytesPerHour, DaemonSettings.Read(SettingValues.Parse($"broker = {url}")).BrokerAllowance.BytesPerHour);
+        Assert.Equal(
+            bytesPerHour,
+            DaemonSettings.Read(SettingValues.Parse($"broker = {url}")).BrokerLimits.BytesPerHour
+        );
 
     [Fact]
     public void A_password_file_may_have_a_byte_order_mark_and_a_line_end()
@@ -50,7 +60,9 @@ public class DaemonSettingsTests
         using var folder = new TempFolder();
         string file = folder.Write("password", "\uFEFF pass word\r\n");
 
-        BrokerOptions fleet = DaemonSettings.Read(SettingValues.Parse($"[fleet]\nbroker = mqtts://x\nusername = ann\npassword_file = {file}")).Fleet!;
+        BrokerOptions fleet = DaemonSettings
+            .Read(SettingValues.Parse($"[fleet]\nbroker = mqtts://x\nusername = ann\npassword_file = {file}"))
+            .Fleet!;
 
         Assert.Equal((" pass word", "mqtts://x:8883"), (fleet.Password, $"{fleet}"));
     }

@@ -4,10 +4,10 @@ using System.Text;
 using System.Text.Json.Nodes;
 using Microsoft.Extensions.Time.Testing;
 using Slf.Core.Geometry;
-using Slf.Core.Learning;
+using Slf.Core.Learning.Factory;
 using Slf.Core.Simulation;
-using Slf.Edge.Daemon;
-using Slf.Edge.Hardware;
+using Slf.Edge.Unit.Hardware;
+using Slf.Edge.Unit.Learning;
 
 namespace Slf.Edge.Tests.Daemon;
 
@@ -17,26 +17,27 @@ public class LearningTests
     public void Idle_work_waits_for_a_burst_to_end_but_not_for_steady_traffic()
     {
         var time = new FakeTimeProvider();
-        var lull = new Lull(time);
+        var lull = new IdleDetector(time);
         Assert.True(lull.HasCome);
         lull.NoteReports();
         Assert.False(lull.HasCome);
-        time.Advance(Lull.Quiet);
+        time.Advance(IdleDetector.Quiet);
         Assert.True(lull.HasCome);
 
         lull.NoteSettled();
-        TimeSpan gap = Lull.Quiet / 5;
-        for (TimeSpan waited = default; waited < 2 * Lull.Patience; waited += gap, time.Advance(gap))
+        TimeSpan gap = IdleDetector.Quiet / 5;
+        for (TimeSpan waited = default; waited < 2 * IdleDetector.Patience; waited += gap, time.Advance(gap))
         {
             lull.NoteReports();
-            Assert.Equal(waited >= Lull.Patience, lull.HasCome);
+            Assert.Equal(waited >= IdleDetector.Patience, lull.HasCome);
         }
     }
 
     [Fact]
     public async Task A_burst_gives_the_same_map_however_it_is_paced()
     {
-        await using Rig atOnce = await Rig.StartAsync(), inPieces = await Rig.StartAsync();
+        await using Rig atOnce = await Rig.StartAsync(),
+            inPieces = await Rig.StartAsync();
         await atOnce.TeachAsync(2000);
         for (int sent = 0; sent < 2000; sent += 200)
         {
@@ -46,7 +47,10 @@ public class LearningTests
 
         await inPieces.Client.AskAsync("sync");
         string links = Traffic.Links(Rig.Reports(50, skip: 2000));
-        Assert.Equal((await atOnce.Client.AskAsync("predict", links))["links"]!.ToJsonString(), (await inPieces.Client.AskAsync("predict", links))["links"]!.ToJsonString());
+        Assert.Equal(
+            (await atOnce.Client.AskAsync("predict", links))["links"]!.ToJsonString(),
+            (await inPieces.Client.AskAsync("predict", links))["links"]!.ToJsonString()
+        );
     }
 
     [Fact]
@@ -54,13 +58,34 @@ public class LearningTests
     {
         SimulatedReport[] reports = Rig.Reports(6000);
         var obstacle = new Obstacle(reports.Select(report => report.ToReport()).ToArray().BusyPlaces().First());
-        await using Rig rig = await Rig.StartAsync(Rig.Settings with { PixelMetres = 4, Learner = new LearnerOptions { MemoryLinks = 16_384 } });
+        await using Rig rig = await Rig.StartAsync(
+            Rig.Settings with
+            {
+                PixelMetres = 4,
+                Learner = new LearnerOptions { MemoryLinks = 16_384 },
+            }
+        );
         Assert.Null((await rig.TeachAsync(6000))["changes"]);
 
-        await rig.Client.ReportAsync(Traffic.Payloads(reports.Select(report => obstacle.Blocks(report.ToReport()) ? report with { PowerDbm = report.PowerDbm - Obstacle.LossDb } : report)));
+        await rig.Client.ReportAsync(
+            Traffic.Payloads(
+                reports.Select(report =>
+                    obstacle.Blocks(report.ToReport())
+                        ? report with
+                        {
+                            PowerDbm = report.PowerDbm - Obstacle.LossDb,
+                        }
+                        : report
+                )
+            )
+        );
         JsonNode changes = (await rig.Client.AskAsync("sync"))["changes"]!;
 
-        Assert.InRange(new GeoPoint((double)changes["last_lat"]!, (double)changes["last_lon"]!).DistanceMetres(obstacle.Centre), 0, Obstacle.RadiusMetres);
+        Assert.InRange(
+            new GeoPoint((double)changes["last_lat"]!, (double)changes["last_lon"]!).DistanceMetres(obstacle.Centre),
+            0,
+            Obstacle.RadiusMetres
+        );
         Assert.All(rig.Client.Heard, Contract.Check);
     }
 
@@ -69,9 +94,23 @@ public class LearningTests
     {
         using var gpsd = new TcpListener(IPAddress.Loopback, 0);
         gpsd.Start();
-        await using Rig rig = await Rig.StartAsync(Rig.Settings with { Hardware = HardwareSettings.None with { Nmea = new GpsdSource("127.0.0.1", ((IPEndPoint)gpsd.LocalEndpoint).Port) } });
+        await using Rig rig = await Rig.StartAsync(
+            Rig.Settings with
+            {
+                Hardware = HardwareSettings.None with
+                {
+                    Nmea = new GpsdSource("127.0.0.1", ((IPEndPoint)gpsd.LocalEndpoint).Port),
+                },
+            }
+        );
         await rig.TeachAsync();
-        async Task<JsonArray> AskAsync() => (await rig.Client.AskAsync("predict", """{"links":[{"tx_x":-30,"tx_y":0},{"tx_x":-30,"tx_y":0,"rx_x":60,"rx_y":20}]}"""))["links"]!.AsArray();
+        async Task<JsonArray> AskAsync() =>
+            (
+                await rig.Client.AskAsync(
+                    "predict",
+                    """{"links":[{"tx_x":-30,"tx_y":0},{"tx_x":-30,"tx_y":0,"rx_x":60,"rx_y":20}]}"""
+                )
+            )["links"]!.AsArray();
         Assert.NotNull((await AskAsync())[0]!["error"]);
 
         using TcpClient daemon = await gpsd.AcceptTcpClientAsync().WaitAsync(Wait.Deadline);

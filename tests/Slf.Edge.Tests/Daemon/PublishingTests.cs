@@ -1,10 +1,12 @@
 using System.Collections.Concurrent;
 using System.Text.Json.Nodes;
 using Slf.Core.Learning;
+using Slf.Core.Learning.Factory;
 using Slf.Core.Maps;
 using Slf.Core.Tiles;
-using Slf.Edge.Daemon;
 using Slf.Edge.Mqtt;
+using Slf.Edge.Unit.Configuration;
+using Slf.Edge.Unit.Storage;
 
 namespace Slf.Edge.Tests.Daemon;
 
@@ -13,7 +15,7 @@ public class PublishingTests
     [Fact]
     public void Only_a_tile_that_changed_enough_gets_a_new_file_unless_every_change_is_wanted()
     {
-        ILearner learner = Learners.Create(Rig.Site, 2, Rig.Settings.Learner);
+        ILearner learner = LearnerFactory.Create(Rig.Site, 2, Rig.Settings.Learner);
         Array.ForEach(Rig.Reports(500), report => learner.Learn(report.ToReport()));
 
         // A link has two ends, so it changes by twice the nudge.
@@ -28,13 +30,14 @@ public class PublishingTests
             return map;
         }
 
-        Edition first = Edition.Next(null, Nudged(), 1, () => 1);
-        long[] Revisions(Edition edition) => [.. edition.Files.Manifest.Tiles.Take(3).Select(tile => tile.Revision)];
+        MapRevision first = MapRevision.Next(null, Nudged(), 1, () => 1);
+        long[] Revisions(MapRevision edition) =>
+            [.. edition.Files.Manifest.Tiles.Take(3).Select(tile => tile.Revision)];
 
-        Assert.Same(first, Edition.Next(first, Nudged(), 0, () => 2));
-        Assert.Same(first, Edition.Next(first, Nudged(0.3f, 0.3f), 1, () => 2));
-        Assert.Equal([1, 2, 1], Revisions(Edition.Next(first, Nudged(0.3f, 0.8f), 1, () => 2)));
-        Assert.Equal([2, 2, 1], Revisions(Edition.Next(first, Nudged(0.3f, 0.8f), 0, () => 2)));
+        Assert.Same(first, MapRevision.Next(first, Nudged(), 0, () => 2));
+        Assert.Same(first, MapRevision.Next(first, Nudged(0.3f, 0.3f), 1, () => 2));
+        Assert.Equal([1, 2, 1], Revisions(MapRevision.Next(first, Nudged(0.3f, 0.8f), 1, () => 2)));
+        Assert.Equal([2, 2, 1], Revisions(MapRevision.Next(first, Nudged(0.3f, 0.8f), 0, () => 2)));
     }
 
     [Fact]
@@ -51,7 +54,9 @@ public class PublishingTests
             seen[message.Topic] = TileCodec.Checksum(message.Payload.Span);
             if (message.Topic == rig.Client.Topics.Map)
             {
-                Assert.All(Manifest.Parse(message.Payload).Tiles, tile => Assert.Equal(tile.Checksum, seen[rig.Client.Topics.Tile(tile.Key)]));
+                Assert.All(Manifest.Parse(message.Payload).Tiles, tile =>
+                    Assert.Equal(tile.Checksum, seen[rig.Client.Topics.Tile(tile.Key)])
+                );
             }
         }
     }
@@ -67,7 +72,10 @@ public class PublishingTests
 
         List<string> retained = [];
         await broker.VisitRetainedAsync("slf/unit/tile/#", kept => retained.Add(kept.Topic));
-        Assert.Equal(rig.Daemon.Map!.Tiles.All.Select(tile => rig.Client.Topics.Tile(tile.Key)).Order(), retained.Order());
+        Assert.Equal(
+            rig.Daemon.Map!.Tiles.All.Select(tile => rig.Client.Topics.Tile(tile.Key)).Order(),
+            retained.Order()
+        );
         await Wait.UntilAsync(() => (string?)rig.Client.Latest("state")!["state"] == "offline");
     }
 
@@ -75,10 +83,17 @@ public class PublishingTests
     public async Task The_fleet_gets_maps_within_its_budget_and_answers_but_gives_and_sees_no_report()
     {
         ConcurrentQueue<string> topics = [];
-        await using EmbeddedBroker fleet = await EmbeddedBroker.StartAsync(ListenOptions.AnyLoopbackPort, message => topics.Enqueue(message.Topic));
+        await using EmbeddedBroker fleet = await EmbeddedBroker.StartAsync(ListenOptions.AnyLoopbackPort, message =>
+            topics.Enqueue(message.Topic)
+        );
         await using UnitClient backend = await UnitClient.ConnectAsync(fleet.Address, Rig.Unit);
         await using Rig rig = await Rig.StartAsync(
-            Rig.Settings with { Fleet = fleet.Address with { Timeout = TimeSpan.FromDays(9) }, FleetAllowance = new Allowance(TimeSpan.FromDays(1), BytesPerHour: 8000) });
+            Rig.Settings with
+            {
+                Fleet = fleet.Address with { Timeout = TimeSpan.FromDays(9) },
+                FleetLimits = new PublishLimits(TimeSpan.FromDays(1), BytesPerHour: 8000),
+            }
+        );
         long? FleetRevision() => (long?)backend.Latest("map")?["revision"];
         await Wait.UntilAsync(() => FleetRevision() is not null);
 

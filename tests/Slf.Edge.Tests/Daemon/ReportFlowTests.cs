@@ -1,10 +1,12 @@
 using System.Text;
 using System.Text.Json.Nodes;
 using Slf.Core.Geometry;
-using Slf.Edge.Daemon;
+using Slf.Edge.Input.Reports;
 using Slf.Edge.Mqtt;
-using Slf.Edge.Reports;
 using Slf.Edge.Settings;
+using Slf.Edge.Unit.Configuration;
+using Slf.Edge.Unit.Intake;
+using Slf.Edge.Unit.Status;
 
 namespace Slf.Edge.Tests.Daemon;
 
@@ -16,27 +18,54 @@ public class ReportFlowTests
     public async Task Bad_reports_are_counted_by_reason_and_cost_no_good_one()
     {
         await using Rig rig = await Rig.StartAsync();
-        await rig.Client.SendAsync("report", string.Join('\n', Good, "{oops", Good.Replace("-70", "NaN"), """{"tx_x":1,"tx_y":2}""", Good, Good.Replace("-70", "900")));
+        await rig.Client.SendAsync(
+            "report",
+            string.Join(
+                '\n',
+                Good,
+                "{oops",
+                Good.Replace("-70", "NaN"),
+                """{"tx_x":1,"tx_y":2}""",
+                Good,
+                Good.Replace("-70", "900")
+            )
+        );
         await rig.Client.SendAsync("report", new string(' ', Message.MaxPayloadBytes + 10_000));
-        await rig.Client.SendAsync("report", $$"""[{"tx_lat":95,"tx_lon":0,"rssi_dbm":-70},{"tx_x":7654,"tx_y":0,"rssi_dbm":-70,"tx_id":"secret-car"},{{Good}}]""");
+        await rig.Client.SendAsync(
+            "report",
+            $$"""[{"tx_lat":95,"tx_lon":0,"rssi_dbm":-70},{"tx_x":7654,"tx_y":0,"rssi_dbm":-70,"tx_id":"secret-car"},{{Good}}]"""
+        );
 
         JsonNode status = await rig.Client.AskAsync("sync");
 
         Assert.Equal(
             """{"received":10,"learned":3,"queued":0,"dropped":0,"rejected":{"malformed":1,"too_large":1,"missing_field":1,"not_a_number":1,"bad_position":1,"bad_power":1,"outside_site":1}}""",
-            status["reports"]!.ToJsonString());
-        Assert.Equal(("reports_rejected", "outside_site"), ((string?)status["health"], (string?)status["last_rejection"]!["reason"]));
+            status["reports"]!.ToJsonString()
+        );
+        Assert.Equal(
+            ("reports_rejected", "outside_site"),
+            ((string?)status["health"], (string?)status["last_rejection"]!["reason"])
+        );
         Assert.Contains("check the site setting", (string?)status["last_rejection"]!["detail"]);
-        Assert.DoesNotContain("secret-car", rig.Log + string.Concat(rig.Client.Heard.Select(message => Encoding.UTF8.GetString(message.Payload.Span))));
+        Assert.DoesNotContain(
+            "secret-car",
+            rig.Log + string.Concat(rig.Client.Heard.Select(message => Encoding.UTF8.GetString(message.Payload.Span)))
+        );
     }
 
     [Fact]
     public async Task The_advice_is_about_the_commonest_rejection_and_not_the_latest()
     {
         await using Rig rig = await Rig.StartAsync();
-        await rig.Client.SendAsync("report", string.Join('\n', Enumerable.Repeat(Good.Replace("-70", "900"), 5).Append("{oops")));
+        await rig.Client.SendAsync(
+            "report",
+            string.Join('\n', Enumerable.Repeat(Good.Replace("-70", "900"), 5).Append("{oops"))
+        );
 
-        Assert.Contains("mainly as bad_power: rssi_dbm must be", (string?)(await rig.Client.AskAsync("sync"))["advice"]);
+        Assert.Contains(
+            "mainly as bad_power: rssi_dbm must be",
+            (string?)(await rig.Client.AskAsync("sync"))["advice"]
+        );
     }
 
     [Theory]
@@ -46,7 +75,12 @@ public class ReportFlowTests
     public async Task With_no_site_a_lone_first_report_does_not_fix_it(string probe, bool restart)
     {
         using var state = new TempFolder();
-        DaemonSettings settings = Rig.Settings with { Reports = new ReportSettings(), StateFolder = state.Path, PixelMetres = 12 };
+        DaemonSettings settings = Rig.Settings with
+        {
+            Reports = new ReportSettings(),
+            StateFolder = state.Path,
+            PixelMetres = 12,
+        };
         await using Rig first = await Rig.StartAsync(settings);
         await first.Client.SendAsync("report", probe);
         await first.Client.AskAsync("sync");
@@ -58,7 +92,13 @@ public class ReportFlowTests
         Assert.Equal(restart, Directory.Exists(state["set-aside/1"]));
 
         // Enough reports have come, so however many now come from elsewhere, the site stays.
-        await rig.Client.SendAsync("report", string.Join('\n', Enumerable.Repeat("""{"tx_lat":40,"tx_lon":-8,"rx_lat":40,"rx_lon":-8.001,"rssi_dbm":-70}""", 3000)));
+        await rig.Client.SendAsync(
+            "report",
+            string.Join(
+                '\n',
+                Enumerable.Repeat("""{"tx_lat":40,"tx_lon":-8,"rx_lat":40,"rx_lon":-8.001,"rssi_dbm":-70}""", 3000)
+            )
+        );
         Assert.Equal(1200, (long)(await rig.Client.AskAsync("sync"))["map"]!["learned"]!);
     }
 
@@ -75,7 +115,10 @@ public class ReportFlowTests
         queue.Accept(new(default, default, -1));
         ReportCounts counts = queue.Counts();
 
-        Assert.Equal((Limits.QueuedReports + 8, 3, Limits.QueuedReports - 4, 7, 2), (counts.Received, counts.Learned, counts.Queued, counts.Dropped, counts.Rejected.Sum()));
+        Assert.Equal(
+            (Limits.QueuedReports + 8, 3, Limits.QueuedReports - 4, 7, 2),
+            (counts.Received, counts.Learned, counts.Queued, counts.Dropped, counts.Rejected.Sum())
+        );
         Assert.Equal(5, queue.Peek(1)[0].LossDb);
         queue.Settle(queue.Peek(int.MaxValue).Length, 0, default);
         Assert.Equal(-1, Assert.Single(queue.Peek(10).ToArray()).LossDb);
@@ -85,19 +128,31 @@ public class ReportFlowTests
     public async Task With_no_site_the_first_reports_choose_one_despite_a_stray_and_it_is_remembered()
     {
         using var state = new TempFolder();
-        DaemonSettings settings = Rig.Settings with { Reports = new ReportSettings(), StateFolder = state.Path, PixelMetres = 12 };
+        DaemonSettings settings = Rig.Settings with
+        {
+            Reports = new ReportSettings(),
+            StateFolder = state.Path,
+            PixelMetres = 12,
+        };
         JsonNode map;
         await using (Rig rig = await Rig.StartAsync(settings))
         {
             Assert.Contains("no map yet", await rig.RefusalAsync("predict", Good));
-            await rig.Client.SendAsync("report", """{"tx_lat":40,"tx_lon":-8,"rx_lat":40,"rx_lon":-8.001,"rssi_dbm":-70}""");
+            await rig.Client.SendAsync(
+                "report",
+                """{"tx_lat":40,"tx_lon":-8,"rx_lat":40,"rx_lon":-8.001,"rssi_dbm":-70}"""
+            );
             await rig.SendAsync(200);
             await rig.PassUntilAsync(() => rig.Client.Latest("map") is not null);
             JsonNode status = await rig.Client.AskAsync("sync");
             map = status["map"]!;
 
             Assert.Equal((200, 500), (status.Count("learned"), (double)map["radius_m"]!));
-            Assert.InRange(new GeoPoint((double)map["lat"]!, (double)map["lon"]!).DistanceMetres(Rig.Site.Centre), 0, 80);
+            Assert.InRange(
+                new GeoPoint((double)map["lat"]!, (double)map["lon"]!).DistanceMetres(Rig.Site.Centre),
+                0,
+                80
+            );
         }
 
         await using Rig again = await Rig.StartAsync(settings);
@@ -113,7 +168,14 @@ public class ReportFlowTests
         await broker.PublishAsync(new Message("slf/unit/request/reset", "{}"u8.ToArray(), Retain: true));
         using var state = new TempFolder();
         await using Rig rig = await Rig.StartAsync(
-            Rig.Settings with { Broker = broker.Address, AllowReset = true, StateFolder = state.Path, Reports = Rig.Settings.Reports with { Topics = ["slf/#", "slf/+/extra"] } });
+            Rig.Settings with
+            {
+                Broker = broker.Address,
+                AllowReset = true,
+                StateFolder = state.Path,
+                Reports = Rig.Settings.Reports with { Topics = ["slf/#", "slf/+/extra"] },
+            }
+        );
 
         await rig.Client.SendAsync("extra", Good);
         await rig.Client.SendAsync("report", Good);
@@ -126,14 +188,27 @@ public class ReportFlowTests
     [Fact]
     public async Task Vanetza_messages_and_mapped_fields_are_learned_while_requests_keep_their_own_names()
     {
-        ReportSettings reports = ReportSettings.Read(SettingValues.Parse("vanetza = +/vanetza/out/cam\n[reports]\ntopics = other\n[mapping]\nrssi_dbm = radio.level\ntx_x = east"));
-        await using Rig rig = await Rig.StartAsync(Rig.Settings with { Reports = reports with { Site = Rig.Site, Antenna = Rig.Site.Centre } });
-        Task PublishAsync(string topic, string json) => rig.Client.Connection.PublishAsync(new Message(topic, Encoding.UTF8.GetBytes(json)));
+        ReportSettings reports = ReportSettings.Read(
+            SettingValues.Parse(
+                "vanetza = +/vanetza/out/cam\n[reports]\ntopics = other\n[mapping]\nrssi_dbm = radio.level\ntx_x = east"
+            )
+        );
+        await using Rig rig = await Rig.StartAsync(
+            Rig.Settings with
+            {
+                Reports = reports with { Site = Rig.Site, Antenna = Rig.Site.Centre },
+            }
+        );
+        Task PublishAsync(string topic, string json) =>
+            rig.Client.Connection.PublishAsync(new Message(topic, Encoding.UTF8.GetBytes(json)));
         static string Cam(string head, GeoPoint at) =>
             $$"""{{{head}},"timestamp":1700000000.5,"stationType":5,"latitude":{{at.Latitude}},"longitude":{{at.Longitude}},"semiMajorConf":100}""";
 
         await PublishAsync("obu7/vanetza/own/cam", Cam("\"stationID\":7", Rig.Site.Centre.Offset(20, 0)));
-        await PublishAsync("obu7/vanetza/out/cam", Cam("\"stationID\":8,\"receiverID\":7,\"rssi\":-71", Rig.Site.Centre.Offset(-20, 0)));
+        await PublishAsync(
+            "obu7/vanetza/out/cam",
+            Cam("\"stationID\":8,\"receiverID\":7,\"rssi\":-71", Rig.Site.Centre.Offset(-20, 0))
+        );
         await PublishAsync("other", """{"east":30,"tx_y":4,"radio":{"level":-66}}""");
         JsonNode status = await rig.Client.AskAsync("sync");
 
@@ -159,17 +234,29 @@ public class ReportFlowTests
         foreach (int days in (int[])[365, -365])
         {
             rig.Time.Jump = TimeSpan.FromDays(days);
-            Assert.Equal(Without("cpu_temperature_c", status), Without("cpu_temperature_c", await rig.Client.AskAsync("sync")));
+            Assert.Equal(
+                Without("cpu_temperature_c", status),
+                Without("cpu_temperature_c", await rig.Client.AskAsync("sync"))
+            );
         }
 
-        await rig.PassUntilAsync(() => (string?)rig.Client.Latest("status")?["health"] == "no_reports", stepSeconds: 20);
+        await rig.PassUntilAsync(
+            () => (string?)rig.Client.Latest("status")?["health"] == "no_reports",
+            stepSeconds: 20
+        );
         Assert.Contains("slf/unit/report", (string?)rig.Client.Latest("status")!["advice"]);
     }
 
     [Fact]
     public async Task The_paper_learner_runs_in_the_daemon_too()
     {
-        await using Rig rig = await Rig.StartAsync(Rig.Settings with { Learner = new() { Name = "paper" }, PixelMetres = 25 });
+        await using Rig rig = await Rig.StartAsync(
+            Rig.Settings with
+            {
+                Learner = new() { Name = "paper" },
+                PixelMetres = 25,
+            }
+        );
         await rig.TeachAsync(300);
 
         JsonNode link = (await rig.Client.AskAsync("predict", Good))["links"]![0]!;

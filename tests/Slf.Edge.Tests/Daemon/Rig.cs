@@ -2,10 +2,11 @@ using System.Collections.Concurrent;
 using System.Text.Json.Nodes;
 using Microsoft.Extensions.Time.Testing;
 using Slf.Core.Geometry;
-using Slf.Core.Learning;
+using Slf.Core.Learning.Factory;
 using Slf.Core.Simulation;
-using Slf.Edge.Daemon;
-using Slf.Edge.Reports;
+using Slf.Edge.Input.Reports;
+using Slf.Edge.Unit;
+using Slf.Edge.Unit.Configuration;
 
 namespace Slf.Edge.Tests.Daemon;
 
@@ -22,12 +23,13 @@ internal sealed class Rig : IAsyncDisposable
     public static Site Site => Town.Site;
 
     /// <summary>The small town's site, in coarse pixels that settle quickly.</summary>
-    public static DaemonSettings Settings { get; } = new()
-    {
-        Reports = new ReportSettings { Site = Site, Antenna = Site.Centre },
-        PixelMetres = 6,
-        Learner = new LearnerOptions { MemoryLinks = 4096 },
-    };
+    public static DaemonSettings Settings { get; } =
+        new()
+        {
+            Reports = new ReportSettings { Site = Site, Antenna = Site.Centre },
+            PixelMetres = 6,
+            Learner = new LearnerOptions { MemoryLinks = 4096 },
+        };
 
     public JumpingClock Time { get; } = new();
 
@@ -41,11 +43,18 @@ internal sealed class Rig : IAsyncDisposable
 
     public static SimulatedReport[] Reports(int count, int skip = 0) => Pool[skip..(skip + count)];
 
-    public static async Task<Rig> StartAsync(DaemonSettings? settings = null, Func<Surroundings, Surroundings>? surroundings = null)
+    public static async Task<Rig> StartAsync(
+        DaemonSettings? settings = null,
+        Func<HostServices, HostServices>? surroundings = null
+    )
     {
         var rig = new Rig();
-        var world = new Surroundings { Time = rig.Time, Disk = rig.Disk };
-        rig.Daemon = await UnitDaemon.StartAsync(settings ?? Settings, rig._log.Enqueue, surroundings?.Invoke(world) ?? world);
+        var world = new HostServices { Time = rig.Time, Disk = rig.Disk };
+        rig.Daemon = await UnitDaemon.StartAsync(
+            settings ?? Settings,
+            rig._log.Enqueue,
+            surroundings?.Invoke(world) ?? world
+        );
         rig.Client = await UnitClient.ConnectAsync(rig.Daemon.Address, Unit);
         await rig.Client.OnlineAsync();
         return rig;
@@ -71,18 +80,20 @@ internal sealed class Rig : IAsyncDisposable
     }
 
     /// <summary>Lets time pass, a step at a time, until the condition holds.</summary>
-    public Task PassUntilAsync(Func<bool> condition, double stepSeconds = 1) => Wait.UntilAsync(() =>
-    {
-        if (condition())
+    public Task PassUntilAsync(Func<bool> condition, double stepSeconds = 1) =>
+        Wait.UntilAsync(() =>
         {
-            return true;
-        }
+            if (condition())
+            {
+                return true;
+            }
 
-        Time.Advance(TimeSpan.FromSeconds(stepSeconds));
-        return false;
-    });
+            Time.Advance(TimeSpan.FromSeconds(stepSeconds));
+            return false;
+        });
 
-    public async Task<string> RefusalAsync(string op, string json) => (string?)(await Client.RequestAsync(op, json))["error"] ?? "it was not refused";
+    public async Task<string> RefusalAsync(string op, string json) =>
+        (string?)(await Client.RequestAsync(op, json))["error"] ?? "it was not refused";
 
     public async ValueTask DisposeAsync()
     {
@@ -105,6 +116,7 @@ internal sealed class Rig : IAsyncDisposable
 
         public override long GetTimestamp() => _steady.GetTimestamp();
 
-        public override ITimer CreateTimer(TimerCallback callback, object? state, TimeSpan dueTime, TimeSpan period) => _steady.CreateTimer(callback, state, dueTime, period);
+        public override ITimer CreateTimer(TimerCallback callback, object? state, TimeSpan dueTime, TimeSpan period) =>
+            _steady.CreateTimer(callback, state, dueTime, period);
     }
 }

@@ -1,7 +1,7 @@
 using System.Text.Json.Nodes;
 using Slf.Core.Geometry;
-using Slf.Edge.Daemon;
-using Slf.Edge.Storage;
+using Slf.Edge.Unit.Configuration;
+using Slf.Edge.Unit.Storage;
 
 namespace Slf.Edge.Tests.Daemon;
 
@@ -43,7 +43,12 @@ public sealed class SavingTests : IDisposable
 
         Assert.Equal((long)before["revision"]!, (long)after["revision"]!);
         Assert.All(before["links"]!.AsArray().Zip(after["links"]!.AsArray()), pair =>
-            Assert.Equal((double)pair.First!["predicted_loss_db"]!, (double)pair.Second!["predicted_loss_db"]!, tolerance: 0.1));
+            Assert.Equal(
+                (double)pair.First!["predicted_loss_db"]!,
+                (double)pair.Second!["predicted_loss_db"]!,
+                tolerance: 0.1
+            )
+        );
         Assert.Equal(0, rig.Disk.Bytes);
     }
 
@@ -55,11 +60,17 @@ public sealed class SavingTests : IDisposable
         rig.Disk.IsFull = true;
 
         JsonNode status = await rig.TeachAsync(200);
-        Assert.Equal(("storage_fault", 400, 200), ((string?)status["health"], status.Count("learned"), LearnedIn(_state.Path)));
+        Assert.Equal(
+            ("storage_fault", 400, 200),
+            ((string?)status["health"], status.Count("learned"), LearnedIn(_state.Path))
+        );
         Assert.Contains("No space left", (string?)status["advice"]);
 
         rig.Disk.IsFull = false;
-        await rig.PassUntilAsync(() => (string?)rig.Client.Latest("status")!["health"] != "storage_fault", stepSeconds: 20);
+        await rig.PassUntilAsync(
+            () => (string?)rig.Client.Latest("status")!["health"] != "storage_fault",
+            stepSeconds: 20
+        );
         Assert.Equal(400, LearnedIn(_state.Path));
     }
 
@@ -120,9 +131,16 @@ public sealed class SavingTests : IDisposable
     [Fact]
     public async Task Metres_count_from_the_configured_centre_in_a_map_that_was_saved_with_another()
     {
-        JsonNode before = await TeachAndStopAsync(rig => rig.Client.AskAsync("predict", """{"tx_x":-50,"tx_y":10,"rx_x":60,"rx_y":0}"""));
+        JsonNode before = await TeachAndStopAsync(rig =>
+            rig.Client.AskAsync("predict", """{"tx_x":-50,"tx_y":10,"rx_x":60,"rx_y":0}""")
+        );
 
-        await using Rig rig = await Rig.StartAsync(Settings with { Reports = new() { Site = new Site(Rig.Site.Centre.Offset(0, 20), Rig.Site.RadiusMetres) } });
+        await using Rig rig = await Rig.StartAsync(
+            Settings with
+            {
+                Reports = new() { Site = new Site(Rig.Site.Centre.Offset(0, 20), Rig.Site.RadiusMetres) },
+            }
+        );
         JsonNode after = await rig.Client.AskAsync("predict", """{"tx_x":-50,"tx_y":-10,"rx_x":60,"rx_y":-20}""");
 
         Assert.Equal((double)before["links"]![0]!["tile_loss_db"]!, (double)after["links"]![0]!["tile_loss_db"]!, 0.05);
@@ -133,17 +151,24 @@ public sealed class SavingTests : IDisposable
     [InlineData(5000, 6, null, "another site")]
     [InlineData(0, 24, null, "another pixel size")]
     [InlineData(0, null, "paper", "another learner")]
-    public async Task A_map_that_the_settings_do_not_describe_is_set_aside(double movedMetres, int? pixelMetres, string? learner, string? difference)
+    public async Task A_map_that_the_settings_do_not_describe_is_set_aside(
+        double movedMetres,
+        int? pixelMetres,
+        string? learner,
+        string? difference
+    )
     {
         await TeachAndStopAsync(rig => rig.StatusAsync());
 
-        await using Rig rig = await Rig.StartAsync(Settings with
-        {
-            Reports = new() { Site = new Site(Rig.Site.Centre.Offset(movedMetres, 0), 50) },
-            PixelMetres = pixelMetres,
-            Learner = Settings.Learner with { Name = learner ?? "street" },
-            LearnerIsNamed = learner is not null,
-        });
+        await using Rig rig = await Rig.StartAsync(
+            Settings with
+            {
+                Reports = new() { Site = new Site(Rig.Site.Centre.Offset(movedMetres, 0), 50) },
+                PixelMetres = pixelMetres,
+                Learner = Settings.Learner with { Name = learner ?? "street" },
+                LearnerIsNamed = learner is not null,
+            }
+        );
 
         Assert.Contains(difference ?? "resumed", rig.Log);
         Assert.Equal(difference is null ? 200 : 0, (long)(await rig.StatusAsync())["map"]!["learned"]!);
@@ -169,7 +194,10 @@ public sealed class SavingTests : IDisposable
         Assert.Equal(400, LearnedIn(oldMap));
         Assert.Equal(0, (long)(await rig.StatusAsync())["map"]!["learned"]!);
         Assert.True((long)rig.Client.Latest("map")!["revision"]! > revision);
-        Assert.All(rig.Client.Heard.Where(message => message.Topic.Contains("/tile/")).GroupBy(message => message.Topic), tile => Assert.True(tile.Last().Payload.IsEmpty));
+        Assert.All(
+            rig.Client.Heard.Where(message => message.Topic.Contains("/tile/")).GroupBy(message => message.Topic),
+            tile => Assert.True(tile.Last().Payload.IsEmpty)
+        );
     }
 
     [Fact]
@@ -177,10 +205,14 @@ public sealed class SavingTests : IDisposable
     {
         await using Rig first = await Rig.StartAsync(Settings);
 
-        Assert.Contains("another slf-edge", (await Assert.ThrowsAsync<FailureException>(() => Rig.StartAsync(Settings))).Message);
+        Assert.Contains(
+            "another slf-edge",
+            (await Assert.ThrowsAsync<FailureException>(() => Rig.StartAsync(Settings))).Message
+        );
     }
 
-    private static long LearnedIn(string folder) => StateFolder.Read(folder, Rig.Settings.Learner, Assert.Fail).Status().Learned;
+    private static long LearnedIn(string folder) =>
+        StateFolder.Read(folder, Rig.Settings.Learner, Assert.Fail).Status().Learned;
 
     private async Task<JsonNode> TeachAndStopAsync(Func<Rig, Task<JsonNode>> ask)
     {

@@ -1,6 +1,6 @@
 using System.Text.RegularExpressions;
-using Slf.Edge.Daemon;
 using Slf.Edge.Settings;
+using Slf.Edge.Unit.Configuration;
 
 namespace Slf.Edge.Tests.Deploy;
 
@@ -24,11 +24,25 @@ public sealed class PackagedSettingsTests
     public void The_defaults_that_it_shows_are_the_real_ones()
     {
         // Both brokers are named, so that their sections count.
-        static DaemonSettings Read(string text) => DaemonSettings.Read(SettingValues.Parse(Regex.Replace(text, "^#?broker =", "broker = mqtts://broker.example", RegexOptions.Multiline)));
-        DaemonSettings usual = Read(Packaged), spelt = Read(Uncommented);
+        static DaemonSettings Read(string text) =>
+            DaemonSettings.Read(
+                SettingValues.Parse(
+                    Regex.Replace(text, "^#?broker =", "broker = mqtts://broker.example", RegexOptions.Multiline)
+                )
+            );
+        DaemonSettings usual = Read(Packaged),
+            spelt = Read(Uncommented);
 
         Assert.NotNull(usual.Fleet);
         Assert.Equal(usual.Reports.TxPowerDbm, spelt.Reports.TxPowerDbm);
-        Assert.Equal(usual, spelt with { LearnerIsNamed = false, Reports = usual.Reports, ResponsePrefixes = usual.ResponsePrefixes });
+        Assert.Equal(
+            usual,
+            spelt with
+            {
+                LearnerIsNamed = false,
+                Reports = usual.Reports,
+                ResponsePrefixes = usual.ResponsePrefixes,
+            }
+        );
     }
 }

@@ -1,8 +1,8 @@
 using Microsoft.Extensions.Time.Testing;
 using Slf.Core.Tiles;
-using Slf.Edge.Fleet;
+using Slf.Edge.Fleet.Collecting;
 using Slf.Edge.Mqtt;
-using Slf.Edge.Storage;
+using Slf.Edge.Unit.Storage;
 
 namespace Slf.Edge.Tests.Fleet;
 
@@ -11,7 +11,8 @@ public sealed class FleetMirrorTests : IDisposable
     private readonly TempFolder _folder = new();
     private readonly FakeTimeProvider _time = new();
     private readonly List<string> _warnings = [];
-    private readonly Message[] _early = SampleMaps.Messages(SampleMaps.Early, "u"), _late = SampleMaps.Messages(SampleMaps.Late, "u");
+    private readonly Message[] _early = SampleMaps.Messages(SampleMaps.Early, "u"),
+        _late = SampleMaps.Messages(SampleMaps.Late, "u");
     private FleetMirror _mirror;
 
     public FleetMirrorTests() => _mirror = NewMirror();
@@ -56,11 +57,16 @@ public sealed class FleetMirrorTests : IDisposable
         Send([_late[0] with { Payload = _late[0].Payload[1..] }, .. _late[1..]]);
         Assert.Equal(1, Revision);
         Assert.Equal(["u"], _mirror.Incomplete);
-        Assert.Equal([2, 6, 14], Enumerable.Range(1, 20).Where(_ =>
-        {
-            _time.Advance(TimeSpan.FromSeconds(1));
-            return _mirror.TakeOverdue(atOnce: false).Length > 0;
-        }));
+        Assert.Equal(
+            [2, 6, 14],
+            Enumerable
+                .Range(1, 20)
+                .Where(_ =>
+                {
+                    _time.Advance(TimeSpan.FromSeconds(1));
+                    return _mirror.TakeOverdue(atOnce: false).Length > 0;
+                })
+        );
         Send(_late[0]);
         Assert.Equal(2, Revision);
         Assert.Empty(_mirror.TakeOverdue(atOnce: true));
@@ -73,9 +79,22 @@ public sealed class FleetMirrorTests : IDisposable
         TileEntry entry = SampleMaps.Late.Manifest.Tiles[0] with { Checksum = TileCodec.Checksum(junk) };
         Send(_early);
         Send(_late[^1] with { Payload = default }, _late[^1] with { Payload = junk });
-        Send(_late[0] with { Payload = junk }, _late[^1] with { Payload = (SampleMaps.Late.Manifest with { Tiles = [entry] }).ToJson() });
+        Send(
+            _late[0] with
+            {
+                Payload = junk,
+            },
+            _late[^1] with
+            {
+                Payload = (SampleMaps.Late.Manifest with { Tiles = [entry] }).ToJson(),
+            }
+        );
         Assert.Equal(1, Revision);
-        Assert.Collection(_warnings, warning => Assert.Contains("not valid JSON", warning), warning => Assert.Contains("is damaged", warning));
+        Assert.Collection(
+            _warnings,
+            warning => Assert.Contains("not valid JSON", warning),
+            warning => Assert.Contains("is damaged", warning)
+        );
     }
 
     [Theory]
@@ -97,7 +116,11 @@ public sealed class FleetMirrorTests : IDisposable
     {
         Directory.CreateDirectory(_folder["out/notes"]);
         string notes = _folder.Write("out/notes/today.txt", "kept");
-        Send([.. _early, .. SampleMaps.Messages(SampleMaps.Late, "notes"), .. SampleMaps.Messages(SampleMaps.Late, "u", "other")]);
+        Send([
+            .. _early,
+            .. SampleMaps.Messages(SampleMaps.Late, "notes"),
+            .. SampleMaps.Messages(SampleMaps.Late, "u", "other"),
+        ]);
         Assert.Equal(("kept", 1, 2), (File.ReadAllText(notes), Revision, _warnings.Count));
     }
 
@@ -129,7 +152,8 @@ public sealed class FleetMirrorTests : IDisposable
         Assert.Equal((2, false), (Revision, _mirror.HasDiskFault));
     }
 
-    private FleetMirror NewMirror(long maxWaitingBytes = FleetMirror.MaxWaitingBytes) => new(_folder["out"], _ => { }, _warnings.Add, _time, maxWaitingBytes);
+    private FleetMirror NewMirror(long maxWaitingBytes = FleetMirror.MaxWaitingBytes) =>
+        new(_folder["out"], _ => { }, _warnings.Add, _time, maxWaitingBytes);
 
     private void Send(params Message[] messages)
     {

@@ -1,8 +1,9 @@
 using System.Globalization;
 using Slf.Core.Learning;
+using Slf.Core.Learning.Factory;
 using Slf.Core.Simulation;
 using Slf.Edge.Commands;
-using Slf.Edge.Storage;
+using Slf.Edge.Unit.Storage;
 
 namespace Slf.Edge.Tests.Formats;
 
@@ -18,10 +19,20 @@ public class KeptFormatTests
     [InlineData("paper/tiles", "paper-tiles.csv")]
     public async Task A_kept_folder_gives_the_answers_that_it_gave_then(string folder, string answers)
     {
-        StringWriter output = new(), error = new();
-        Assert.Equal(0, await CommandLine.RunAsync(["predict", Path.Combine(Kept, folder), Path.Combine(Kept, "links.csv")], output, error));
+        StringWriter output = new(),
+            error = new();
+        Assert.Equal(
+            0,
+            await CommandLine.RunAsync(
+                ["predict", Path.Combine(Kept, folder), Path.Combine(Kept, "links.csv")],
+                output,
+                error
+            )
+        );
         Assert.Equal("", error.ToString());
-        Assert.Equal(Answers(File.ReadAllText(Path.Combine(Kept, answers))), Answers(output.ToString()), (then, now) => Math.Abs(then - now) <= 0.05);
+        Assert.Equal(Answers(File.ReadAllText(Path.Combine(Kept, answers))), Answers(output.ToString()), (then, now) =>
+            Math.Abs(then - now) <= 0.05
+        );
     }
 
     [Theory]
@@ -37,13 +48,23 @@ public class KeptFormatTests
 
         learner.Learn(new TownSimulator(1, 200).Next().ToReport());
         folder.Save(learner);
-        Assert.Equal(6001, StateFolder.Read(copy.Path, new LearnerOptions(), warning => Assert.Fail(warning)).Status().Learned);
+        Assert.Equal(
+            6001,
+            StateFolder.Read(copy.Path, new LearnerOptions(), warning => Assert.Fail(warning)).Status().Learned
+        );
     }
 
     private static double[] Answers(string csv)
     {
-        string[][] rows = [.. csv.Split(['\r', '\n'], StringSplitOptions.RemoveEmptyEntries).Select(row => row.Split(','))];
+        string[][] rows =
+        [
+            .. csv.Split(['\r', '\n'], StringSplitOptions.RemoveEmptyEntries).Select(row => row.Split(',')),
+        ];
         int[] columns = [Array.IndexOf(rows[0], "predicted_loss_db"), Array.IndexOf(rows[0], "sigma_db")];
-        return [.. rows[1..].SelectMany(row => columns.Select(column => double.Parse(row[column], CultureInfo.InvariantCulture)))];
+        return
+        [
+            .. rows[1..]
+                .SelectMany(row => columns.Select(column => double.Parse(row[column], CultureInfo.InvariantCulture))),
+        ];
     }
 }

@@ -6,7 +6,8 @@ using System.Text;
 using Microsoft.Extensions.Time.Testing;
 using Microsoft.Win32.SafeHandles;
 using Slf.Core.Geometry;
-using Slf.Edge.Hardware;
+using Slf.Core.Learning.Paper.Algebra;
+using Slf.Edge.Unit.Hardware;
 
 namespace Slf.Edge.Tests.Hardware;
 
@@ -24,7 +25,10 @@ public sealed class AntennaTrackerTests
         using AntennaTracker tracker = Track(gpsd);
         using (TcpClient first = await gpsd.AcceptTcpClientAsync().WaitAsync(Wait.Deadline))
         {
-            Assert.Equal("""?WATCH={"enable":true,"nmea":true};""", await new StreamReader(first.GetStream()).ReadLineAsync());
+            Assert.Equal(
+                """?WATCH={"enable":true,"nmea":true};""",
+                await new StreamReader(first.GetStream()).ReadLineAsync()
+            );
             Send(first, "{\"class\":\"VERSION\"}\r\n" + Nmea.Fixes(Antenna, 1));
             await Wait.UntilAsync(() => tracker.Trouble!.Contains("view of the sky", StringComparison.Ordinal));
             Send(first, Nmea.Fixes(Antenna, 9));
@@ -63,7 +67,10 @@ public sealed class AntennaTrackerTests
     [LinuxFact]
     public async Task A_serial_port_that_appears_late_is_set_to_its_speed_and_read_without_echo()
     {
-        const uint GetTermios2 = 0x802C542A, Unlock = 0x40045431, GetNumber = 0x80045430, EchoAndLineEditing = 0xA;
+        const uint GetTermios2 = 0x802C542A,
+            Unlock = 0x40045431,
+            GetNumber = 0x80045430,
+            EchoAndLineEditing = 0xA;
         using var folder = new TempFolder();
         using var tracker = AntennaTracker.Start(new SerialSource(folder["serial0"], 38400), _time, _warnings.Enqueue);
         await Wait.UntilAsync(() => !_warnings.IsEmpty);
@@ -94,6 +101,10 @@ public sealed class AntennaTrackerTests
     private AntennaTracker Track(TcpListener gpsd)
     {
         gpsd.Start();
-        return AntennaTracker.Start(new GpsdSource("127.0.0.1", ((IPEndPoint)gpsd.LocalEndpoint).Port), _time, _warnings.Enqueue);
+        return AntennaTracker.Start(
+            new GpsdSource("127.0.0.1", ((IPEndPoint)gpsd.LocalEndpoint).Port),
+            _time,
+            _warnings.Enqueue
+        );
     }
 }

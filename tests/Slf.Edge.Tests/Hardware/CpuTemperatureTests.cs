@@ -1,4 +1,4 @@
-using Slf.Edge.Hardware;
+using Slf.Edge.Unit.Hardware;
 
 namespace Slf.Edge.Tests.Hardware;
 
@@ -13,7 +13,13 @@ public sealed class CpuTemperatureTests
     public void The_processors_zone_is_read_or_else_the_first(string type, string temp, double? celsius)
     {
         using var folder = new TempFolder();
-        foreach ((string zone, string kind, string reading) in new[] { ("thermal_zone0", "acpitz", "20000\n"), ("thermal_zone1", type, temp) })
+        foreach (
+            (string zone, string kind, string reading) in new[]
+            {
+                ("thermal_zone0", "acpitz", "20000\n"),
+                ("thermal_zone1", type, temp),
+            }
+        )
         {
             Directory.CreateDirectory(folder[zone]);
             folder.Write($"{zone}/type", $"{kind}\n");

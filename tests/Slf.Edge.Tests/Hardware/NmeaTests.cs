@@ -1,7 +1,7 @@
 using System.Text;
 using Slf.Core.Geometry;
-using Slf.Edge.Hardware;
 using Slf.Edge.Settings;
+using Slf.Edge.Unit.Hardware;
 
 namespace Slf.Edge.Tests.Hardware;
 
@@ -57,7 +57,12 @@ public sealed class NmeaTests
 
             byte[] noise = new byte[random.Next(400)];
             random.NextBytes(noise);
-            byte[] bytes = [.. Encoding.ASCII.GetBytes(Nmea.Sentence(new string(body))), .. noise, .. Encoding.ASCII.GetBytes(sound)];
+            byte[] bytes =
+            [
+                .. Encoding.ASCII.GetBytes(Nmea.Sentence(new string(body))),
+                .. noise,
+                .. Encoding.ASCII.GetBytes(sound),
+            ];
             fixes.Clear();
             foreach (byte[] piece in bytes.Chunk(random.Next(1, 90)))
             {
@@ -80,7 +85,11 @@ public sealed class NmeaTests
         for (int i = 0; i < 600; i++)
         {
             Assert.Equal(i >= FixAverage.FixesPerUpdate, average.Position is not null);
-            average.Add(i % 10 == 0 ? antenna.Offset(5000, -300) : antenna.Offset(10 * random.NextDouble() - 5, 10 * random.NextDouble() - 5));
+            average.Add(
+                i % 10 == 0
+                    ? antenna.Offset(5000, -300)
+                    : antenna.Offset(10 * random.NextDouble() - 5, 10 * random.NextDouble() - 5)
+            );
         }
 
         Assert.InRange(average.Position!.Value.DistanceMetres(antenna), 0, 1);
@@ -111,7 +120,10 @@ public sealed class NmeaTests
     [InlineData("nmea = gpsd\nposition = 48,11", "remove one")]
     [InlineData("nmea_baud = 96", "from 1200")]
     public void Wrong_settings_are_explained(string section, string message) =>
-        Assert.Contains(message, Assert.Throws<UsageException>(() => NmeaSource.Read(SettingValues.Parse($"[antenna]\n{section}"))).Message);
+        Assert.Contains(
+            message,
+            Assert.Throws<UsageException>(() => NmeaSource.Read(SettingValues.Parse($"[antenna]\n{section}"))).Message
+        );
 
     private static List<GeoPoint> Fixes(string text)
     {

@@ -1,12 +1,16 @@
 using Microsoft.Extensions.Time.Testing;
-using Slf.Edge.Hardware;
+using Slf.Edge.Unit.Hardware;
 
 namespace Slf.Edge.Tests.Hardware;
 
 public sealed class ServiceNotifierTests
 {
     private readonly FakeTimeProvider _time = new();
-    private readonly Dictionary<string, string> _environment = new() { ["NOTIFY_SOCKET"] = $"@slf-test-{Guid.NewGuid()}", ["WATCHDOG_USEC"] = "8000000" };
+    private readonly Dictionary<string, string> _environment = new()
+    {
+        ["NOTIFY_SOCKET"] = $"@slf-test-{Guid.NewGuid()}",
+        ["WATCHDOG_USEC"] = "8000000",
+    };
 
     [LinuxFact]
     public void The_life_of_a_service_is_told_and_a_status_only_when_it_changes()

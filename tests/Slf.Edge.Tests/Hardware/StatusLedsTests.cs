@@ -1,6 +1,7 @@
 using Microsoft.Extensions.Time.Testing;
-using Slf.Edge.Hardware;
+using Slf.Edge.Input.Reports;
 using Slf.Edge.Settings;
+using Slf.Edge.Unit.Hardware;
 
 namespace Slf.Edge.Tests.Hardware;
 
@@ -155,11 +156,17 @@ public sealed class StatusLedsTests : IDisposable
     [InlineData("gpiochip0", 0)]
     [InlineData("/dev/gpiochip4", 4)]
     public void The_chip_is_chosen_by_label_whatever_its_number(string? wanted, int number) =>
-        Assert.Equal(number, GpioChip.Choose([new(0, "gpio-brcmstb@107d508500", 32), new(4, "pinctrl-rp1", 54)], wanted).Number);
+        Assert.Equal(
+            number,
+            GpioChip.Choose([new(0, "gpio-brcmstb@107d508500", 32), new(4, "pinctrl-rp1", 54)], wanted).Number
+        );
 
     [Fact]
     public void Another_boards_chip_is_not_driven_unless_it_is_named() =>
-        Assert.Contains("one of INT34BB:00", Assert.Throws<IOException>(() => GpioChip.Choose([new(0, "INT34BB:00", 312)], null)).Message);
+        Assert.Contains(
+            "one of INT34BB:00",
+            Assert.Throws<IOException>(() => GpioChip.Choose([new(0, "INT34BB:00", 312)], null)).Message
+        );
 
     [Fact]
     public void No_pin_is_driven_by_default() => Assert.Equal(LedMode.Board, Read("").Mode);
@@ -169,17 +176,31 @@ public sealed class StatusLedsTests : IDisposable
     [InlineData("red = -1", "leds.red must be a whole number")]
     [InlineData("mode = three", "one of board, gpio, off")]
     [InlineData("board_led = ../ACT", "a name in /sys/class/leds")]
-    public void Wrong_settings_are_explained(string settings, string message) => Assert.Contains(message, Assert.Throws<UsageException>(() => Read(settings)).Message);
+    public void Wrong_settings_are_explained(string settings, string message) =>
+        Assert.Contains(message, Assert.Throws<UsageException>(() => Read(settings)).Message);
 
     private static LedSettings Read(string section) => LedSettings.Read(SettingValues.Parse($"[leds]\n{section}"));
 
     private StatusLeds Open(string section) => StatusLeds.Open(Read(section), _time, _warnings.Add, () => _chip);
 
     /// <summary>What is lit in each tenth of a second.</summary>
-    private string Film(int frames) => string.Concat(Enumerable.Range(0, frames).Select(_ =>
-    {
-        char lit = _chip.HighPins switch { [] => '.', [17] => 'G', [27] => 'Y', [22] => 'R', [17, 22, 27] => '*', _ => '?' };
-        _time.Advance(TimeSpan.FromMilliseconds(100));
-        return lit;
-    }));
+    private string Film(int frames) =>
+        string.Concat(
+            Enumerable
+                .Range(0, frames)
+                .Select(_ =>
+                {
+                    char lit = _chip.HighPins switch
+                    {
+                        [] => '.',
+                        [17] => 'G',
+                        [27] => 'Y',
+                        [22] => 'R',
+                        [17, 22, 27] => '*',
+                        _ => '?',
+                    };
+                    _time.Advance(TimeSpan.FromMilliseconds(100));
+                    return lit;
+                })
+        );
 }

@@ -2,10 +2,10 @@ using System.IO.Compression;
 using System.Text;
 using System.Text.RegularExpressions;
 using Slf.Core.Geometry;
-using Slf.Core.Learning;
-using Slf.Edge.Logs;
-using Slf.Edge.Reports;
-using Slf.Edge.Text;
+using Slf.Core.Reports;
+using Slf.Edge.Input.Logs;
+using Slf.Edge.Input.Reports;
+using Slf.Edge.Input.Text;
 
 namespace Slf.Edge.Tests.Logs;
 
@@ -40,7 +40,8 @@ public sealed class SavedLogTests
         ["gzip"] = text => Gzip(Encoding.UTF8.GetBytes(text)),
         ["gzip and zeros"] = text => [.. Gzip(Encoding.UTF8.GetBytes(text)), .. new byte[4096]],
         ["gzipped UTF-16"] = text => Gzip(Encoding.Unicode.GetBytes('\uFEFF' + text)),
-        ["two gzip files joined"] = text => [.. Gzip(Encoding.UTF8.GetBytes(text[..60])), .. Gzip(Encoding.UTF8.GetBytes(text[60..]))],
+        ["two gzip files joined"] = text =>
+            [.. Gzip(Encoding.UTF8.GetBytes(text[..60])), .. Gzip(Encoding.UTF8.GetBytes(text[60..]))],
         ["CR LF"] = text => Encoding.UTF8.GetBytes(text.ReplaceLineEndings("\r\n")),
         ["CR"] = text => Encoding.UTF8.GetBytes(text.ReplaceLineEndings("\r")),
         ["empty lines"] = text => Encoding.UTF8.GetBytes("\n" + text.ReplaceLineEndings("\n\n")),
@@ -60,7 +61,10 @@ public sealed class SavedLogTests
         ["a separator at each row's end"] = Csv.Replace("\n", ",\n"),
         ["a repeated header"] = Csv.Replace(Row, Row + Header + "\n"),
         ["upper case"] = Csv.Replace(Header, Header.ToUpperInvariant()),
-        ["people's headings"] = Csv.Replace(Header, "Tx Latitude,Tx Longitude,Rx Lat (deg),Receiver Lng,RSSI (dBm),Sender ID,Timestamp"),
+        ["people's headings"] = Csv.Replace(
+            Header,
+            "Tx Latitude,Tx Longitude,Rx Lat (deg),Receiver Lng,RSSI (dBm),Sender ID,Timestamp"
+        ),
         ["a Unicode minus"] = Csv.Replace(",-", ",\u2212"),
         ["negatives in brackets"] = Csv.Replace("-78.5", "(78.5)"),
         ["a trailing minus"] = Csv.Replace("-78.5", "78.5-"),
@@ -109,13 +113,22 @@ public sealed class SavedLogTests
     [InlineData(Header + "\n", "the file ends before any report")]
     [InlineData(Row, "line 1: there is no header")]
     [InlineData("PK\u0003\u0004", "a workbook or an archive")]
-    [InlineData("Breite,Länge,Pegel\n48,11,-70\n", "line 1: the header has no tx_lat column among 'Breite, Länge, Pegel'; name it with --column")]
+    [InlineData(
+        "Breite,Länge,Pegel\n48,11,-70\n",
+        "line 1: the header has no tx_lat column among 'Breite, Länge, Pegel'; name it with --column"
+    )]
     [InlineData("tx_lat,tx_lon,rss,RSSI\n48,11,-70,-71\n", "line 1: the columns 'rss' and 'RSSI' may both be rssi_dbm")]
     [InlineData("tx_lat,tx_lon,rx_lat,rx_lon,RSSI (mW)\n48,11,48,11,0.001\n", "line 2: there is no measurement")]
     [InlineData("tx_lat,tx_lon,rssi_dbm\n48,11,-70\n", "line 2: the receiver's position is unknown")]
-    [InlineData("tx_lat,tx_lon,rx_lat,rx_lon,rssi_dbm\n48,1,11,5,48,2,11,6,-78,5\n", "line 2: the row has 10 cells and the header 5")]
+    [InlineData(
+        "tx_lat,tx_lon,rx_lat,rx_lon,rssi_dbm\n48,1,11,5,48,2,11,6,-78,5\n",
+        "line 2: the row has 10 cells and the header 5"
+    )]
     [InlineData("tx_x;tx_y;rx_x;rx_y;rssi_dbm\n1.234;0,5;0;0;-70\n", "line 2: tx_x is ambiguous")]
-    [InlineData("tx_x,tx_y,rx_x,rx_y,rssi_dbm\n691000,5334000,0,0,-70\n", "line 2: tx_x and tx_y must be metres from the site's centre")]
+    [InlineData(
+        "tx_x,tx_y,rx_x,rx_y,rssi_dbm\n691000,5334000,0,0,-70\n",
+        "line 2: tx_x and tx_y must be metres from the site's centre"
+    )]
     [InlineData(Csv + "rx_lat,rx_lon,tx_lat,tx_lon,rssi_dbm,tx_id,time\n", "line 4: a second header has other columns")]
     [InlineData("\n\n{\"tx_lat\":NaN}\n", "line 3: a value is NaN")]
     public void A_file_that_cannot_be_used_names_the_line_and_the_cause(string text, string message) =>
@@ -137,7 +150,9 @@ public sealed class SavedLogTests
     [Fact]
     public void A_last_line_cut_at_any_byte_is_never_misread()
     {
-        string rows = "tx_lat,tx_lon,rx_lat,rx_lon,rssi_dbm\n" + string.Concat(Enumerable.Repeat("48.137,11.575,48.138,11.576,-78.5\n", 12));
+        string rows =
+            "tx_lat,tx_lon,rx_lat,rx_lon,rssi_dbm\n"
+            + string.Concat(Enumerable.Repeat("48.137,11.575,48.138,11.576,-78.5\n", 12));
         foreach (string whole in (string[])[rows, Json.Replace("-90", "-78.5")])
         {
             int good = Read(whole).Length - 1;
@@ -166,14 +181,19 @@ public sealed class SavedLogTests
     [Fact]
     public void An_ambiguous_date_is_left_out_and_named()
     {
-        Assert.All(Read(Csv.Replace("2024-02-13T", "01/02/2024 ")), report => Assert.Equal(double.NaN, report.TimeSeconds));
+        Assert.All(Read(Csv.Replace("2024-02-13T", "01/02/2024 ")), report =>
+            Assert.Equal(double.NaN, report.TimeSeconds)
+        );
         Assert.Contains("line 2: the time is unreadable, or its day and month are ambiguous", Assert.Single(_warnings));
     }
 
     [Fact]
     public void Rows_outside_a_named_site_are_counted()
     {
-        Assert.Equal(Expected[..1], Read(Csv, new ReportSettings { Site = new Site(new GeoPoint(48.137, 11.575), 200) }));
+        Assert.Equal(
+            Expected[..1],
+            Read(Csv, new ReportSettings { Site = new Site(new GeoPoint(48.137, 11.575), 200) })
+        );
         Assert.Contains("1 of 2 rows are not usable (1 outside_site)", _warnings[^1]);
     }
 
@@ -183,9 +203,16 @@ public sealed class SavedLogTests
     public void A_long_log_is_read_in_memory_that_does_not_grow(bool asJson)
     {
         string row = asJson ? Json.Split('\n')[1] + "\n" : "48.139,11.577,48.14,11.578,-90,7,1707818401\n";
-        using var file = new MemoryStream(Encoding.UTF8.GetBytes((asJson ? "" : Header + "\n") + string.Concat(Enumerable.Repeat(row, 40_000))));
+        using var file = new MemoryStream(
+            Encoding.UTF8.GetBytes((asJson ? "" : Header + "\n") + string.Concat(Enumerable.Repeat(row, 40_000)))
+        );
         long before = GC.GetAllocatedBytesForCurrentThread();
-        Assert.Equal(40_000, ReportLog.Read(() => LogFile.Open(file, "log", new()), new(), _warnings.Add).Count(report => report == Expected[1]));
+        Assert.Equal(
+            40_000,
+            ReportLog
+                .Read(() => LogFile.Open(file, "log", new()), new(), _warnings.Add)
+                .Count(report => report == Expected[1])
+        );
         Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 8 * TextWindow.ViewBytes);
     }
 
@@ -236,5 +263,11 @@ public sealed class SavedLogTests
     private Report[] Read(string text, ReportSettings? settings = null) => Read(Encoding.UTF8.GetBytes(text), settings);
 
     private Report[] Read(byte[] file, ReportSettings? settings = null) =>
-        [.. ReportLog.Read(() => LogFile.Open(new MemoryStream(file), "log", settings ?? new()), settings ?? new(), _warnings.Add)];
+        [
+            .. ReportLog.Read(
+                () => LogFile.Open(new MemoryStream(file), "log", settings ?? new()),
+                settings ?? new(),
+                _warnings.Add
+            ),
+        ];
 }

@@ -14,7 +14,8 @@ public class BrokerTests
     [InlineData("a/+", "a/#", false)]
     [InlineData("a/b", "a/+", false)]
     [InlineData("a/+", "a/b/c", false)]
-    public void One_filter_covers_another_if_it_matches_all_of_its_topics(string wide, string narrow, bool covers) => Assert.Equal(covers, UnitTopics.Covers(wide, narrow));
+    public void One_filter_covers_another_if_it_matches_all_of_its_topics(string wide, string narrow, bool covers) =>
+        Assert.Equal(covers, UnitTopics.Covers(wide, narrow));
 
     [Theory]
     [InlineData(false)]
@@ -22,12 +23,24 @@ public class BrokerTests
     public async Task The_own_broker_hears_only_who_has_logged_in(bool mqtt311)
     {
         ConcurrentQueue<string> heard = [];
-        await using EmbeddedBroker broker = await EmbeddedBroker.StartAsync(ListenOptions.AnyLoopbackPort with { Username = "ann", Password = "right" }, message => heard.Enqueue(message.Topic));
+        await using EmbeddedBroker broker = await EmbeddedBroker.StartAsync(
+            ListenOptions.AnyLoopbackPort with
+            {
+                Username = "ann",
+                Password = "right",
+            },
+            message => heard.Enqueue(message.Topic)
+        );
         BrokerOptions right = broker.Address with { Mqtt311Only = mqtt311 };
 
-        foreach (BrokerOptions wrong in (BrokerOptions[])[right with { Password = "wrong" }, right with { Username = null }])
+        foreach (
+            BrokerOptions wrong in (BrokerOptions[])[right with { Password = "wrong" }, right with { Username = null }]
+        )
         {
-            Assert.Equal(BrokerFault.Login, (await Assert.ThrowsAsync<BrokerException>(() => BrokerConnection.ConnectAsync(wrong))).Fault);
+            Assert.Equal(
+                BrokerFault.Login,
+                (await Assert.ThrowsAsync<BrokerException>(() => BrokerConnection.ConnectAsync(wrong))).Fault
+            );
         }
 
         await using BrokerConnection client = await BrokerConnection.ConnectAsync(right);
@@ -117,7 +130,9 @@ public class BrokerTests
     {
         await using EmbeddedBroker first = await EmbeddedBroker.StartAsync(ListenOptions.AnyLoopbackPort);
 
-        FailureException fault = await Assert.ThrowsAsync<FailureException>(() => EmbeddedBroker.StartAsync(new(new IPEndPoint(IPAddress.Loopback, first.Address.Port))));
+        FailureException fault = await Assert.ThrowsAsync<FailureException>(() =>
+            EmbeddedBroker.StartAsync(new(new IPEndPoint(IPAddress.Loopback, first.Address.Port)))
+        );
 
         Assert.Contains($"pass --broker {first.Address}", fault.Message);
     }

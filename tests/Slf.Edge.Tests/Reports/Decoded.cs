@@ -1,7 +1,9 @@
 using System.Text;
-using Slf.Core.Learning;
-using Slf.Edge.Reports;
+using Slf.Core.Reports;
+using Slf.Edge.Input.Decoding;
+using Slf.Edge.Input.Reports;
 using Slf.Edge.Settings;
+using Slf.Edge.Unit.Hardware;
 
 namespace Slf.Edge.Tests.Reports;
 

@@ -1,8 +1,8 @@
 using System.Text;
 using Slf.Core.Geometry;
-using Slf.Core.Learning;
+using Slf.Core.Reports;
 using Slf.Core.Simulation;
-using Slf.Edge.Reports;
+using Slf.Edge.Input.Decoding;
 
 namespace Slf.Edge.Tests.Reports;
 
@@ -18,12 +18,19 @@ public sealed class ReportDecoderTests
     [InlineData("\"below_dbm\":-95,\"rssi_dbm\":null", 118, true)]
     [InlineData("\"rssi_dbm\":-78.5,\"other\":{\"rssi_dbm\":-1,\"list\":[1,{}]}", 101.5, false)]
     public void Each_kind_of_measurement_becomes_a_loss(string members, float lossDb, bool censored) =>
-        Assert.Equal([new Report(new(48.137, 11.575), new(48.138, 11.576), lossDb, censored)], new Decoded().Add($"{{{Ends},{members}}}").Reports);
+        Assert.Equal(
+            [new Report(new(48.137, 11.575), new(48.138, 11.576), lossDb, censored)],
+            new Decoded().Add($"{{{Ends},{members}}}").Reports
+        );
 
     [Fact]
     public void Metres_count_from_the_site_whose_centre_is_the_default_receiver()
     {
-        Report report = Assert.Single(new Decoded("site = 48,11\n[reports]\ntx_power_dbm = 10").Add("""{"tx_x":30,"tx_y":-40,"rssi_dbm":-70}""").Reports);
+        Report report = Assert.Single(
+            new Decoded("site = 48,11\n[reports]\ntx_power_dbm = 10")
+                .Add("""{"tx_x":30,"tx_y":-40,"rssi_dbm":-70}""")
+                .Reports
+        );
         Assert.Equal((new GeoPoint(48, 11), 80f), (report.Rx, report.LossDb));
         Assert.Equal(47.999641, report.Tx.Latitude, 6);
         Assert.Equal(11.000403, report.Tx.Longitude, 6);
@@ -76,7 +83,8 @@ public sealed class ReportDecoderTests
             rssi_dbm = radio.antennas[0].rcpi * 0.5 - 110
             tx_id = cam.station
             """;
-        const string Message = """{"cam":{"station":1207,"position":{"lat":481379000,"lon":115766100}},"radio":{"antennas":[{"rcpi":63},{"rcpi":58}]}}""";
+        const string Message =
+            """{"cam":{"station":1207,"position":{"lat":481379000,"lon":115766100}},"radio":{"antennas":[{"rcpi":63},{"rcpi":58}]}}""";
         string page = File.ReadAllText(Path.Combine(AppContext.BaseDirectory, "docs", "reports.md"));
         Assert.Contains(Settings, page);
         Assert.Contains(Message, page);

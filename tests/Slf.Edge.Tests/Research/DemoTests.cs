@@ -1,8 +1,9 @@
 using System.Net;
 using System.Net.Sockets;
-using Slf.Edge.Demo;
+using Slf.Core.Learning.Paper.Algebra;
 using Slf.Edge.Mqtt;
 using Slf.Edge.Tests.Commands;
+using Slf.Edge.Tools.Demo;
 
 namespace Slf.Edge.Tests.Research;
 
@@ -25,7 +26,13 @@ public sealed class DemoTests : IDisposable
     public async Task With_its_usual_port_taken_and_its_output_piped_it_still_learns_the_town_and_ends()
     {
         using var output = new StringWriter();
-        var options = new DemoOptions { Duration = TimeSpan.FromSeconds(1), Listen = new ListenOptions(Taken), AnyPortWillDo = true, PicturePath = _folder["demo.png"] };
+        var options = new DemoOptions
+        {
+            Duration = TimeSpan.FromSeconds(1),
+            Listen = new ListenOptions(Taken),
+            AnyPortWillDo = true,
+            PicturePath = _folder["demo.png"],
+        };
         await DemoRun.RunAsync(options, output, CancellationToken.None).WaitAsync(Wait.Deadline);
 
         string text = output.ToString();
@@ -39,7 +46,13 @@ public sealed class DemoTests : IDisposable
     public async Task Stopped_before_its_first_report_it_ends_in_order()
     {
         using var output = new StringWriter();
-        await DemoRun.RunAsync(new DemoOptions { Stay = true, PicturePath = _folder["demo.png"] }, output, new CancellationToken(canceled: true)).WaitAsync(Wait.Deadline);
+        await DemoRun
+            .RunAsync(
+                new DemoOptions { Stay = true, PicturePath = _folder["demo.png"] },
+                output,
+                new CancellationToken(canceled: true)
+            )
+            .WaitAsync(Wait.Deadline);
         Assert.Contains(" 0 learned", output.ToString());
     }
 
@@ -47,7 +60,10 @@ public sealed class DemoTests : IDisposable
     public async Task A_port_or_a_picture_that_was_named_and_cannot_be_had_is_refused_at_once()
     {
         (await Ran.Async("demo", "--listen", $"{Taken}", "--out", _folder["demo.png"])).AssertFails(1, $"{Taken}");
-        (await Ran.Async("demo", "--listen", "0", "--out", _folder["missing/demo.png"])).AssertFails(2, "--out must be a file in a folder that exists");
+        (await Ran.Async("demo", "--listen", "0", "--out", _folder["missing/demo.png"])).AssertFails(
+            2,
+            "--out must be a file in a folder that exists"
+        );
     }
 
     [Fact]

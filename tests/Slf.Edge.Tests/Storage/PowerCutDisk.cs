@@ -1,4 +1,4 @@
-using Slf.Edge.Storage;
+using Slf.Edge.Unit.Storage;
 
 namespace Slf.Edge.Tests.Storage;
 
@@ -28,7 +28,9 @@ internal sealed class PowerCutDisk(int stepsLeft, bool undoesRenames) : Disk
     public override void Move(string from, string to)
     {
         Step();
-        _unsyncedRenames.AddRange(File.Exists(from) ? [(from, to, File.Exists(to) ? File.ReadAllBytes(to) : null)] : []);
+        _unsyncedRenames.AddRange(
+            File.Exists(from) ? [(from, to, File.Exists(to) ? File.ReadAllBytes(to) : null)] : []
+        );
         base.Move(from, to);
         Follow(from, to);
     }
@@ -48,7 +50,9 @@ internal sealed class PowerCutDisk(int stepsLeft, bool undoesRenames) : Disk
             File.WriteAllBytes(path, new byte[new FileInfo(path).Length]);
         }
 
-        foreach ((string from, string to, byte[]? replaced) in undoesRenames ? _unsyncedRenames.AsEnumerable().Reverse() : [])
+        foreach (
+            (string from, string to, byte[]? replaced) in undoesRenames ? _unsyncedRenames.AsEnumerable().Reverse() : []
+        )
         {
             File.Move(to, from);
             if (replaced is not null)
@@ -58,7 +62,12 @@ internal sealed class PowerCutDisk(int stepsLeft, bool undoesRenames) : Disk
         }
     }
 
-    private void Follow(string from, string to) => _unsynced = [.. _unsynced.Select(path => path.StartsWith(from, StringComparison.Ordinal) ? to + path[from.Length..] : path)];
+    private void Follow(string from, string to) =>
+        _unsynced = [
+            .. _unsynced.Select(path =>
+                path.StartsWith(from, StringComparison.Ordinal) ? to + path[from.Length..] : path
+            ),
+        ];
 
     /// <summary>It throws what no code under test catches, so that none tidies up after the cut.</summary>
     private void Step()

@@ -1,10 +1,11 @@
 using System.Buffers.Binary;
 using System.IO.Hashing;
 using Slf.Core.Learning;
+using Slf.Core.Learning.Factory;
+using Slf.Core.Learning.Paper.Algebra;
 using Slf.Core.Simulation;
-using Slf.Edge.Daemon;
-using Slf.Edge.Storage;
 using Slf.Edge.Tests.Daemon;
+using Slf.Edge.Unit.Storage;
 
 namespace Slf.Edge.Tests.Storage;
 
@@ -73,7 +74,7 @@ public sealed class StateFolderTests : IDisposable
     public void No_revision_is_given_twice_after_a_crash_and_none_is_skipped_after_a_stop()
     {
         using var crashed = new TempFolder();
-        using (var archive = new Archive(_folder.Path, new CountingDisk(), Assert.Fail))
+        using (var archive = new StateStore(_folder.Path, new CountingDisk(), Assert.Fail))
         {
             archive.Open(Options);
             Assert.Equal((1, 2), (archive.NextRevision(), archive.NextRevision()));
@@ -82,7 +83,7 @@ public sealed class StateFolderTests : IDisposable
 
         long NextIn(TempFolder folder)
         {
-            using var archive = new Archive(folder.Path, new CountingDisk(), Assert.Fail);
+            using var archive = new StateStore(folder.Path, new CountingDisk(), Assert.Fail);
             archive.Open(Options);
             return archive.NextRevision();
         }
@@ -100,7 +101,12 @@ public sealed class StateFolderTests : IDisposable
         using var file = new MemoryStream();
         Checkpoint.Write(Taught(40, name), file);
         byte[] sound = file.ToArray();
-        int[] telling = [.. Enumerable.Range(0, sound.Length - 8).Where(at => at < 400 || at > sound.Length - 1500 || sound[at] != sound[at - 4])];
+        int[] telling =
+        [
+            .. Enumerable
+                .Range(0, sound.Length - 8)
+                .Where(at => at < 400 || at > sound.Length - 1500 || sound[at] != sound[at - 4]),
+        ];
         var random = new Random(7);
         SimulatedReport probe = Rig.Reports(1)[0];
         int refused = 0;
@@ -109,7 +115,10 @@ public sealed class StateFolderTests : IDisposable
             byte[] bytes = i % 10 == 0 ? Mutations.Of(sound, random, ["\0\0\0\0"]) : [.. sound];
             int at = Math.Min(i % 2 == 0 ? random.Next(400) : telling[random.Next(telling.Length)], bytes.Length - 1);
             bytes[at] = (byte)(i % 3 == 0 ? 0xFF : random.Next(256));
-            BinaryPrimitives.TryWriteUInt64LittleEndian(bytes.AsSpan(Math.Max(bytes.Length - 8, 0)), XxHash3.HashToUInt64(bytes.AsSpan(0, Math.Max(bytes.Length - 8, 0))));
+            BinaryPrimitives.TryWriteUInt64LittleEndian(
+                bytes.AsSpan(Math.Max(bytes.Length - 8, 0)),
+                XxHash3.HashToUInt64(bytes.AsSpan(0, Math.Max(bytes.Length - 8, 0)))
+            );
             ILearner learner;
             try
             {
@@ -131,7 +140,7 @@ public sealed class StateFolderTests : IDisposable
 
     private static ILearner Taught(int reports, string name = "street")
     {
-        ILearner learner = Learners.Create(Rig.Site, 40, Options with { Name = name });
+        ILearner learner = LearnerFactory.Create(Rig.Site, 40, Options with { Name = name });
         Array.ForEach(Rig.Reports(reports), report => learner.Learn(report.ToReport()));
         for (int slice = 0; slice < 200 && learner.Refine(); slice++)
         {

@@ -1,9 +1,10 @@
 using System.Text;
 using System.Text.RegularExpressions;
 using Microsoft.Extensions.Time.Testing;
+using Slf.Edge.Input.Reports;
 using Slf.Edge.Mqtt;
-using Slf.Edge.Reports;
-using Slf.Edge.Watch;
+using Slf.Edge.Tools.Watch;
+using Slf.Edge.Unit.Hardware;
 
 namespace Slf.Edge.Tests.Watch;
 
@@ -14,10 +15,17 @@ public sealed class WatchScreenTests
 
     public WatchScreenTests() => _view = new FleetView(new UnitTopics("slf", "u"), inColour: true, _time);
 
-    internal static string Status(int received, string health = "ok", string advice = "", string rejected = "\"outside_site\":12") => $$"""
-        {"health":"{{health}}","advice":"{{advice}}","revision":42,"error_db":4.1,"log_distance_error_db":10.3,
-         "reports":{"received":{{received}},"learned":{{received - 12}},"queued":0,"dropped":0,"rejected":{ {{rejected}} } } }
-        """;
+    internal static string Status(
+        int received,
+        string health = "ok",
+        string advice = "",
+        string rejected = "\"outside_site\":12"
+    ) =>
+        $$"""
+            {"health":"{{health}}","advice":"{{advice}}","revision":42,"error_db":4.1,"log_distance_error_db":10.3,
+             "reports":{"received":{{received}},"learned":{{received
+                - 12}},"queued":0,"dropped":0,"rejected":{ {{rejected}} } } }
+            """;
 
     [Fact]
     public void A_unit_shows_its_figures_and_its_map()
@@ -27,7 +35,10 @@ public sealed class WatchScreenTests
         Send("u/status", Status(7000));
         Assert.Contains("no map yet", Screen());
         Array.ForEach([.. SampleMaps.Messages(SampleMaps.Late, "u").Reverse()], _view.Receive);
-        Assert.Matches(@"(?s)^u  ok.*this map +4.1 dB.*log-distance +10.3 dB.*received +1,200.*received +7,000.*outside_site +12.*dB/m, \d+ m wide", Screen());
+        Assert.Matches(
+            @"(?s)^u  ok.*this map +4.1 dB.*log-distance +10.3 dB.*received +1,200.*received +7,000.*outside_site +12.*dB/m, \d+ m wide",
+            Screen()
+        );
         Assert.InRange(Screen().Count(c => c == '▀'), 500, 1000);
         Send("u/map", "");
         Assert.Contains("no map yet", Screen());
@@ -52,7 +63,15 @@ public sealed class WatchScreenTests
     public void The_worst_status_fits_the_width(int columns, int rows)
     {
         Array.ForEach(SampleMaps.Messages(SampleMaps.Late, "u"), _view.Receive);
-        Send("u/status", Status(2_000_000_000, "reports_rejected", string.Join(' ', Enumerable.Repeat("advice", 70)), string.Join(',', RejectReasons.All.Select(reason => $"\"{reason.Name()}\":123456789012"))));
+        Send(
+            "u/status",
+            Status(
+                2_000_000_000,
+                "reports_rejected",
+                string.Join(' ', Enumerable.Repeat("advice", 70)),
+                string.Join(',', RejectReasons.All.Select(reason => $"\"{reason.Name()}\":123456789012"))
+            )
+        );
         string[] lines = Screen(columns, rows).Split('\n');
         Assert.All(lines, line => Assert.InRange(line.Length, 0, columns));
         Assert.InRange(lines.Length, 1, rows);
@@ -82,18 +101,26 @@ public sealed class WatchScreenTests
         string[] lines = Screen().Split('\n');
         Assert.Equal("40 units: 1 no_reports, 1 offline, 38 ok", lines[0]);
         Assert.Equal(["rsu-30", "rsu-45", "rsu-10"], lines[3..6].Select(line => line[..6]));
-        Assert.Equal((23, 79, "and 21 more; --once lists them all"), (lines.Length, lines.Max(line => line.Length), lines[^1]));
+        Assert.Equal(
+            (23, 79, "and 21 more; --once lists them all"),
+            (lines.Length, lines.Max(line => line.Length), lines[^1])
+        );
     }
 
     [Fact]
     public void A_small_fleet_gives_each_advice_a_line_of_its_own()
     {
         _view = new FleetView(new UnitTopics("slf", "+"), inColour: true, _time);
-        Send("main-street-and-5th/status", Status(12, "no_reports", "No report has come for a minute: check that the V2X stack runs."));
+        Send(
+            "main-street-and-5th/status",
+            Status(12, "no_reports", "No report has come for a minute: check that the V2X stack runs.")
+        );
         Assert.Equal("  No report has come for a minute: check that the V2X stack runs.", Screen().Split('\n')[4]);
     }
 
-    private void Send(string topic, string payload, bool retained = false) => _view.Receive(new Message($"slf/{topic}", Encoding.UTF8.GetBytes(payload), retained));
+    private void Send(string topic, string payload, bool retained = false) =>
+        _view.Receive(new Message($"slf/{topic}", Encoding.UTF8.GetBytes(payload), retained));
 
-    private string Screen(int columns = 79, int rows = 23) => Regex.Replace(string.Join('\n', _view.Draw(columns, rows)), @"\e\[[0-9;]*m", "");
+    private string Screen(int columns = 79, int rows = 23) =>
+        Regex.Replace(string.Join('\n', _view.Draw(columns, rows)), @"\e\[[0-9;]*m", "");
 }

@@ -10,7 +10,10 @@ internal static class Certificates
     /// <summary>Writes <c>NAME.pem</c> for the authority, and <c>NAME.pem</c> and <c>NAME.key</c> for each of the others.</summary>
     public static void Issue(TempFolder folder, string authority, params string[] names)
     {
-        (DateTimeOffset from, DateTimeOffset to) = (DateTimeOffset.UtcNow.AddDays(-1), DateTimeOffset.UtcNow.AddDays(1));
+        (DateTimeOffset from, DateTimeOffset to) = (
+            DateTimeOffset.UtcNow.AddDays(-1),
+            DateTimeOffset.UtcNow.AddDays(1)
+        );
         using var authorityKey = ECDsa.Create(ECCurve.NamedCurves.nistP256);
         var request = new CertificateRequest($"CN={authority}", authorityKey, HashAlgorithmName.SHA256);
         request.CertificateExtensions.Add(X509BasicConstraintsExtension.CreateForCertificateAuthority());

@@ -14,7 +14,15 @@ internal sealed class FieldUnit(Mosquitto broker, ChildProcess daemon, UnitClien
     public static async Task<FieldUnit> StartAsync(Mosquitto broker, string name, Site site, params string[] flags)
     {
         UnitClient client = await UnitClient.ConnectAsync(broker.Address, name);
-        ChildProcess daemon = SlfEdge.Start(["run", "--broker", broker.Url, "--unit", name, NativeUnit.SiteFlag(site), .. flags]);
+        ChildProcess daemon = SlfEdge.Start([
+            "run",
+            "--broker",
+            broker.Url,
+            "--unit",
+            name,
+            NativeUnit.SiteFlag(site),
+            .. flags,
+        ]);
         var unit = new FieldUnit(broker, daemon, client);
         try
         {
@@ -41,7 +49,13 @@ internal sealed class FieldUnit(Mosquitto broker, ChildProcess daemon, UnitClien
     public async Task<double> ErrorDbAsync(SimulatedReport[] links, Func<string, string> rename)
     {
         JsonArray answers = (await client.AskAsync("predict", rename(Traffic.Links(links))))["links"]!.AsArray();
-        return Math.Sqrt(links.Zip(answers, (link, answer) => Math.Pow((double)answer!["predicted_loss_db"]! - link.ToReport().LossDb, 2)).Average());
+        return Math.Sqrt(
+            links
+                .Zip(answers, (link, answer) =>
+                    Math.Pow((double)answer!["predicted_loss_db"]! - link.ToReport().LossDb, 2)
+                )
+                .Average()
+        );
     }
 
     public async ValueTask DisposeAsync()

@@ -23,14 +23,21 @@ public sealed class GuideTests : IDisposable
             @"^([ .:=*#@-]{20,}\n){15,}0 .* m wide\n$",
             "(?s)\"status\":\"ok\".*\n.*\"status\":\"ok\".*\"predict\"",
             "\"status\":\"ok\".*\"learned\":6001,\"queued\":0",
-            "Wrote rsu-7.png");
+            "Wrote rsu-7.png"
+        );
         Assert.Contains("Pseudo-Mercator", (await ChildProcess.RunAsync("gdalinfo", _folder["tile.tif"])).Succeeded());
     }
 
     [SystemFact]
     public async Task The_backends_guide_works_as_written()
     {
-        await FollowAsync("backend.md", "^slf/rsu-7/map {\"format\":1", "^rsu-7: revision", @"11.5766,\d+\.\d+,\d+\.\d+,rsu-7\n$", "(Wrote .*\n){4}");
+        await FollowAsync(
+            "backend.md",
+            "^slf/rsu-7/map {\"format\":1",
+            "^rsu-7: revision",
+            @"11.5766,\d+\.\d+,\d+\.\d+,rsu-7\n$",
+            "(Wrote .*\n){4}"
+        );
         foreach (string file in (string[])["fleet.tif", "fleet.png", "coverage.png"])
         {
             Assert.Equal("", (await ChildProcess.RunAsync("gdalinfo", "-checksum", _folder[file])).Error);
@@ -58,14 +65,27 @@ public sealed class GuideTests : IDisposable
         await using FieldUnit unit = await FieldUnit.StartAsync(broker, "rsu-7", town.Site);
         await unit.LearnAsync(_folder.Write("log.csv", SampleMaps.Csv(town.Take(6000))));
 
-        string[] blocks = [.. Regex.Matches(File.ReadAllText(Path.Combine(SlfEdge.Repository, "docs", guide)), "```sh\n(.*?)```", RegexOptions.Singleline).Select(block => block.Groups[1].Value)];
+        string[] blocks =
+        [
+            .. Regex
+                .Matches(
+                    File.ReadAllText(Path.Combine(SlfEdge.Repository, "docs", guide)),
+                    "```sh\n(.*?)```",
+                    RegexOptions.Singleline
+                )
+                .Select(block => block.Groups[1].Value),
+        ];
         Assert.Contains("PORT=1883", blocks[0]);
         Assert.Equal(patterns.Length, blocks.Length - 1);
         File.CreateSymbolicLink(_folder["slf-edge"], Path.GetFullPath(SlfEdge.Binary));
         string preamble = $"PATH=\"$PWD:$PATH\"\n{blocks[0].Replace("PORT=1883", $"PORT={broker.Port}")}";
         foreach ((string block, string pattern) in blocks[1..].Zip(patterns))
         {
-            using var shell = new ChildProcess("bash", ["-e", "-o", "pipefail", "-c", preamble + block], folder: _folder.Path);
+            using var shell = new ChildProcess(
+                "bash",
+                ["-e", "-o", "pipefail", "-c", preamble + block],
+                folder: _folder.Path
+            );
             Assert.Matches(pattern, (await shell.ExitAsync()).Succeeded());
         }
     }

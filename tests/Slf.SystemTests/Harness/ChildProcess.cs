@@ -7,16 +7,23 @@ namespace Slf.SystemTests.Harness;
 internal sealed record Outcome(int ExitCode, string Output, string Error)
 {
     /// <summary>The standard output of a process that must have succeeded.</summary>
-    public string Succeeded() => ExitCode == 0 ? Output : throw new InvalidOperationException($"Exit code {ExitCode}.\n{Output}\n{Error}");
+    public string Succeeded() =>
+        ExitCode == 0 ? Output : throw new InvalidOperationException($"Exit code {ExitCode}.\n{Output}\n{Error}");
 }
 
 /// <summary>A process whose output is collected, and which is killed when disposed.</summary>
 internal sealed class ChildProcess : IDisposable
 {
-    private readonly StringBuilder _output = new(), _error = new();
+    private readonly StringBuilder _output = new(),
+        _error = new();
     private readonly Task _reading;
 
-    public ChildProcess(string program, IEnumerable<string> arguments, IReadOnlyDictionary<string, string>? environment = null, string? folder = null)
+    public ChildProcess(
+        string program,
+        IEnumerable<string> arguments,
+        IReadOnlyDictionary<string, string>? environment = null,
+        string? folder = null
+    )
     {
         var start = new ProcessStartInfo(program, arguments)
         {
@@ -57,7 +64,8 @@ internal sealed class ChildProcess : IDisposable
     }
 
     /// <summary>Sends a signal by its name, such as STOP.</summary>
-    public async Task SignalAsync(string signal) => (await RunAsync("sh", "-c", $"kill -{signal} {Process.Id}")).Succeeded();
+    public async Task SignalAsync(string signal) =>
+        (await RunAsync("sh", "-c", $"kill -{signal} {Process.Id}")).Succeeded();
 
     /// <summary>Sends SIGTERM and waits for the end.</summary>
     public async Task<Outcome> StopAsync()
@@ -81,19 +89,21 @@ internal sealed class ChildProcess : IDisposable
     }
 
     /// <summary>A pipe's read blocks its thread, so each gets its own and the pool stays free.</summary>
-    private static Task Collect(StreamReader reader, StringBuilder text) => Task.Factory.StartNew(
-        () =>
-        {
-            char[] buffer = new char[4096];
-            for (int read; (read = reader.Read(buffer)) > 0;)
+    private static Task Collect(StreamReader reader, StringBuilder text) =>
+        Task.Factory.StartNew(
+            () =>
             {
-                lock (text)
+                char[] buffer = new char[4096];
+                for (int read; (read = reader.Read(buffer)) > 0; )
                 {
-                    text.Append(buffer, 0, read);
+                    lock (text)
+                    {
+                        text.Append(buffer, 0, read);
+                    }
                 }
-            }
-        },
-        TaskCreationOptions.LongRunning);
+            },
+            TaskCreationOptions.LongRunning
+        );
 
     private static string Text(StringBuilder text)
     {

@@ -13,9 +13,19 @@ internal sealed class Mosquitto : IDisposable
 
     /// <summary>Reserves the port and does not start yet.</summary>
     /// <param name="settings">Lines of mosquitto.conf for the listener. With none, anyone may connect.</param>
-    public Mosquitto(params string[] settings) => _configuration = _folder.Write(
-        "mosquitto.conf",
-        string.Join('\n', [$"user {Environment.UserName}", $"listener {Port} 127.0.0.1", .. settings.Length > 0 ? settings : ["allow_anonymous true"], ""]));
+    public Mosquitto(params string[] settings) =>
+        _configuration = _folder.Write(
+            "mosquitto.conf",
+            string.Join(
+                '\n',
+                [
+                    $"user {Environment.UserName}",
+                    $"listener {Port} 127.0.0.1",
+                    .. settings.Length > 0 ? settings : ["allow_anonymous true"],
+                    "",
+                ]
+            )
+        );
 
     public int Port { get; } = FreePort();
 
@@ -46,10 +56,15 @@ internal sealed class Mosquitto : IDisposable
     public async Task RestartAsync()
     {
         Kill();
-        ChildProcess process = _process = new ChildProcess(File.Exists("/usr/sbin/mosquitto") ? "/usr/sbin/mosquitto" : "mosquitto", ["-c", _configuration]);
-        await Wait.UntilAsync(() => process.Process.HasExited
-            ? throw new InvalidOperationException($"Mosquitto did not start: {process.Error}")
-            : process.Error.Contains(" running", StringComparison.Ordinal));
+        ChildProcess process = _process = new ChildProcess(
+            File.Exists("/usr/sbin/mosquitto") ? "/usr/sbin/mosquitto" : "mosquitto",
+            ["-c", _configuration]
+        );
+        await Wait.UntilAsync(() =>
+            process.Process.HasExited
+                ? throw new InvalidOperationException($"Mosquitto did not start: {process.Error}")
+                : process.Error.Contains(" running", StringComparison.Ordinal)
+        );
     }
 
     public void Kill()

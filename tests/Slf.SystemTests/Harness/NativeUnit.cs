@@ -6,7 +6,8 @@ using Slf.Edge.Mqtt;
 namespace Slf.SystemTests.Harness;
 
 /// <summary><c>slf-edge run</c> as the unit "u", with a client connected once it is online.</summary>
-internal sealed partial class NativeUnit(ChildProcess process, BrokerOptions address, UnitClient client) : IAsyncDisposable
+internal sealed partial class NativeUnit(ChildProcess process, BrokerOptions address, UnitClient client)
+    : IAsyncDisposable
 {
     public const string Name = "u";
 
@@ -16,19 +17,38 @@ internal sealed partial class NativeUnit(ChildProcess process, BrokerOptions add
 
     public UnitClient Client => client;
 
-    public double PeakMegabytes => 1024e-6 * double.Parse(
-        File.ReadLines($"/proc/{process.Process.Id}/status").Single(line => line.StartsWith("VmHWM:", StringComparison.Ordinal))[6..^2], CultureInfo.InvariantCulture);
+    public double PeakMegabytes =>
+        1024e-6
+        * double.Parse(
+            File.ReadLines($"/proc/{process.Process.Id}/status")
+                .Single(line => line.StartsWith("VmHWM:", StringComparison.Ordinal))[6..^2],
+            CultureInfo.InvariantCulture
+        );
 
-    public static string SiteFlag(Site site) => string.Create(CultureInfo.InvariantCulture, $"--site={site.Centre.Latitude},{site.Centre.Longitude},{site.RadiusMetres}");
+    public static string SiteFlag(Site site) =>
+        string.Create(
+            CultureInfo.InvariantCulture,
+            $"--site={site.Centre.Latitude},{site.Centre.Longitude},{site.RadiusMetres}"
+        );
 
     /// <param name="broker">With none, the daemon runs its own on a free port.</param>
     /// <param name="arguments">More flags.</param>
     public static async Task<NativeUnit> StartAsync(Mosquitto? broker, params string[] arguments)
     {
-        ChildProcess process = SlfEdge.Start(["run", "--unit", Name, .. broker is null ? (string[])["--listen", "127.0.0.1:0"] : ["--broker", broker.Url], .. arguments]);
+        ChildProcess process = SlfEdge.Start([
+            "run",
+            "--unit",
+            Name,
+            .. broker is null ? (string[])["--listen", "127.0.0.1:0"] : ["--broker", broker.Url],
+            .. arguments,
+        ]);
         try
         {
-            await Wait.UntilAsync(() => process.Process.HasExited ? throw new InvalidOperationException($"The daemon ended: {process.Error}") : Announcement().IsMatch(process.Error));
+            await Wait.UntilAsync(() =>
+                process.Process.HasExited
+                    ? throw new InvalidOperationException($"The daemon ended: {process.Error}")
+                    : Announcement().IsMatch(process.Error)
+            );
             BrokerOptions address = BrokerOptions.Parse(Announcement().Match(process.Error).Groups[1].Value);
             UnitClient client = await UnitClient.ConnectAsync(address, Name);
             await client.OnlineAsync();

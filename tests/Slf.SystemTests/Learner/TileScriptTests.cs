@@ -26,10 +26,28 @@ public class TileScriptTests
     private static async Task AssertAgreeAsync(string tiles, string links)
     {
         string script = Path.Combine(SlfEdge.Repository, "docs/predict_from_tiles.py");
-        string[] theirs = (await ChildProcess.RunAsync("sh", "-c", "/usr/bin/python3 \"$0\" \"$1\" < \"$2\"", script, tiles, links)).Succeeded().TrimEnd().Split('\n');
-        string[][] ours = [.. (await SlfEdge.RunAsync("predict", tiles, links)).Succeeded().TrimEnd().Split('\n').Select(row => row.Split(','))];
+        string[] theirs = (
+            await ChildProcess.RunAsync("sh", "-c", "/usr/bin/python3 \"$0\" \"$1\" < \"$2\"", script, tiles, links)
+        )
+            .Succeeded()
+            .TrimEnd()
+            .Split('\n');
+        string[][] ours =
+        [
+            .. (await SlfEdge.RunAsync("predict", tiles, links))
+                .Succeeded()
+                .TrimEnd()
+                .Split('\n')
+                .Select(row => row.Split(',')),
+        ];
         int column = Array.IndexOf(ours[0], "predicted_loss_db");
         Assert.Equal(File.ReadLines(links).Count() - 1, theirs.Length);
-        Assert.All(ours[1..].Zip(theirs), pair => Assert.Equal(double.Parse(pair.First[column], CultureInfo.InvariantCulture), double.Parse(pair.Second, CultureInfo.InvariantCulture), 0.02));
+        Assert.All(ours[1..].Zip(theirs), pair =>
+            Assert.Equal(
+                double.Parse(pair.First[column], CultureInfo.InvariantCulture),
+                double.Parse(pair.Second, CultureInfo.InvariantCulture),
+                0.02
+            )
+        );
     }
 }

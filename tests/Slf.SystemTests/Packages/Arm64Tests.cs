@@ -14,21 +14,39 @@ public sealed class Arm64Tests(ITestOutputHelper output)
     public async Task The_binary_fits_every_supported_pi()
     {
         Assert.InRange(new FileInfo(Binary).Length, 1, 22_000_000);
-        string elf = await Shipped.ToolAsync("aarch64-linux-gnu-readelf", "--wide", "--file-header", "--segments", "--dynamic", "--version-info", Binary);
+        string elf = await Shipped.ToolAsync(
+            "aarch64-linux-gnu-readelf",
+            "--wide",
+            "--file-header",
+            "--segments",
+            "--dynamic",
+            "--version-info",
+            Binary
+        );
         Assert.Contains("AArch64", elf);
         Version glibc = Found(elf, @"Name: GLIBC_([\d.]+)").Select(Version.Parse).Max()!;
         Assert.InRange(glibc, new Version(2, 17), new Version(2, 36));
-        Assert.Contains($"libc6 (>= {glibc})", await Shipped.ToolAsync("dpkg-deb", "--field", Shipped.Deb("arm64"), "Depends"));
-        Assert.All(Found(elf, @"Shared library: \[(.+)\]"), library => Assert.Matches(@"^(libc|libm|ld-linux-aarch64)\.so", library));
+        Assert.Contains(
+            $"libc6 (>= {glibc})",
+            await Shipped.ToolAsync("dpkg-deb", "--field", Shipped.Deb("arm64"), "Depends")
+        );
+        Assert.All(Found(elf, @"Shared library: \[(.+)\]"), library =>
+            Assert.Matches(@"^(libc|libm|ld-linux-aarch64)\.so", library)
+        );
 
         // A Pi 5's kernel has pages of 16 KB.
-        Assert.All(Found(elf, @"LOAD .* 0x([0-9a-f]+)\n"), alignment => Assert.True(Convert.ToInt32(alignment, 16) >= 16_384));
+        Assert.All(Found(elf, @"LOAD .* 0x([0-9a-f]+)\n"), alignment =>
+            Assert.True(Convert.ToInt32(alignment, 16) >= 16_384)
+        );
     }
 
     [PackageFact]
     public async Task As_a_cortex_a53_it_learns_the_same_map_as_x64()
     {
-        var town = new TownSimulator(TownPlan.Generate(seed: 3, sizeMetres: 300, null), new TrafficOptions { Seed = 3 });
+        var town = new TownSimulator(
+            TownPlan.Generate(seed: 3, sizeMetres: 300, null),
+            new TrafficOptions { Seed = 3 }
+        );
         string reports = string.Join('\n', town.Take(3000).Select(report => report.ToJson()));
         string links = Traffic.Links(town.Take(500));
         using Mosquitto broker = await Mosquitto.StartAsync();
@@ -40,7 +58,15 @@ public sealed class Arm64Tests(ITestOutputHelper output)
         for (int attempt = 1; attempt <= 3 && !(worstDb <= 0.1); attempt++)
         {
             JsonArray x64 = await LearnAsync($"x64-{attempt}", SlfEdge.Binary);
-            JsonArray arm = await LearnAsync($"arm-{attempt}", "qemu-aarch64-static", "-cpu", "cortex-a53", "-L", "/usr/aarch64-linux-gnu", Binary);
+            JsonArray arm = await LearnAsync(
+                $"arm-{attempt}",
+                "qemu-aarch64-static",
+                "-cpu",
+                "cortex-a53",
+                "-L",
+                "/usr/aarch64-linux-gnu",
+                Binary
+            );
             worstDb = ((string[])["predicted_loss_db", "tile_loss_db", "sigma_db"]).Max(field => Rmse(arm, x64, field));
             output.WriteLine($"Attempt {attempt}: ARM64 and x64 differ by {worstDb:F4} dB RMSE");
         }
@@ -52,8 +78,19 @@ public sealed class Arm64Tests(ITestOutputHelper output)
             // QEMU keeps a record of each page that is reserved, and the runtime reserves 256 GB unless it has a limit.
             using var daemon = new ChildProcess(
                 program[0],
-                [.. program[1..], "run", "--broker", broker.Url, "--unit", unit, NativeUnit.SiteFlag(town.Site), "--state", folder[unit]],
-                new Dictionary<string, string> { ["DOTNET_GCHeapHardLimit"] = "0x10000000" });
+                [
+                    .. program[1..],
+                    "run",
+                    "--broker",
+                    broker.Url,
+                    "--unit",
+                    unit,
+                    NativeUnit.SiteFlag(town.Site),
+                    "--state",
+                    folder[unit],
+                ],
+                new Dictionary<string, string> { ["DOTNET_GCHeapHardLimit"] = "0x10000000" }
+            );
             await using UnitClient client = await UnitClient.ConnectAsync(broker.Address, unit);
             await client.OnlineAsync();
             await client.SendAsync("report", reports);
@@ -64,7 +101,10 @@ public sealed class Arm64Tests(ITestOutputHelper output)
             (await daemon.StopAsync()).Succeeded();
 
             // Two maps that had learned nothing would agree too.
-            Assert.True((double)status["error_db"]! < 0.9 * (double)status["log_distance_error_db"]!, status.ToJsonString());
+            Assert.True(
+                (double)status["error_db"]! < 0.9 * (double)status["log_distance_error_db"]!,
+                status.ToJsonString()
+            );
             return answers;
         }
     }

@@ -6,19 +6,32 @@ namespace Slf.SystemTests.Packages;
 
 public sealed class DebianPackageTests
 {
-    private const string Settings = "/etc/slf-edge/slf-edge.conf", State = "/var/lib/slf-edge", Program = "/usr/bin/slf-edge";
+    private const string Settings = "/etc/slf-edge/slf-edge.conf",
+        State = "/var/lib/slf-edge",
+        Program = "/usr/bin/slf-edge";
     private const string Enabled = "/etc/systemd/system/multi-user.target.wants/slf-edge.service";
 
     /// <summary>The two packages differ only in their binaries, and lintian is slow.</summary>
     [PackageFact]
-    public async Task Lintian_has_no_complaint() => Assert.Equal("", await ToolAsync("lintian", "--fail-on", "error,warning", Deb("arm64")));
+    public async Task Lintian_has_no_complaint() =>
+        Assert.Equal("", await ToolAsync("lintian", "--fail-on", "error,warning", Deb("arm64")));
 
     [SystemFact]
     public async Task The_man_page_has_every_command_and_every_flag_of_the_daemon()
     {
-        string page = File.ReadAllText(Path.Combine(SlfEdge.Repository, "deploy/slf-edge.1")).Replace(@"\-", "-", StringComparison.Ordinal);
+        string page = File.ReadAllText(Path.Combine(SlfEdge.Repository, "deploy/slf-edge.1"))
+            .Replace(@"\-", "-", StringComparison.Ordinal);
         string commands = (await SlfEdge.RunAsync("--help")).Succeeded().Split("Commands:")[1];
-        string[] names = [.. Regex.Matches(commands + (await SlfEdge.RunAsync("run", "--help")).Succeeded(), @"^  ([a-z]+(?= <| {2})|--[a-z-]+)", RegexOptions.Multiline).Select(match => match.Groups[1].Value)];
+        string[] names =
+        [
+            .. Regex
+                .Matches(
+                    commands + (await SlfEdge.RunAsync("run", "--help")).Succeeded(),
+                    @"^  ([a-z]+(?= <| {2})|--[a-z-]+)",
+                    RegexOptions.Multiline
+                )
+                .Select(match => match.Groups[1].Value),
+        ];
         Assert.Contains("doctor", names);
         Assert.Contains("--site", names);
         Assert.All(names, name => Assert.Matches($@"\.TP\n\.B {name}\s", page));
@@ -27,17 +40,31 @@ public sealed class DebianPackageTests
     [InstallFact]
     public async Task It_installs_runs_as_its_user_upgrades_and_purges()
     {
-        Assert.False(Path.Exists(Program) || Path.Exists(Settings) || Path.Exists(State), "slf-edge is installed here already, and this test would purge it.");
+        Assert.False(
+            Path.Exists(Program) || Path.Exists(Settings) || Path.Exists(State),
+            "slf-edge is installed here already, and this test would purge it."
+        );
         bool hadUser = (await ChildProcess.RunAsync("getent", "passwd", "slf-edge")).ExitCode == 0;
         using var folder = new TempFolder();
         using Mosquitto broker = await Mosquitto.StartAsync();
         try
         {
             await ToolAsync("dpkg", "--install", Deb("amd64"));
-            Assert.Equal("slf-edge slf-edge 750\nroot slf-edge 750\n", await ToolAsync("stat", "--format=%U %G %a", State, "/etc/slf-edge"));
+            Assert.Equal(
+                "slf-edge slf-edge 750\nroot slf-edge 750\n",
+                await ToolAsync("stat", "--format=%U %G %a", State, "/etc/slf-edge")
+            );
             Assert.Contains("dialout", await ToolAsync("id", "slf-edge"));
             Assert.True(File.Exists(Enabled));
-            Assert.Equal(new Outcome(0, "", ""), await ChildProcess.RunAsync("systemd-analyze", "verify", "--recursive-errors=no", "/lib/systemd/system/slf-edge.service"));
+            Assert.Equal(
+                new Outcome(0, "", ""),
+                await ChildProcess.RunAsync(
+                    "systemd-analyze",
+                    "verify",
+                    "--recursive-errors=no",
+                    "/lib/systemd/system/slf-edge.service"
+                )
+            );
 
             string edited = File.ReadAllText(Settings)
                 .Replace("\n#site =", "\nsite = 48.137,11.575", StringComparison.Ordinal)
@@ -73,7 +100,9 @@ public sealed class DebianPackageTests
     private static async Task<int> ServeOneReportAsync(Mosquitto broker)
     {
         string[] asUser = ["--reuid=slf-edge", "--regid=slf-edge", "--init-groups", "--no-new-privs"];
-        string command = File.ReadLines("/lib/systemd/system/slf-edge.service").Single(line => line.StartsWith("ExecStart=", StringComparison.Ordinal)).Split('=', 2)[1];
+        string command = File.ReadLines("/lib/systemd/system/slf-edge.service")
+            .Single(line => line.StartsWith("ExecStart=", StringComparison.Ordinal))
+            .Split('=', 2)[1];
         using var daemon = new ChildProcess("setpriv", [.. asUser, .. command.Split(' ')], folder: State);
         await using UnitClient client = await UnitClient.ConnectAsync(broker.Address, "packaged");
         await client.OnlineAsync();
@@ -92,7 +121,10 @@ public sealed class DebianPackageTests
     private static async Task<string> NextVersionAsync(TempFolder folder)
     {
         await ToolAsync("dpkg-deb", "--raw-extract", Deb("amd64"), folder["next"]);
-        folder.Write("next/DEBIAN/control", Regex.Replace(File.ReadAllText(folder["next/DEBIAN/control"]), "Version: .*", "$0+next"));
+        folder.Write(
+            "next/DEBIAN/control",
+            Regex.Replace(File.ReadAllText(folder["next/DEBIAN/control"]), "Version: .*", "$0+next")
+        );
         File.AppendAllText(folder["next" + Settings], "# A new remark.\n");
         await ToolAsync("dpkg-deb", "-Znone", "--build", folder["next"], folder["next.deb"]);
         return folder["next.deb"];

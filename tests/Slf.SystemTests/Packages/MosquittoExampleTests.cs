@@ -20,15 +20,33 @@ public sealed class MosquittoExampleTests : IAsyncLifetime, IDisposable
     {
         string example = Path.Combine(SlfEdge.Repository, "deploy/mosquitto");
         File.Copy(Path.Combine(example, "slf-edge.acl"), _folder["slf-edge.acl"]);
-        await ToolAsync("mosquitto_passwd", "-U", _folder.Write("slf-edge.passwd", string.Concat(Logins.Select(login => $"{login}:{Password}\n"))));
+        await ToolAsync(
+            "mosquitto_passwd",
+            "-U",
+            _folder.Write("slf-edge.passwd", string.Concat(Logins.Select(login => $"{login}:{Password}\n")))
+        );
         Directory.CreateDirectory(_folder["certs"]);
-        await ToolAsync("openssl", [
-            .. "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 365 -subj /CN=broker -addext subjectAltName=IP:127.0.0.1".Split(' '),
-            "-keyout", _folder["certs/broker.key"], "-out", _folder["certs/broker.crt"]]);
+        await ToolAsync(
+            "openssl",
+            [
+                .. "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 365 -subj /CN=broker -addext subjectAltName=IP:127.0.0.1".Split(
+                    ' '
+                ),
+                "-keyout",
+                _folder["certs/broker.key"],
+                "-out",
+                _folder["certs/broker.crt"],
+            ]
+        );
         _broker = await Mosquitto.StartAsync([
             .. File.ReadLines(Path.Combine(example, "slf-edge.conf"))
                 .Where(line => line != "listener 1883 127.0.0.1")
-                .Select(line => line.StartsWith("listener", StringComparison.Ordinal) ? $"listener {_tlsPort} 127.0.0.1" : line.Replace("/etc/mosquitto", _folder.Path, StringComparison.Ordinal))]);
+                .Select(line =>
+                    line.StartsWith("listener", StringComparison.Ordinal)
+                        ? $"listener {_tlsPort} 127.0.0.1"
+                        : line.Replace("/etc/mosquitto", _folder.Path, StringComparison.Ordinal)
+                ),
+        ]);
     }
 
     public Task DisposeAsync() => Task.CompletedTask;
@@ -63,13 +81,21 @@ public sealed class MosquittoExampleTests : IAsyncLifetime, IDisposable
         foreach (string login in Logins)
         {
             // MQTT 3.1.1 has no refusal of a message, so what counts is what arrives.
-            clients.Add(await BrokerConnection.ConnectAsync(As(login) with { Mqtt311Only = true }, message => delivered.Enqueue((message.Topic, Logins[message.Payload.Span[0]], login))));
+            clients.Add(
+                await BrokerConnection.ConnectAsync(As(login) with { Mqtt311Only = true }, message =>
+                    delivered.Enqueue((message.Topic, Logins[message.Payload.Span[0]], login))
+                )
+            );
             await clients[^1].SubscribeAsync(["#"]);
         }
 
         foreach ((int index, BrokerConnection client) in clients.Index())
         {
-            await Task.WhenAll(expected.Select(row => client.PublishAsync(new Message(row.Topic, new[] { (byte)index }, AtLeastOnce: true))));
+            await Task.WhenAll(
+                expected.Select(row =>
+                    client.PublishAsync(new Message(row.Topic, new[] { (byte)index }, AtLeastOnce: true))
+                )
+            );
         }
 
         foreach (BrokerConnection client in clients)
@@ -78,9 +104,23 @@ public sealed class MosquittoExampleTests : IAsyncLifetime, IDisposable
             await client.DisposeAsync();
         }
 
-        string Who(string topic, bool sends) => string.Join(' ', delivered.Where(one => one.Topic == topic).Select(one => sends ? one.Sender : one.Reader).Distinct().Order());
-        Assert.Equal(expected, expected.Select(row => (row.Topic, Who(row.Topic, sends: true), Who(row.Topic, sends: false))));
-        Assert.Equal(BrokerFault.Login, (await Assert.ThrowsAsync<BrokerException>(() => BrokerConnection.ConnectAsync(_broker.Address))).Fault);
+        string Who(string topic, bool sends) =>
+            string.Join(
+                ' ',
+                delivered
+                    .Where(one => one.Topic == topic)
+                    .Select(one => sends ? one.Sender : one.Reader)
+                    .Distinct()
+                    .Order()
+            );
+        Assert.Equal(
+            expected,
+            expected.Select(row => (row.Topic, Who(row.Topic, sends: true), Who(row.Topic, sends: false)))
+        );
+        Assert.Equal(
+            BrokerFault.Login,
+            (await Assert.ThrowsAsync<BrokerException>(() => BrokerConnection.ConnectAsync(_broker.Address))).Fault
+        );
     }
 
     [SystemFact]
@@ -90,7 +130,12 @@ public sealed class MosquittoExampleTests : IAsyncLifetime, IDisposable
         using var daemon = new ChildProcess(
             SlfEdge.Binary,
             ["run", "--broker", _broker.Url, "--unit", "junction-7", "--site", "48.137,11.575"],
-            new Dictionary<string, string> { ["CREDENTIALS_DIRECTORY"] = _folder.Path, ["SLF_BROKER_USERNAME"] = "junction-7" });
+            new Dictionary<string, string>
+            {
+                ["CREDENTIALS_DIRECTORY"] = _folder.Path,
+                ["SLF_BROKER_USERNAME"] = "junction-7",
+            }
+        );
         await using UnitClient technician = await UnitClient.ConnectAsync(As("technician"), "junction-7");
         await using UnitClient vehicle = await UnitClient.ConnectAsync(As("vehicle"), "junction-7");
         await technician.OnlineAsync();
@@ -103,21 +148,35 @@ public sealed class MosquittoExampleTests : IAsyncLifetime, IDisposable
     [InlineData(Password, true, 0, "ok   broker    mqtts://")]
     [InlineData("wrong horse", true, 1, "refused the login: check the username and password")]
     [InlineData(Password, false, 1, "is not trusted: set ca_file")]
-    public async Task Doctor_tells_a_sound_login_from_a_wrong_password_and_an_untrusted_certificate(string password, bool trusts, int exitCode, string finding)
+    public async Task Doctor_tells_a_sound_login_from_a_wrong_password_and_an_untrusted_certificate(
+        string password,
+        bool trusts,
+        int exitCode,
+        string finding
+    )
     {
-        string settings = _folder.Write("settings", $"""
+        string settings = _folder.Write(
+            "settings",
+            $"""
             broker = mqtts://127.0.0.1:{_tlsPort}
             unit = junction-7
             [broker]
             username = junction-7
             password = {password}
             ca_file = {(trusts ? _folder["certs/broker.crt"] : "")}
-            """);
+            """
+        );
         Outcome outcome = await SlfEdge.RunAsync("doctor", "--config", settings);
         Assert.Contains(finding, outcome.Output);
         Assert.Equal(exitCode, outcome.ExitCode);
         Assert.DoesNotContain("horse", outcome.Output + outcome.Error);
     }
 
-    private BrokerOptions As(string login) => new("127.0.0.1", _tlsPort, Tls: true) { Username = login, Password = Password, CaFile = _folder["certs/broker.crt"] };
+    private BrokerOptions As(string login) =>
+        new("127.0.0.1", _tlsPort, Tls: true)
+        {
+            Username = login,
+            Password = Password,
+            CaFile = _folder["certs/broker.crt"],
+        };
 }

@@ -1,4 +1,5 @@
 using System.IO.Compression;
+using Slf.Core.Learning.Paper.Algebra;
 using Slf.SystemTests.Harness;
 
 namespace Slf.SystemTests.Packages;
@@ -11,12 +12,24 @@ public sealed class NuGetPackageTests
         using var folder = new TempFolder();
 
         // No other source, and no cache that could hold an earlier build of the same version.
-        folder.Write("nuget.config", $"""<configuration><packageSources><clear/><add key="built" value="{Path.GetFullPath(Shipped.Folder)}"/></packageSources></configuration>""");
+        folder.Write(
+            "nuget.config",
+            $"""<configuration><packageSources><clear/><add key="built" value="{Path.GetFullPath(Shipped.Folder)}"/></packageSources></configuration>"""
+        );
         var environment = new Dictionary<string, string> { ["NUGET_PACKAGES"] = folder["cache"] };
-        using var install = new ChildProcess("dotnet", ["tool", "install", "slf-edge", "--tool-path", folder["tools"], "--configfile", folder["nuget.config"]], environment, folder.Path);
+        using var install = new ChildProcess(
+            "dotnet",
+            ["tool", "install", "slf-edge", "--tool-path", folder["tools"], "--configfile", folder["nuget.config"]],
+            environment,
+            folder.Path
+        );
         (await install.ExitAsync()).Succeeded();
 
-        using var demo = new ChildProcess(folder["tools/slf-edge"], ["demo", "--seconds", "3", "--listen", "127.0.0.1:0"], folder: folder.Path);
+        using var demo = new ChildProcess(
+            folder["tools/slf-edge"],
+            ["demo", "--seconds", "3", "--listen", "127.0.0.1:0"],
+            folder: folder.Path
+        );
         Assert.Contains("mosquitto_sub", (await demo.ExitAsync()).Succeeded());
         Assert.Equal("PNG"u8, File.ReadAllBytes(Assert.Single(Directory.GetFiles(folder.Path, "*.png"))).AsSpan(1, 3));
     }

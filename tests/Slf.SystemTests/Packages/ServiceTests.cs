@@ -18,7 +18,14 @@ public sealed class ServiceTests
     public async Task The_unit_is_exposed_by_two_of_ten_at_most()
     {
         string rating = await ToolAsync("systemd-analyze", "security", "--offline=true", UnitFile);
-        Assert.InRange(double.Parse(Regex.Match(rating, @"Overall exposure level for \S+ ([\d.]+)").Groups[1].Value, CultureInfo.InvariantCulture), 0, 2.0);
+        Assert.InRange(
+            double.Parse(
+                Regex.Match(rating, @"Overall exposure level for \S+ ([\d.]+)").Groups[1].Value,
+                CultureInfo.InvariantCulture
+            ),
+            0,
+            2.0
+        );
     }
 
     [SystemFact]
@@ -30,16 +37,32 @@ public sealed class ServiceTests
         using var daemon = new ChildProcess(
             SlfEdge.Binary,
             ["run", "--broker", broker.Url, "--state", folder["state"]],
-            new Dictionary<string, string> { ["NOTIFY_SOCKET"] = folder["notify"], ["WATCHDOG_USEC"] = "2000000", ["SLF_LEDS_MODE"] = "gpio", ["SLF_LEDS_CHIP"] = "no-such-chip" });
+            new Dictionary<string, string>
+            {
+                ["NOTIFY_SOCKET"] = folder["notify"],
+                ["WATCHDOG_USEC"] = "2000000",
+                ["SLF_LEDS_MODE"] = "gpio",
+                ["SLF_LEDS_CHIP"] = "no-such-chip",
+            }
+        );
 
-        await Wait.UntilAsync(() => systemd.Messages().Count(message => message == "WATCHDOG=1") >= 3
-            && systemd.Messages().Exists(message => message.StartsWith("STATUS=no_broker: The broker", StringComparison.Ordinal)));
+        await Wait.UntilAsync(() =>
+            systemd.Messages().Count(message => message == "WATCHDOG=1") >= 3
+            && systemd
+                .Messages()
+                .Exists(message => message.StartsWith("STATUS=no_broker: The broker", StringComparison.Ordinal))
+        );
         Assert.Contains("THP_enabled:\t0", File.ReadAllText($"/proc/{daemon.Process.Id}/status"));
         Outcome outcome = await daemon.StopAsync();
 
         Assert.Equal(0, outcome.ExitCode);
-        Assert.Equal(["READY=1", "STOPPING=1"], systemd.Messages().Where(message => message is "READY=1" or "STOPPING=1"));
-        Assert.Single(outcome.Error.Split('\n'), line => line.Contains("LED", StringComparison.Ordinal) || line.Contains("GPIO", StringComparison.Ordinal));
+        Assert.Equal(
+            ["READY=1", "STOPPING=1"],
+            systemd.Messages().Where(message => message is "READY=1" or "STOPPING=1")
+        );
+        Assert.Single(outcome.Error.Split('\n'), line =>
+            line.Contains("LED", StringComparison.Ordinal) || line.Contains("GPIO", StringComparison.Ordinal)
+        );
     }
 
     [SystemFact]
@@ -50,10 +73,16 @@ public sealed class ServiceTests
         using var gpsd = new TcpListener(IPAddress.Loopback, 0);
         gpsd.Start();
         var antenna = new GeoPoint(48.1372, 11.5754);
-        string settings = folder.Write("settings", $"site = 48.137,11.575\nunit = traced\nbroker = {broker.Url}\nstate = {folder["state"]}\nantenna.nmea = gpsd://{gpsd.LocalEndpoint}\n");
+        string settings = folder.Write(
+            "settings",
+            $"site = 48.137,11.575\nunit = traced\nbroker = {broker.Url}\nstate = {folder["state"]}\nantenna.nmea = gpsd://{gpsd.LocalEndpoint}\n"
+        );
 
         // With -D the daemon keeps the child's process id, and so gets the signal.
-        using var daemon = new ChildProcess("strace", ["-D", "-f", "-qq", "-o", folder["trace"], SlfEdge.Binary, "run", "--config", settings]);
+        using var daemon = new ChildProcess(
+            "strace",
+            ["-D", "-f", "-qq", "-o", folder["trace"], SlfEdge.Binary, "run", "--config", settings]
+        );
         await using UnitClient client = await UnitClient.ConnectAsync(broker.Address, "traced");
         await client.OnlineAsync();
 
@@ -70,11 +99,16 @@ public sealed class ServiceTests
         (await daemon.StopAsync()).Succeeded();
 
         string trace = File.ReadAllText(folder["trace"]);
-        HashSet<string> used = [.. Regex.Matches(trace, @"^\d+ +(\w+)\(", RegexOptions.Multiline).Select(match => match.Groups[1].Value)];
+        HashSet<string> used =
+        [
+            .. Regex.Matches(trace, @"^\d+ +(\w+)\(", RegexOptions.Multiline).Select(match => match.Groups[1].Value),
+        ];
         Assert.Contains("fsync", used);
         Assert.Empty(used.Except(await AllowedCallsAsync()));
         Assert.DoesNotMatch(@"PROT_WRITE\|PROT_EXEC|mprotect\(.*PROT_EXEC", trace);
-        Assert.All(Regex.Matches(trace, @"socket\((AF_\w+)"), family => Assert.Contains(family.Groups[1].Value, Values("RestrictAddressFamilies").Single().Split(' ')));
+        Assert.All(Regex.Matches(trace, @"socket\((AF_\w+)"), family =>
+            Assert.Contains(family.Groups[1].Value, Values("RestrictAddressFamilies").Single().Split(' '))
+        );
 
         async Task<string> AdviceAfterAReportAsync()
         {
@@ -84,14 +118,21 @@ public sealed class ServiceTests
         }
     }
 
-    private static IEnumerable<string> Values(string key) => File.ReadLines(UnitFile).Select(line => line.Split('=', 2)).Where(pair => pair[0] == key).Select(pair => pair[1]);
+    private static IEnumerable<string> Values(string key) =>
+        File.ReadLines(UnitFile)
+            .Select(line => line.Split('=', 2))
+            .Where(pair => pair[0] == key)
+            .Select(pair => pair[1]);
 
     private static async Task<HashSet<string>> AllowedCallsAsync()
     {
-        Dictionary<string, string[]> groups = (await ToolAsync("systemd-analyze", "syscall-filter")).Split("\n\n")
+        Dictionary<string, string[]> groups = (await ToolAsync("systemd-analyze", "syscall-filter"))
+            .Split("\n\n")
             .Select(block => block.Split('\n', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries))
-            .Where(lines => lines is [['@', ..], ..]).ToDictionary(lines => lines[0], lines => lines[1..]);
-        IEnumerable<string> Calls(string name) => groups.TryGetValue(name, out string[]? members) ? members.SelectMany(Calls) : [name];
+            .Where(lines => lines is [['@', ..], ..])
+            .ToDictionary(lines => lines[0], lines => lines[1..]);
+        IEnumerable<string> Calls(string name) =>
+            groups.TryGetValue(name, out string[]? members) ? members.SelectMany(Calls) : [name];
 
         HashSet<string> allowed = [];
         foreach (string filter in Values("SystemCallFilter"))

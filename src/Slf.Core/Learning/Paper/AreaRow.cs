@@ -1,4 +1,6 @@
 using Slf.Core.Geometry;
+using Slf.Core.Learning.Paper.Algebra;
+using Slf.Core.Maps;
 
 namespace Slf.Core.Learning.Paper;
 

@@ -1,4 +1,6 @@
 using System.Numerics.Tensors;
+using Slf.Core.Learning.Paper.Algebra;
+using Slf.Core.Learning.Paper.Solver;
 using Slf.Core.Maps;
 
 namespace Slf.Core.Learning.Paper;
@@ -9,7 +11,8 @@ namespace Slf.Core.Learning.Paper;
 /// </summary>
 internal sealed class LawFit(PixelSet pixels)
 {
-    private readonly float[] _sumW = new float[pixels.Padded], _sumXw = new float[pixels.Padded];
+    private readonly float[] _sumW = new float[pixels.Padded],
+        _sumXw = new float[pixels.Padded];
     private readonly List<float> _column = [];
 
     /// <summary>The count, Σ x, Σ x², Σ loss, Σ x · loss, and then pl0 and δ.</summary>
@@ -31,19 +34,30 @@ internal sealed class LawFit(PixelSet pixels)
         for (int link = 0; link < batch.Count; link++)
         {
             double x = column[link] = (float)DistanceLaw.LogDistance(pixels.DirectMetres(batch.Links[link]));
-            TensorPrimitives.Add<double>(_state.AsSpan(0, 5), [1, x, x * x, lossesDb[link], x * lossesDb[link]], _state);
+            TensorPrimitives.Add<double>(
+                _state.AsSpan(0, 5),
+                [1, x, x * x, lossesDb[link], x * lossesDb[link]],
+                _state
+            );
         }
 
         solver.Window.AddTransposed(column, _sumXw);
         (double count, double sumX, double sumXx) = (_state[0], _state[1], _state[2]);
-        double sumY = _state[3] - TensorPrimitives.Dot(_sumW, solver.Field), sumXy = _state[4] - TensorPrimitives.Dot(_sumXw, solver.Field);
+        double sumY = _state[3] - TensorPrimitives.Dot(_sumW, solver.Field),
+            sumXy = _state[4] - TensorPrimitives.Dot(_sumXw, solver.Field);
 
         // One made-up link holds the exponent at its prior until links of different lengths have been seen.
-        double slope = (sumXy - sumX * sumY / count + 10 * DistanceLaw.Prior.Exponent) / (sumXx - sumX * sumX / count + 1);
+        double slope =
+            (sumXy - sumX * sumY / count + 10 * DistanceLaw.Prior.Exponent) / (sumXx - sumX * sumX / count + 1);
         DistanceLaw before = Law;
         Law = new DistanceLaw((sumY - slope * sumX) / count, slope / 10, 0);
         TensorPrimitives.MultiplyAdd(_sumW, (float)(before.Pl0Db - Law.Pl0Db), solver.Moment, solver.Moment);
-        TensorPrimitives.MultiplyAdd(_sumXw, (float)(10 * (before.Exponent - Law.Exponent)), solver.Moment, solver.Moment);
+        TensorPrimitives.MultiplyAdd(
+            _sumXw,
+            (float)(10 * (before.Exponent - Law.Exponent)),
+            solver.Moment,
+            solver.Moment
+        );
     }
 
     /// <inheritdoc cref="PaperSolver.HalvePast"/>

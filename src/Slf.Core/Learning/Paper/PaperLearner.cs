@@ -1,5 +1,8 @@
 using Slf.Core.Geometry;
+using Slf.Core.Learning.Paper.Algebra;
+using Slf.Core.Learning.Paper.Solver;
 using Slf.Core.Maps;
+using Slf.Core.Reports;
 
 namespace Slf.Core.Learning.Paper;
 
@@ -17,7 +20,8 @@ internal sealed class PaperLearner : ILearner
     private readonly PaperSolver _solver;
     private readonly AreaRow _row;
     private readonly LawFit _law;
-    private readonly RunningGains _senders = new(), _receivers = new();
+    private readonly RunningGains _senders = new(),
+        _receivers = new();
     private readonly Scorecard _scorecard = new();
     private readonly float[] _evidence;
     private readonly LinkBatch _batch = new();
@@ -39,20 +43,28 @@ internal sealed class PaperLearner : ILearner
         _evidence = new float[_pixels.Count];
     }
 
-    public string Name => PaperModel.Name;
+    public string Name => PaperFormula.Name;
 
     public Site Site { get; }
 
     public PixelGrid Grid { get; }
 
-    private double ErrorDb => double.IsNaN(_scorecard.ErrorDb) ? DistanceLaw.Prior.SigmaDb : Math.Max(_scorecard.ErrorDb, 0.1);
+    private double ErrorDb =>
+        double.IsNaN(_scorecard.ErrorDb) ? DistanceLaw.Prior.SigmaDb : Math.Max(_scorecard.ErrorDb, 0.1);
 
     /// <summary>Ā was summed with the saved window, and its size was once allowed, so both outlast a change of settings.</summary>
     public static PaperLearner Load(BinaryReader reader, Site site, PixelGrid grid, PaperOptions options)
     {
-        var window = new PhysicalWindow((WindowShape)reader.ReadCount(PhysicalWindow.ShapeNames.Count - 1), reader.ReadDouble(), reader.ReadDouble());
+        var window = new PhysicalWindow(
+            (WindowShape)reader.ReadCount(PhysicalWindow.ShapeNames.Count - 1),
+            reader.ReadDouble(),
+            reader.ReadDouble()
+        );
         int megabytes = reader.ReadCount(PaperOptions.MaxMatrixMegabytes);
-        StateIo.Require(window.IsValid && PaperSize.Megabytes(site, grid) <= megabytes, "its window or its size is out of range");
+        StateIo.Require(
+            window.IsValid && PaperSize.Megabytes(site, grid) <= megabytes,
+            "its window or its size is out of range"
+        );
         var learner = new PaperLearner(site, grid, options with { Window = window, MatrixMegabytes = megabytes });
         learner._solver.Load(reader);
         learner._law.Load(reader);
@@ -68,7 +80,10 @@ internal sealed class PaperLearner : ILearner
         {
             reader.ReadWithin(waiting, -StateIo.Largest, StateIo.Largest);
             var link = new Link(waiting[0], waiting[1], waiting[2], waiting[3]);
-            StateIo.Require(!waiting[..4].ContainsAnyExceptInRange(0, Math.Max(grid.Width, grid.Height)), "a link lies off its grid");
+            StateIo.Require(
+                !waiting[..4].ContainsAnyExceptInRange(0, Math.Max(grid.Width, grid.Height)),
+                "a link lies off its grid"
+            );
             learner._row.Trace(link);
             learner.AddTraced(link, waiting[4]);
         }
@@ -121,14 +136,17 @@ internal sealed class PaperLearner : ILearner
         return _idleSteps > 0;
     }
 
-    public Prediction Predict(GeoPoint tx, GeoPoint rx, RadioId txRadio = default, RadioId rxRadio = default) => Predict(Grid.ToLink(tx, rx), txRadio, rxRadio);
+    public Prediction Predict(GeoPoint tx, GeoPoint rx, RadioId txRadio = default, RadioId rxRadio = default) =>
+        Predict(Grid.ToLink(tx, rx), txRadio, rxRadio);
 
-    public LearnerStatus Status() => new(
-        _learned,
-        _batch.Count,
-        _scorecard.ErrorDb,
-        _scorecard.LogDistanceErrorDb,
-        [new("pl0_db", _law.Law.Pl0Db), new("exponent", _law.Law.Exponent)]);
+    public LearnerStatus Status() =>
+        new(
+            _learned,
+            _batch.Count,
+            _scorecard.ErrorDb,
+            _scorecard.LogDistanceErrorDb,
+            [new("pl0_db", _law.Law.Pl0Db), new("exponent", _law.Law.Exponent)]
+        );
 
     public LossMap Snapshot()
     {
@@ -141,11 +159,14 @@ internal sealed class PaperLearner : ILearner
                 TileKey key = Grid.KeyAt(x / TileKey.Size, y / TileKey.Size);
                 Tile tile = tiles.GetValueOrDefault(key) ?? (tiles[key] = new Tile(key));
                 int within = y % TileKey.Size * TileKey.Size + x % TileKey.Size;
-                (tile.Field[within], tile.Evidence[within]) = ((float)(_solver.Field[pixel] / Grid.PixelMetres), _evidence[pixel]);
+                (tile.Field[within], tile.Evidence[within]) = (
+                    (float)(_solver.Field[pixel] / Grid.PixelMetres),
+                    _evidence[pixel]
+                );
             }
         }
 
-        var model = new PaperModel(_options.Window, _law.Law with { SigmaDb = _scorecard.Law.SigmaDb }, ErrorDb);
+        var model = new PaperFormula(_options.Window, _law.Law with { SigmaDb = _scorecard.Law.SigmaDb }, ErrorDb);
         return new LossMap(Site, new TileRaster(Grid, tiles.Values), model, _scorecard.Law);
     }
 
@@ -172,7 +193,10 @@ internal sealed class PaperLearner : ILearner
     private Prediction Predict(Link link, RadioId txRadio, RadioId rxRadio)
     {
         _row.Trace(link);
-        double lossDb = _law.Law.LossDb(_pixels.DirectMetres(link)) + _senders.LossDb(txRadio) + _receivers.LossDb(rxRadio), unseen = 0, all = 0;
+        double lossDb =
+                _law.Law.LossDb(_pixels.DirectMetres(link)) + _senders.LossDb(txRadio) + _receivers.LossDb(rxRadio),
+            unseen = 0,
+            all = 0;
         foreach (int pixel in _row.Pixels)
         {
             lossDb += _row[pixel] * _solver.Field[pixel];
@@ -180,7 +204,11 @@ internal sealed class PaperLearner : ILearner
             all += _row[pixel];
         }
 
-        return new Prediction(lossDb, PaperModel.SigmaDb(ErrorDb, _scorecard.Law.SigmaDb, all > 0 ? unseen / all : 1), OnMap: true);
+        return new Prediction(
+            lossDb,
+            PaperFormula.SigmaDb(ErrorDb, _scorecard.Law.SigmaDb, all > 0 ? unseen / all : 1),
+            OnMap: true
+        );
     }
 
     private void AddTraced(Link link, float lossDb)

@@ -1,4 +1,6 @@
 using Slf.Core.Geometry;
+using Slf.Core.Learning.Paper.Algebra;
+using Slf.Core.Learning.Paper.Solver;
 
 namespace Slf.Core.Learning.Paper;
 
@@ -15,8 +17,9 @@ internal static class PaperSize
         {
             throw new MapSizeException(
                 $"the paper learner would need {Megabytes(site, grid):0} MB for a site of {site.RadiusMetres:0} m radius at a pixel of {grid.PixelMetres:0.##} m, "
-                + $"and paper.matrix_mb allows {options.MatrixMegabytes}; use a pixel of {FittingPixelMetres(site, grid.PixelMetres, options):0.##} m or more, "
-                + "a smaller site, or the street learner");
+                    + $"and paper.matrix_mb allows {options.MatrixMegabytes}; use a pixel of {FittingPixelMetres(site, grid.PixelMetres, options):0.##} m or more, "
+                    + "a smaller site, or the street learner"
+            );
         }
 
         return new PixelSet(grid.Width, grid.Height, grid.PixelMetres, Touches(site, grid));
@@ -26,7 +29,11 @@ internal static class PaperSize
     public static double FittingPixelMetres(Site site, double wantedPixelMetres, PaperOptions options)
     {
         PixelGrid grid = PixelGrid.Covering(site, Math.Max(wantedPixelMetres, PixelGrid.FinestPixelMetres(site)));
-        while (!Fits(site, grid, options) && PixelGrid.Covering(site, 2 * grid.PixelMetres) is var coarser && coarser != grid)
+        while (
+            !Fits(site, grid, options)
+            && PixelGrid.Covering(site, 2 * grid.PixelMetres) is var coarser
+            && coarser != grid
+        )
         {
             grid = coarser;
         }
@@ -37,15 +44,19 @@ internal static class PaperSize
     public static double Megabytes(Site site, PixelGrid grid)
     {
         Func<int, int, bool> touches = Touches(site, grid);
-        return SymmetricMatrix.Bytes(Enumerable.Range(0, grid.Width * grid.Height).Count(i => touches(i % grid.Width, i / grid.Width))) / BytesPerMegabyte;
+        return SymmetricMatrix.Bytes(
+                Enumerable.Range(0, grid.Width * grid.Height).Count(i => touches(i % grid.Width, i / grid.Width))
+            ) / BytesPerMegabyte;
     }
 
-    private static bool Fits(Site site, PixelGrid grid, PaperOptions options) => Megabytes(site, grid) <= options.MatrixMegabytes;
+    private static bool Fits(Site site, PixelGrid grid, PaperOptions options) =>
+        Megabytes(site, grid) <= options.MatrixMegabytes;
 
     private static Func<int, int, bool> Touches(Site site, PixelGrid grid)
     {
         (double centreX, double centreY) = grid.ToPixel(site.Centre);
         double reach = site.RadiusMetres / grid.PixelMetres + 1;
-        return (x, y) => (x + 0.5 - centreX) * (x + 0.5 - centreX) + (y + 0.5 - centreY) * (y + 0.5 - centreY) <= reach * reach;
+        return (x, y) =>
+            (x + 0.5 - centreX) * (x + 0.5 - centreX) + (y + 0.5 - centreY) * (y + 0.5 - centreY) <= reach * reach;
     }
 }

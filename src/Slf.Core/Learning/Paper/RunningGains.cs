@@ -1,3 +1,5 @@
+using Slf.Core.Reports;
+
 namespace Slf.Core.Learning.Paper;
 
 /// <summary>
@@ -6,7 +8,8 @@ namespace Slf.Core.Learning.Paper;
 /// </summary>
 internal sealed class RunningGains
 {
-    private const int Slots = 4096, Choices = 8;
+    private const int Slots = 4096,
+        Choices = 8;
 
     /// <summary>A new radio starts as if it had made so many reports with no gain.</summary>
     private const float PriorReports = 2;
@@ -15,9 +18,11 @@ internal sealed class RunningGains
     private const float SpanReports = 10_000;
 
     private readonly ulong[] _owners = new ulong[Slots];
-    private readonly float[] _lossesDb = new float[Slots], _reports = new float[Slots];
+    private readonly float[] _lossesDb = new float[Slots],
+        _reports = new float[Slots];
 
-    public float LossDb(RadioId radio) => radio.IsNamed && Find(radio) is int slot && _owners[slot] == radio.Hash ? _lossesDb[slot] : 0;
+    public float LossDb(RadioId radio) =>
+        radio.IsNamed && Find(radio) is int slot && _owners[slot] == radio.Hash ? _lossesDb[slot] : 0;
 
     public void Learn(RadioId radio, float errorDb)
     {
@@ -53,7 +58,8 @@ internal sealed class RunningGains
     /// <summary>The radio's slot, or the one that it would take.</summary>
     private int Find(RadioId radio)
     {
-        int first = (int)(radio.Hash >> 32 & (Slots - Choices)), least = first;
+        int first = (int)(radio.Hash >> 32 & (Slots - Choices)),
+            least = first;
         for (int slot = first; slot < first + Choices; slot++)
         {
             if (_owners[slot] == radio.Hash)

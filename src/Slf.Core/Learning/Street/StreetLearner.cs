@@ -1,6 +1,13 @@
 using Slf.Core.Geometry;
 using Slf.Core.Kernels;
+using Slf.Core.Learning.Factory;
+using Slf.Core.Learning.Street.Change;
+using Slf.Core.Learning.Street.Memory;
+using Slf.Core.Learning.Street.Model;
+using Slf.Core.Learning.Street.Training;
+using Slf.Core.Learning.Street.Uncertainty;
 using Slf.Core.Maps;
+using Slf.Core.Reports;
 
 namespace Slf.Core.Learning.Street;
 
@@ -11,18 +18,18 @@ namespace Slf.Core.Learning.Street;
 internal sealed class StreetLearner : ILearner
 {
     /// <summary>Held links are tested and let in once this little of an anneal is left: late enough for a fair test, early enough to be learned.</summary>
-    private const float ReleaseDebt = 0.4f;
+    private const float ReleaseBacklogShare = 0.4f;
 
     /// <summary>These set the model's level, and until then there is nothing to judge.</summary>
     private const int FirstLinks = 7;
 
     private readonly LinkMemory _memory;
     private readonly LinkFit _fit;
-    private readonly Replay _replay;
+    private readonly TrainingSchedule _schedule;
     private readonly NearbyLinks _nearby;
-    private readonly Intake _intake;
+    private readonly LinkIntake _intake;
     private readonly Tuner _tuner;
-    private readonly ChangeWatch _changes;
+    private readonly ChangeDetector _changes;
     private readonly Scorecard _scorecard = new();
     private readonly Func<int, int, float> _evidenceAt;
     private long _learned;
@@ -33,15 +40,15 @@ internal sealed class StreetLearner : ILearner
         Grid = grid;
         _memory = new LinkMemory(options.MemoryLinks);
         _fit = new LinkFit(grid);
-        _replay = new Replay(_memory, _fit, options.Seed);
+        _schedule = new TrainingSchedule(_memory, _fit, options.Seed);
         _nearby = new NearbyLinks(_memory, _fit);
         _tuner = new Tuner(_fit, _nearby, (float)grid.PixelMetres);
-        _changes = new ChangeWatch(grid, _memory, _fit);
+        _changes = new ChangeDetector(grid, _memory, _fit);
         _evidenceAt = _fit.Field.EvidenceAt;
-        _intake = new Intake(_memory, _fit, _nearby, _tuner, _evidenceAt);
+        _intake = new LinkIntake(_memory, _fit, _nearby, _tuner, _evidenceAt);
     }
 
-    public string Name => StreetModel.Name;
+    public string Name => StreetFormula.Name;
 
     public Site Site { get; }
 
@@ -63,8 +70,8 @@ internal sealed class StreetLearner : ILearner
             LossDb = report.LossDb,
             Censored = report.Censored,
             Serial = ++_learned,
-            TxRadio = _fit.Senders.Hear(report.TxRadio, _learned),
-            RxRadio = _fit.Receivers.Hear(report.RxRadio, _learned),
+            TxRadio = _fit.Senders.FindOrAdd(report.TxRadio, _learned),
+            RxRadio = _fit.Receivers.FindOrAdd(report.RxRadio, _learned),
         };
         Score(link);
         _intake.Remember(link);
@@ -73,60 +80,83 @@ internal sealed class StreetLearner : ILearner
             _fit.Begin(_memory.Slots);
         }
 
-        _replay.Arrive();
-        if (_changes.Look(_learned) is Change change)
+        _schedule.NoteReport();
+        if (_changes.Look(_learned) is ChangedArea change)
         {
             _fit.Blockages.Add(new Blockage(change.X, change.Y, change.RadiusPixels, change.StepDb));
             _changes.Record(change, _intake.Forget(change), _learned);
-            _replay.Unsettle();
+            _schedule.ScheduleFullAnneal();
         }
     }
 
     public bool Refine()
     {
-        if (_intake.IsHolding && (_replay.Debt < ReleaseDebt || _replay.IsSettled))
+        if (_intake.IsHolding && (_schedule.BacklogShare < ReleaseBacklogShare || _schedule.IsSettled))
         {
             _intake.ReleaseSome();
         }
-        else if (!_replay.IsSettled)
+        else if (!_schedule.IsSettled)
         {
-            _replay.Step();
+            _schedule.Step();
         }
 
-        return _intake.IsHolding || !_replay.IsSettled;
+        return _intake.IsHolding || !_schedule.IsSettled;
     }
 
     public Prediction Predict(GeoPoint tx, GeoPoint rx, RadioId txRadio = default, RadioId rxRadio = default)
     {
-        var link = new StoredLink { Link = OnGrid(tx, rx), TxRadio = _fit.Senders.Find(txRadio), RxRadio = _fit.Receivers.Find(rxRadio) };
-        _fit.Evaluate(link, out Fitted fitted);
+        var link = new StoredLink
+        {
+            Link = OnGrid(tx, rx),
+            TxRadio = _fit.Senders.Find(txRadio),
+            RxRadio = _fit.Receivers.Find(rxRadio),
+        };
+        _fit.Evaluate(link, out LinkEvaluation fitted);
         (float correctionDb, float unexplained) = _nearby.Correct(link);
-        var support = Support.Of(link.Link, _evidenceAt);
-        float variance = _tuner.UnitErrorBar.Weigh(ErrorBar.Causes(support, fitted.Saturation, (float)LengthMetres(link), unexplained))
-            + _fit.Senders.Doubt(link.TxRadio) + _fit.Receivers.Doubt(link.RxRadio);
-        float sigmaDb = ErrorBar.SigmaDb(variance, support.Strangeness(_intake.UsualAnchor), ErrorBar.StrangeVariance(_scorecard.Law));
+        var support = LinkSupport.Of(link.Link, _evidenceAt);
+        float variance =
+            _tuner.UnitErrorBar.Weigh(
+                ErrorBar.Causes(support, fitted.Saturation, (float)LengthMetres(link), unexplained)
+            )
+            + _fit.Senders.GainVarianceOf(link.TxRadio)
+            + _fit.Receivers.GainVarianceOf(link.RxRadio);
+        float sigmaDb = ErrorBar.SigmaDb(
+            variance,
+            support.Novelty(_intake.UsualAnchor),
+            ErrorBar.StrangeVariance(_scorecard.Law)
+        );
         return new Prediction(fitted.LossDb + correctionDb, sigmaDb, OnMap: true);
     }
 
-    public LearnerStatus Status() => new(
-        _learned,
-        _memory.Count,
-        _scorecard.ErrorDb,
-        _scorecard.LogDistanceErrorDb,
-        [
-            new("radius_db", Window.Radii[_fit.Window.Choice]),
-            new("smoothing", _fit.Smoothing),
-            new("nearby_reach_m", _nearby.ReachPixels * Grid.PixelMetres),
-            new("nearby_noise_ratio", _nearby.NoiseRatio),
-            new("noise_db", _fit.Noise.SigmaDb),
-        ],
-        _changes.Summary(_learned));
+    public LearnerStatus Status() =>
+        new(
+            _learned,
+            _memory.Count,
+            _scorecard.ErrorDb,
+            _scorecard.LogDistanceErrorDb,
+            [
+                new("radius_db", ShadowingModel.Radii[_fit.Shadowing.Choice]),
+                new("smoothing", _fit.Smoothing),
+                new("nearby_reach_m", _nearby.ReachPixels * Grid.PixelMetres),
+                new("nearby_noise_ratio", _nearby.NoiseRatio),
+                new("noise_db", _fit.Noise.SigmaDb),
+            ],
+            _changes.Summary(_learned)
+        );
 
-    public LossMap Snapshot() => new(
-        Site,
-        StreetSnapshot.Tiles(Grid, _fit),
-        StreetSnapshot.Model(Grid, _fit, _tuner.TileErrorBar, ErrorBar.StrangeVariance(_scorecard.Law), _intake.UsualAnchor),
-        _scorecard.Law);
+    public LossMap Snapshot() =>
+        new(
+            Site,
+            StreetSnapshot.Tiles(Grid, _fit),
+            StreetSnapshot.Model(
+                Grid,
+                _fit,
+                _tuner.TileErrorBar,
+                ErrorBar.StrangeVariance(_scorecard.Law),
+                _intake.UsualAnchor
+            ),
+            _scorecard.Law
+        );
 
     public void Save(BinaryWriter writer)
     {
@@ -134,7 +164,7 @@ internal sealed class StreetLearner : ILearner
         _scorecard.Save(writer);
         _fit.Save(writer);
         _memory.Save(writer);
-        _replay.Save(writer);
+        _schedule.Save(writer);
         _tuner.Save(writer);
         _changes.Save(writer);
     }
@@ -146,11 +176,16 @@ internal sealed class StreetLearner : ILearner
         _scorecard.Load(reader);
         _fit.Load(reader);
         _memory.Load(reader, link =>
-            link.Link == Inside(link.Link) && link.Serial > 0 && link.Serial <= _learned && _fit.Senders.Holds(link.TxRadio) && _fit.Receivers.Holds(link.RxRadio));
+            link.Link == Inside(link.Link)
+            && link.Serial > 0
+            && link.Serial <= _learned
+            && _fit.Senders.Holds(link.TxRadio)
+            && _fit.Receivers.Holds(link.RxRadio)
+        );
         _intake.AdmitLoaded();
         _fit.Senders.Measure();
         _fit.Receivers.Measure();
-        _replay.Load(reader);
+        _schedule.Load(reader);
         _tuner.Load(reader);
         _changes.Load(reader);
     }
@@ -161,8 +196,14 @@ internal sealed class StreetLearner : ILearner
     private Link Inside(Link link)
     {
         const float Margin = LineWindow.MarginPixels + 1;
-        float right = Grid.Width - Margin, bottom = Grid.Height - Margin;
-        return new Link(Math.Clamp(link.TxX, Margin, right), Math.Clamp(link.TxY, Margin, bottom), Math.Clamp(link.RxX, Margin, right), Math.Clamp(link.RxY, Margin, bottom));
+        float right = Grid.Width - Margin,
+            bottom = Grid.Height - Margin;
+        return new Link(
+            Math.Clamp(link.TxX, Margin, right),
+            Math.Clamp(link.TxY, Margin, bottom),
+            Math.Clamp(link.RxX, Margin, right),
+            Math.Clamp(link.RxY, Margin, bottom)
+        );
     }
 
     private double LengthMetres(in StoredLink link) => link.Link.LengthPixels * Grid.PixelMetres;
@@ -170,13 +211,13 @@ internal sealed class StreetLearner : ILearner
     /// <summary>Judges the model on a report before it is learned.</summary>
     private void Score(in StoredLink link)
     {
-        _fit.Evaluate(link, out Fitted fitted);
+        _fit.Evaluate(link, out LinkEvaluation fitted);
         _changes.Note(link, _fit.Noise.Residual(link, fitted.LossDb));
         if (!link.Censored)
         {
             if (_learned > FirstLinks)
             {
-                _fit.Greet(link, link.LossDb - fitted.LossDb);
+                _fit.InitialiseGains(link, link.LossDb - fitted.LossDb);
                 _scorecard.Score(LengthMetres(link), link.LossDb, fitted.LossDb);
             }
 

@@ -1,4 +1,7 @@
 using Slf.Core.Geometry;
+using Slf.Core.Learning.Paper.Algebra;
+using Slf.Core.Learning.Street.Model;
+using Slf.Core.Learning.Street.Uncertainty;
 using Slf.Core.Maps;
 
 namespace Slf.Core.Learning.Street;
@@ -21,7 +24,8 @@ internal static class StreetSnapshot
             var tile = new Tile(grid.KeyAt(column, row));
             for (int pixel = 0; pixel < Tile.Pixels; pixel++)
             {
-                int x = column * TileKey.Size + pixel % TileKey.Size, y = row * TileKey.Size + pixel / TileKey.Size;
+                int x = column * TileKey.Size + pixel % TileKey.Size,
+                    y = row * TileKey.Size + pixel / TileKey.Size;
                 tile.Field[pixel] = fit.Field.ValueAt(x, y) * toDbPerMetre;
                 tile.Local[pixel] = fit.Ends.LocalDbAt(x, y);
                 tile.Evidence[pixel] = fit.Field.EvidenceAt(x, y);
@@ -37,21 +41,27 @@ internal static class StreetSnapshot
         return new TileRaster(grid, tiles);
     }
 
-    public static StreetModel Model(PixelGrid grid, LinkFit fit, ErrorBar errorBar, float strangeVariance, float usualAnchor)
+    public static StreetFormula Model(
+        PixelGrid grid,
+        LinkFit fit,
+        ErrorBar errorBar,
+        float strangeVariance,
+        float usualAnchor
+    )
     {
-        float[] weights = fit.Window.Weights.ToArray();
+        float[] weights = fit.Shadowing.Weights.ToArray();
         double usualLogMetres = fit.UsualLogLength + Math.Log10(grid.PixelMetres);
-        return new StreetModel
+        return new StreetFormula
         {
             Pl0Db = weights[0] - weights[1] * usualLogMetres,
             Exponent = weights[1] / 10,
             SaturationDb = weights[2],
             UnknownFieldDbPerMetre = LossField.Unknown * DbPerMetre(grid, fit),
-            LengthCentres = [.. Enumerable.Range(0, 4).Select(i => usualLogMetres + WindowBasis.LengthCentres[i])],
-            LengthWidth = WindowBasis.LengthWidth,
-            SaturationCentres = [.. Enumerable.Range(0, 4).Select(i => (double)WindowBasis.SaturationCentres[i])],
-            SaturationWidth = WindowBasis.SaturationWidth,
-            AlphaDb = [.. weights[WindowBasis.FirstKernelTerm..]],
+            LengthCentres = [.. Enumerable.Range(0, 4).Select(i => usualLogMetres + ShadowingBasis.LengthCentres[i])],
+            LengthWidth = ShadowingBasis.LengthWidth,
+            SaturationCentres = [.. Enumerable.Range(0, 4).Select(i => (double)ShadowingBasis.SaturationCentres[i])],
+            SaturationWidth = ShadowingBasis.SaturationWidth,
+            AlphaDb = [.. weights[ShadowingBasis.FirstKernelTerm..]],
             Blockages = [.. fit.Blockages.All],
             VarianceWeights = [errorBar[0], errorBar[1], errorBar[2], errorBar[3]],
             StrangeVariance = strangeVariance,
@@ -60,5 +70,6 @@ internal static class StreetSnapshot
     }
 
     /// <summary>z = ∫ field dl / A, so a unit of the fit's field over one pixel is worth FieldScale x A dB.</summary>
-    private static float DbPerMetre(PixelGrid grid, LinkFit fit) => (float)(fit.FieldScale * fit.Window.Weights[2] / grid.PixelMetres);
+    private static float DbPerMetre(PixelGrid grid, LinkFit fit) =>
+        (float)(fit.FieldScale * fit.Shadowing.Weights[2] / grid.PixelMetres);
 }

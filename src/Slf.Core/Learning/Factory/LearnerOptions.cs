@@ -1,0 +1,24 @@
+using Slf.Core.Geometry;
+using Slf.Core.Learning.Paper.Solver;
+
+namespace Slf.Core.Learning.Factory;
+
+/// <summary>What a user may set about a learner.</summary>
+internal sealed record LearnerOptions
+{
+    public const int DefaultMemoryLinks = 262_144;
+    public const int MinMemoryLinks = 1024;
+    public const int MaxMemoryLinks = 4_194_304;
+
+    public string Name { get; init; } = "street";
+
+    /// <summary>How many links the street learner remembers.</summary>
+    public int MemoryLinks { get; init; } = DefaultMemoryLinks;
+
+    public PaperOptions Paper { get; init; } = new();
+
+    /// <summary>Where positions in metres are to count from in a map that is loaded, in place of its saved origin.</summary>
+    public GeoPoint? Origin { get; init; }
+
+    public ulong Seed { get; init; } = 1;
+}

@@ -1,0 +1,37 @@
+using System.Numerics.Tensors;
+
+namespace Slf.Core.Learning.Paper.Algebra;
+
+/// <summary>Ā f for a run of iterates, as Σ_j (f · q_j) Ā q_j: the matrix is read only when f leaves the span of those before it.</summary>
+internal sealed class KnownProducts(SymmetricMatrix matrix, int size)
+{
+    /// <summary>A longer run starts afresh, so that the basis stays cheap beside the matrix.</summary>
+    private const int MostRank = 16;
+
+    private readonly Subspace _iterates = new(size);
+    private readonly float[] _images = new float[MostRank * size];
+
+    /// <summary>To be called when the matrix has changed.</summary>
+    public void Forget() => _iterates.Clear();
+
+    public void Multiply(ReadOnlySpan<float> x, Span<float> product)
+    {
+        if (_iterates.Rank == MostRank)
+        {
+            Forget();
+        }
+
+        if (_iterates.Include(x))
+        {
+            matrix.Multiply(_iterates[_iterates.Rank - 1], Image(_iterates.Rank - 1));
+        }
+
+        product.Clear();
+        for (int j = 0; j < _iterates.Rank; j++)
+        {
+            TensorPrimitives.MultiplyAdd(Image(j), (float)_iterates.Coordinates[j], product, product);
+        }
+    }
+
+    private Span<float> Image(int j) => _images.AsSpan(j * size, size);
+}

@@ -1,0 +1,228 @@
+using System.Numerics.Tensors;
+using Slf.Core.Learning.Paper.Algebra;
+
+namespace Slf.Core.Learning.Paper.Solver;
+
+/// <summary>
+/// The window over all pixels when K = I. A step adds multiples of f and of the row itself, so a row never leaves the span
+/// of its w0 and the iterates of f: β = c w0 + Σ_j a_j q_j, with q an orthonormal basis of those iterates. The iterates
+/// differ little, so the basis is a handful of vectors, and nothing of size M x P is ever touched.
+/// </summary>
+internal sealed class LowRankWindow(PixelSet pixels, PaperOptions options) : IBatchWindow
+{
+    private readonly Subspace _basis = new(pixels.Padded);
+    private readonly List<float> _lefts = [],
+        _rights = [];
+
+    /// <summary>By link: c, and ‖w0‖².</summary>
+    private readonly List<double> _own = [],
+        _physicalSquares = [];
+
+    /// <summary>By basis vector, then link: a_j, and w0 · q_j.</summary>
+    private readonly List<double> _shares = [],
+        _overlaps = [];
+
+    private readonly List<double> _row = [];
+    private SparseRows _physical = new();
+
+    public double AlphaSquares
+    {
+        get
+        {
+            double sum = 0;
+            for (int link = 0; link < Links; link++)
+            {
+                sum += Squares(link, 1 + _own[link], SharesOf(link));
+            }
+
+            return sum;
+        }
+    }
+
+    private int Links => _own.Count;
+
+    private int Rank => _basis.Rank;
+
+    public void Begin(LinkBatch batch)
+    {
+        _physical = batch.Physical;
+        _own.Zeroed(batch.Count);
+        _physicalSquares.Zeroed(batch.Count);
+        _basis.Clear();
+        _shares.Clear();
+        _overlaps.Clear();
+        for (int link = 0; link < Links; link++)
+        {
+            _physicalSquares[link] = TensorPrimitives.SumOfSquares(_physical.Weights(link));
+        }
+    }
+
+    public double Aim(ReadOnlySpan<float> field)
+    {
+        if (_basis.Include(field))
+        {
+            _shares.Extend(Links);
+            for (int link = 0; link < Links; link++)
+            {
+                _overlaps.Add(_physical.Dot(link, _basis[Rank - 1]));
+            }
+        }
+
+        return TensorPrimitives.SumOfSquares(field);
+    }
+
+    public double Step(ReadOnlySpan<float> errors, double stepSize)
+    {
+        double decay = 2 * options.Lambda3 * stepSize,
+            moved = 0;
+        for (int link = 0; link < Links; link++)
+        {
+            Span<double> shares = SharesOf(link);
+            double own = _own[link] - decay * (1 + _own[link]);
+            for (int j = 0; j < Rank; j++)
+            {
+                shares[j] += stepSize * errors[link] * _basis.Coordinates[j] - decay * shares[j];
+            }
+
+            double distance = Math.Sqrt(Squares(link, own, shares));
+            double shrink = distance > options.Radius ? options.Radius / distance : 1;
+            for (int j = 0; j < Rank; j++)
+            {
+                (shares[j], Share(j, link)) = (shrink * shares[j] - Share(j, link), shrink * shares[j]);
+            }
+
+            moved += Squares(link, shrink * own - _own[link], shares);
+            _own[link] = shrink * own;
+        }
+
+        return moved;
+    }
+
+    public void Multiply(ReadOnlySpan<float> x, Span<float> product)
+    {
+        for (int link = 0; link < Links; link++)
+        {
+            product[link] = (float)(1 + _own[link]) * _physical.Dot(link, x);
+        }
+
+        for (int j = 0; j < Rank; j++)
+        {
+            float along = TensorPrimitives.Dot(x, _basis[j]);
+            for (int link = 0; link < Links; link++)
+            {
+                product[link] += (float)Share(j, link) * along;
+            }
+        }
+    }
+
+    public void AddTransposed(ReadOnlySpan<float> y, Span<float> sum)
+    {
+        for (int link = 0; link < Links; link++)
+        {
+            _physical.AddTo(link, (float)(1 + _own[link]) * y[link], sum);
+        }
+
+        for (int j = 0; j < Rank; j++)
+        {
+            double along = 0;
+            for (int link = 0; link < Links; link++)
+            {
+                along += Share(j, link) * y[link];
+            }
+
+            TensorPrimitives.MultiplyAdd(_basis[j], (float)along, sum, sum);
+        }
+    }
+
+    /// <summary>With W = D W0 + A Q, WᵀW = W0ᵀ D² W0 + QᵀG + GᵀQ, where G = Aᵀ D W0 + ½ AᵀA Q.</summary>
+    public void AddTo(SymmetricMatrix gram)
+    {
+        for (int link = 0; link < Links; link++)
+        {
+            gram.AddOuter(
+                _physical.Pixels(link),
+                _physical.Weights(link),
+                (float)((1 + _own[link]) * (1 + _own[link]))
+            );
+        }
+
+        // Most of the basis holds little of W. A vector with less than the basis itself may be wrong by is left out.
+        double negligible = Subspace.InSpan * Subspace.InSpan * TensorPrimitives.Sum<double>(_physicalSquares.AsSpan());
+        _lefts.Clear();
+        _rights.Clear();
+        for (int j = 0; j < Rank; j++)
+        {
+            if (Together(j, j) <= negligible)
+            {
+                continue;
+            }
+
+            Span<float> g = _lefts.Extend(pixels.Padded);
+            for (int link = 0; link < Links; link++)
+            {
+                _physical.AddTo(link, (float)(Share(j, link) * (1 + _own[link])), g);
+            }
+
+            for (int k = 0; k < Rank; k++)
+            {
+                TensorPrimitives.MultiplyAdd(
+                    _basis[k],
+                    Together(k, k) <= negligible ? 0 : (float)(Together(j, k) / 2),
+                    g,
+                    g
+                );
+            }
+
+            _rights.AddRange(_basis[j]);
+            _rights.AddRange(g);
+            _lefts.AddRange(_basis[j]);
+        }
+
+        gram.AddProducts(_lefts.AsSpan(), _rights.AsSpan());
+    }
+
+    public void CopyRow(int link, Span<float> row)
+    {
+        row.Clear();
+        _physical.AddTo(link, (float)(1 + _own[link]), row);
+        for (int j = 0; j < Rank; j++)
+        {
+            TensorPrimitives.MultiplyAdd(_basis[j], (float)Share(j, link), row, row);
+        }
+    }
+
+    public double DistanceFromModel(int link) => Math.Sqrt(Squares(link, _own[link], SharesOf(link)));
+
+    /// <summary>An entry of AᵀA.</summary>
+    private double Together(int j, int k) =>
+        TensorPrimitives.Dot<double>(
+            _shares.AsSpan().Slice(j * Links, Links),
+            _shares.AsSpan().Slice(k * Links, Links)
+        );
+
+    private ref double Share(int j, int link) => ref _shares.AsSpan()[j * Links + link];
+
+    /// <summary>A scratch copy of one link's a.</summary>
+    private Span<double> SharesOf(int link)
+    {
+        Span<double> shares = _row.Zeroed(Rank);
+        for (int j = 0; j < Rank; j++)
+        {
+            shares[j] = Share(j, link);
+        }
+
+        return shares;
+    }
+
+    /// <summary>‖own · w0 + Σ_j shares_j q_j‖².</summary>
+    private double Squares(int link, double own, ReadOnlySpan<double> shares)
+    {
+        double sum = own * own * _physicalSquares[link];
+        for (int j = 0; j < shares.Length; j++)
+        {
+            sum += shares[j] * (shares[j] + 2 * own * _overlaps[j * Links + link]);
+        }
+
+        return Math.Max(sum, 0);
+    }
+}

@@ -1,0 +1,253 @@
+using System.Numerics.Tensors;
+using Slf.Core.Learning.Paper.Algebra;
+
+namespace Slf.Core.Learning.Paper.Solver;
+
+/// <summary>
+/// Algorithms 1 and 2 of Gutierrez-Estevez, Kasparick, Cavalcante and Stańczak (arXiv 2107.06677), and their baseline.
+/// docs/paper.md lists the equations, and where they depart from the printed ones.
+/// </summary>
+internal sealed class PaperSolver
+{
+    /// <summary>Steps are sized for at least this curvature, so that they stay finite while f and λ are zero.</summary>
+    private const double LeastCurvature = 1e-12;
+
+    private readonly PaperOptions _options;
+    private readonly SymmetricMatrix _gram;
+    private readonly KnownProducts _gramProducts;
+    private readonly float[] _field,
+        _moment,
+        _gramField,
+        _descent;
+    private readonly List<float> _errors = [],
+        _images = [];
+    private readonly PowerIteration _gramTop,
+        _windowTop;
+
+    /// <summary>Σ ½‖s‖² + λ3‖α‖² over past batches: the part of the surrogate that f does not change.</summary>
+    private double _constant;
+
+    private double _gramNorm;
+
+    public PaperSolver(PixelSet pixels, PaperOptions options)
+    {
+        _options = options;
+        _gram = new SymmetricMatrix(pixels.Count);
+        int size = pixels.Padded;
+        _gramProducts = new KnownProducts(_gram, size);
+        (_field, _moment, _gramField, _descent) = (new float[size], new float[size], new float[size], new float[size]);
+        bool isLowRank =
+            options.Algorithm == PaperAlgorithm.Baseline || (options.AllPixels && options.KernelWidthMetres == 0);
+        Window = isLowRank ? new LowRankWindow(pixels, options) : new KernelWindow(pixels, options);
+        _gramTop = new PowerIteration(size, _gram.Multiply);
+        _windowTop = new PowerIteration(size, (x, product) =>
+        {
+            Window.Multiply(x, _images.AsSpan());
+            product.Clear();
+            Window.AddTransposed(_images.AsSpan(), product);
+        });
+    }
+
+    /// <summary>Raised after each step on the window, with its size μ.</summary>
+    public event Action<double>? WindowStepped;
+
+    /// <summary>Raised after each step on the field, with its size γ.</summary>
+    public event Action<double>? FieldStepped;
+
+    /// <summary>f.</summary>
+    public ReadOnlySpan<float> Field => _field;
+
+    /// <summary>b = Σ Wᵀs. A caller that revises past measurements revises this to match.</summary>
+    public Span<float> Moment => _moment;
+
+    /// <summary>The rows of the latest batch, valid until that batch is changed.</summary>
+    public IBatchWindow Window { get; }
+
+    /// <summary>How many links the sums over the past stand for.</summary>
+    public double Links { get; private set; }
+
+    /// <summary>t. A short batch counts for its share of M.</summary>
+    private double Batches => Math.Max(Links / _options.BatchLinks, 1);
+
+    /// <summary>Learns one batch of at least one link. A short batch gets its share of the rounds.</summary>
+    public void Learn(LinkBatch batch)
+    {
+        Links += batch.Count;
+        Window.Begin(batch);
+        _errors.Zeroed(batch.Count);
+        _images.Zeroed(batch.Count);
+        _windowTop.Vector.Fill(1);
+        int rounds = (_options.Rounds * batch.Count + _options.BatchLinks - 1) / _options.BatchLinks;
+        if (_options.Algorithm == PaperAlgorithm.Alternating)
+        {
+            SolveInTurn(batch, rounds);
+        }
+        else
+        {
+            DescendTogether(batch, rounds);
+        }
+
+        Remember(batch);
+    }
+
+    /// <summary>One more forward-backward step on the surrogate, with no new batch. False once that changes little.</summary>
+    public bool Refine()
+    {
+        _descent.AsSpan().Clear();
+        return !ForwardBackward(_gramNorm);
+    }
+
+    /// <summary>Halves t and every sum over the past, which leaves the surrogate as it is and doubles the weight of what follows.</summary>
+    public void HalvePast()
+    {
+        (Links, _constant, _gramNorm) = (Links / 2, _constant / 2, _gramNorm / 2);
+        TensorPrimitives.Multiply(_moment, 0.5f, _moment);
+        _gram.Scale(0.5f);
+        _gramProducts.Forget();
+    }
+
+    /// <summary>The surrogate: (1/t) Σ (½‖s − W f‖² + λ3‖α‖²) + λ1‖f‖₁ + ½ λ2‖f‖².</summary>
+    public double Cost()
+    {
+        ReadOnlySpan<float> gramField = GramField();
+        double cost = _constant / Batches;
+        for (int pixel = 0; pixel < _field.Length; pixel++)
+        {
+            double f = _field[pixel];
+            cost +=
+                f * (gramField[pixel] / 2.0 - _moment[pixel]) / Batches
+                + _options.Lambda1 * Math.Abs(f)
+                + _options.Lambda2 / 2 * f * f;
+        }
+
+        return cost;
+    }
+
+    public void Save(BinaryWriter writer)
+    {
+        writer.WriteAll<double>([Links, _constant, _gramNorm]);
+        writer.WriteAll<float>(_field);
+        writer.WriteAll<float>(_moment);
+        writer.WriteAll<float>(_gramTop.Vector);
+        _gram.Save(writer);
+    }
+
+    public void Load(BinaryReader reader)
+    {
+        Span<double> scalars = stackalloc double[3];
+        reader.ReadSums(scalars);
+        (Links, _constant, _gramNorm) = (scalars[0], scalars[1], scalars[2]);
+        StateIo.Require(Links >= 0 && _gramNorm >= 0, "a count or a norm is negative");
+        reader.ReadWithin(_field, -StateIo.Largest, StateIo.Largest);
+        reader.ReadSums<float>(_moment);
+        reader.ReadWithin(_gramTop.Vector, -2, 2);
+        _gram.Load(reader);
+    }
+
+    /// <summary>Algorithm 1, and the baseline.</summary>
+    private void DescendTogether(LinkBatch batch, int rounds)
+    {
+        bool isFixed = _options.Algorithm == PaperAlgorithm.Baseline,
+            settled = false;
+        for (int round = 0; round < rounds && !settled; round++)
+        {
+            settled = isFixed || StepWindow(batch, Window.Aim(_field));
+            settled &= StepField(batch, _windowTop.Largest());
+        }
+    }
+
+    /// <summary>Algorithm 2.</summary>
+    private void SolveInTurn(LinkBatch batch, int steps)
+    {
+        double aimNorm = Window.Aim(_field);
+        bool settled = false;
+        for (int step = 0; step < steps && !settled; step++)
+        {
+            settled = StepWindow(batch, aimNorm);
+        }
+
+        double windowNorm = _windowTop.Largest();
+        settled = false;
+        for (int step = 0; step < steps && !settled; step++)
+        {
+            settled = StepField(batch, windowNorm);
+        }
+    }
+
+    /// <summary>The projected gradient step, with L_k = ‖A_f K‖² + 2 λ3. True if it changed little.</summary>
+    private bool StepWindow(LinkBatch batch, double aimNorm)
+    {
+        // While f is zero the data says nothing of the window, and λ3 alone would shrink it as far as the ball allows.
+        // With r ≥ ‖w0‖ that is to nothing, and f would then be far too large or stay zero for good.
+        double stepSize = aimNorm > 0 ? StepSize(aimNorm + 2 * _options.Lambda3) : 0;
+        double moved = Window.Step(Errors(batch), stepSize);
+        WindowStepped?.Invoke(stepSize);
+        return IsSettled(moved, Window.AlphaSquares);
+    }
+
+    /// <summary>The batch stays out of Ā until its window is final, so its share of the descent, Wᵀ(s − W f), is added here.</summary>
+    private bool StepField(LinkBatch batch, double windowNorm)
+    {
+        _descent.AsSpan().Clear();
+        Window.AddTransposed(Errors(batch), _descent);
+        return ForwardBackward(_gramNorm + windowNorm);
+    }
+
+    /// <summary>f ← soft(f + γ ((b − Ā f) / t − λ2 f), γ λ1), with L_g = ‖Ā‖ / t + λ2. True if it changed little.</summary>
+    private bool ForwardBackward(double gramNorm)
+    {
+        double stepSize = StepSize(gramNorm / Batches + _options.Lambda2);
+        float gain = (float)(stepSize / Batches),
+            decay = (float)(stepSize * _options.Lambda2),
+            threshold = (float)(stepSize * _options.Lambda1);
+        Span<float> next = _descent,
+            scratch = GramField();
+        TensorPrimitives.Subtract(_moment, scratch, scratch);
+        TensorPrimitives.Add(next, scratch, next);
+        TensorPrimitives.Multiply(_field, 1 - decay, scratch);
+        TensorPrimitives.MultiplyAdd(next, gain, scratch, next);
+
+        // soft(z, τ) = z − clamp(z, −τ, τ).
+        TensorPrimitives.Clamp(next, -threshold, threshold, scratch);
+        TensorPrimitives.Subtract(next, scratch, next);
+        double moved = TensorPrimitives.Distance<float>(next, _field);
+        next.CopyTo(_field);
+        FieldStepped?.Invoke(stepSize);
+        return IsSettled(moved * moved, TensorPrimitives.SumOfSquares(_field));
+    }
+
+    /// <summary>Ā += WᵀW and b += Wᵀs.</summary>
+    private void Remember(LinkBatch batch)
+    {
+        ReadOnlySpan<float> shadowing = batch.Shadowing.AsSpan();
+        _constant += TensorPrimitives.SumOfSquares(shadowing) / 2.0 + _options.Lambda3 * Window.AlphaSquares;
+        Window.AddTransposed(shadowing, _moment);
+        Window.AddTo(_gram);
+        _gramProducts.Forget();
+
+        // A little of the batch's own top vector lets the search find a part of the map that has newly become the busiest.
+        TensorPrimitives.MultiplyAdd(_windowTop.Vector, 0.02f, _gramTop.Vector, _gramTop.Vector);
+        _gramNorm = _gramTop.Largest();
+    }
+
+    /// <summary>s − W f.</summary>
+    private ReadOnlySpan<float> Errors(LinkBatch batch)
+    {
+        Span<float> errors = _errors.AsSpan();
+        Window.Multiply(_field, errors);
+        TensorPrimitives.Subtract(batch.Shadowing.AsSpan(), errors, errors);
+        return errors;
+    }
+
+    /// <summary>Ā f.</summary>
+    private Span<float> GramField()
+    {
+        _gramProducts.Multiply(_field, _gramField);
+        return _gramField;
+    }
+
+    private double StepSize(double lipschitz) => (1 - _options.Epsilon) / Math.Max(lipschitz, LeastCurvature);
+
+    private bool IsSettled(double movedSquares, double squares) =>
+        movedSquares < _options.Tolerance * _options.Tolerance * squares;
+}

@@ -1,0 +1,142 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using Slf.Core.Learning.Paper.Algebra;
+
+namespace Slf.Core.Learning.Street.Memory;
+
+/// <summary>
+/// Finds the remembered links whose two ends are nearest to a query's, in bounded time and memory.
+/// Links are hashed by their pair of cells at three cell sizes. A full bucket keeps a fixed pseudo-random choice of its
+/// links, so the search is approximate; where links are dense enough to fill one size's buckets, a finer size finds them.
+/// </summary>
+internal sealed class NearbyIndex(LinkMemory memory)
+{
+    private const int Buckets = 1 << 14;
+    private const int Ways = 16;
+
+    /// <summary>An entry is (slot + 1) times this odd number, which orders slots at random; 0 is an empty place.</summary>
+    private const uint Scramble = 0x9E3779B1;
+    private const uint Unscramble = 0x0E8B2F51;
+
+    /// <summary>Each divides a tile, so cells lie in the same places whatever the extent of the site.</summary>
+    private static readonly float[] CellPixels = [64 / 40f, 64 / 12f, 16];
+
+    private readonly uint[] _entries = new uint[CellPixels.Length * Buckets * Ways];
+
+    public void Add(int slot)
+    {
+        uint entry = Entry(slot);
+        for (int level = 0; level < CellPixels.Length; level++)
+        {
+            Span<uint> bucket = Bucket(level, memory[slot].CellPair(CellPixels[level]));
+            int least = 0;
+            for (int way = 1; way < Ways && bucket[least] != 0; way++)
+            {
+                least = bucket[way] < bucket[least] ? way : least;
+            }
+
+            bucket[least] = Math.Max(bucket[least], entry);
+        }
+    }
+
+    public void Remove(int slot)
+    {
+        for (int level = 0; level < CellPixels.Length; level++)
+        {
+            Bucket(level, memory[slot].CellPair(CellPixels[level])).Replace(Entry(slot), 0u);
+        }
+    }
+
+    /// <summary>Fills in the nearest links, nearest first, each with its ends relative to the query's. Returns how many.</summary>
+    public int Find(Vector128<float> query, Span<int> slots, Span<Vector128<float>> offsets)
+    {
+        var nearest = new Nearest(slots, stackalloc float[slots.Length], 4 * CellPixels[^1] * CellPixels[^1]);
+        Span<uint> tx = stackalloc uint[4];
+        Span<uint> rx = stackalloc uint[4];
+        for (int level = 0; level < CellPixels.Length; level++)
+        {
+            // The 2 x 2 cells round each end hold everything within half a cell of it.
+            Vector128<int> cells = Vector128.ConvertToInt32(
+                Vector128.Floor(query * (1 / CellPixels[level]) - Vector128.Create(0.5f))
+            );
+            for (int corner = 0; corner < 4; corner++)
+            {
+                tx[corner] = StoredLink.Mix(cells[0] + corner % 2, cells[1] + corner / 2);
+                rx[corner] = StoredLink.Mix(cells[2] + corner % 2, cells[3] + corner / 2);
+            }
+
+            for (int pair = 0; pair < 16; pair++)
+            {
+                foreach (uint entry in Bucket(level, tx[pair / 4] + rx[pair % 4]))
+                {
+                    if (entry != 0)
+                    {
+                        int slot = (int)(entry * Unscramble) - 1;
+                        Offset(memory[slot].Ends, query, out float square);
+                        nearest.Offer(slot, square);
+                    }
+                }
+            }
+        }
+
+        for (int i = 0; i < nearest.Count; i++)
+        {
+            offsets[i] = Offset(memory[slots[i]].Ends, query, out _);
+        }
+
+        return nearest.Count;
+    }
+
+    private static uint Entry(int slot) => (uint)(slot + 1) * Scramble;
+
+    /// <summary>A channel is the same both ways, so a link counts in whichever direction brings it nearer.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector128<float> Offset(Vector128<float> ends, Vector128<float> query, out float square)
+    {
+        Vector128<float> forwards = ends - query;
+        Vector128<float> backwards = Vector128.Shuffle(ends, Vector128.Create(2, 3, 0, 1)) - query;
+        float forwardsSquare = Vector128.Sum(forwards * forwards),
+            backwardsSquare = Vector128.Sum(backwards * backwards);
+        square = float.MinNative(forwardsSquare, backwardsSquare);
+        return Vector128.ConditionalSelect(
+            Vector128.LessThanOrEqual(Vector128.Create(forwardsSquare), Vector128.Create(backwardsSquare)),
+            forwards,
+            backwards
+        );
+    }
+
+    private Span<uint> Bucket(int level, uint cellPair) =>
+        _entries.AsSpan((level * Buckets + (int)(cellPair % Buckets)) * Ways, Ways);
+
+    /// <summary>The nearest slots so far, sorted by squared distance.</summary>
+    private ref struct Nearest(Span<int> slots, Span<float> squares, float limit)
+    {
+        private readonly Span<int> _slots = slots;
+        private readonly Span<float> _squares = squares;
+        private float _limit = limit;
+
+        public int Count { get; private set; }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public void Offer(int slot, float square)
+        {
+            if (square < _limit && !_slots[..Count].Contains(slot))
+            {
+                Insert(slot, square);
+            }
+        }
+
+        private void Insert(int slot, float square)
+        {
+            Count = Math.Min(Count + 1, _slots.Length);
+            int at = Count - 1;
+            for (; at > 0 && _squares[at - 1] > square; at--)
+            {
+                (_slots[at], _squares[at]) = (_slots[at - 1], _squares[at - 1]);
+            }
+
+            (_slots[at], _squares[at]) = (slot, square);
+            _limit = Count == _slots.Length ? _squares[^1] : _limit;
+        }
+    }
+}

@@ -1,0 +1,108 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
+using Slf.Core.Geometry;
+using Slf.Core.Kernels;
+using Slf.Core.Learning.Paper.Algebra;
+
+namespace Slf.Core.Learning.Street.Model;
+
+/// <summary>
+/// What a link gains or loses by where it ends, on a coarse lattice. A node's four terms multiply
+/// (1, u, u cos θ, u sin θ), with u the link's saturation and θ its bearing from that end. The first is the tiles' local
+/// band. The others say that a shadowed signal leaves a place more easily one way than another, and stay on the unit.
+/// </summary>
+internal sealed class EndTerms
+{
+    /// <summary>Nodes stand on the centre of every fourth pixel, so that a band sampled at pixel centres loses nothing.</summary>
+    public const int CellPixels = 4;
+
+    private const int NodesAcrossTile = TileKey.Size / CellPixels;
+
+    private static readonly Vector128<float> Ridge = Vector128.Create(8f, 20, 12, 12);
+
+    private readonly int _tileColumns,
+        _stride;
+    private readonly Vector128<float>[] _terms,
+        _gradient;
+    private readonly float[] _links;
+
+    public EndTerms(PixelGrid grid)
+    {
+        _tileColumns = grid.TileColumns;
+        _stride = grid.Width / CellPixels + 1;
+        int nodes = _stride * (grid.Height / CellPixels + 1);
+        (_terms, _gradient, _links) = (new Vector128<float>[nodes], new Vector128<float>[nodes], new float[nodes]);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Bilinear Spot(float x, float y) => new((x - 0.5f) / CellPixels, (y - 0.5f) / CellPixels, _stride);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Vector128<float> Read(in Bilinear spot) => spot.Read(_terms);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void AddGradient(in Bilinear spot, Vector128<float> gradient) => spot.Add(_gradient, gradient);
+
+    public float LocalDbAt(int x, int y) => Read(Spot(x + 0.5f, y + 0.5f))[0];
+
+    public void Count(float x, float y, float weight)
+    {
+        Bilinear spot = Spot(x, y);
+        for (int corner = 0; corner < 4; corner++)
+        {
+            _links[spot.Index(corner)] += weight * spot.Weights[corner];
+        }
+    }
+
+    public void Step(ReadOnlySpan<bool> tiles, float dataScale, float rate)
+    {
+        for (int tile = 0; tile < tiles.Length; tile++)
+        {
+            for (int row = 0; tiles[tile] && row < NodesAcrossTile; row++)
+            {
+                Range run = Run(tile, row);
+                NewtonStep.Descend(
+                    _terms.AsSpan(run),
+                    _gradient.AsSpan(run),
+                    _links.AsSpan(run),
+                    Ridge,
+                    dataScale,
+                    rate
+                );
+            }
+        }
+    }
+
+    public void Save(BinaryWriter writer, ReadOnlySpan<bool> tiles)
+    {
+        for (int tile = 0; tile < tiles.Length; tile++)
+        {
+            for (int row = 0; tiles[tile] && row < NodesAcrossTile; row++)
+            {
+                writer.WriteAll<Vector128<float>>(_terms.AsSpan(Run(tile, row)));
+            }
+        }
+    }
+
+    public void Load(BinaryReader reader, ReadOnlySpan<bool> tiles)
+    {
+        for (int tile = 0; tile < tiles.Length; tile++)
+        {
+            for (int row = 0; tiles[tile] && row < NodesAcrossTile; row++)
+            {
+                reader.ReadWithin(
+                    MemoryMarshal.Cast<Vector128<float>, float>(_terms.AsSpan(Run(tile, row))),
+                    -StateIo.Largest,
+                    StateIo.Largest
+                );
+            }
+        }
+    }
+
+    private Range Run(int tile, int row)
+    {
+        int start = (tile / _tileColumns * NodesAcrossTile + row) * _stride + tile % _tileColumns * NodesAcrossTile;
+        return start..(start + NodesAcrossTile);
+    }
+}

@@ -1,0 +1,205 @@
+using Slf.Core.Geometry;
+using Slf.Core.Kernels;
+using Slf.Core.Learning.Paper.Algebra;
+
+namespace Slf.Core.Learning.Street.Model;
+
+/// <summary>
+/// The spatial loss field as it is learned, and the evidence for it. Its unit is that of the prior: a pixel about which
+/// nothing is known holds <see cref="Unknown"/>, as does a typical building. Only tiles that a link has touched are
+/// stepped, and the memory of the others is never written.
+/// </summary>
+internal sealed class LossField
+{
+    /// <summary>Where no vehicle has been and no link has passed, a town more likely has a building than a street.</summary>
+    public const float Unknown = 0.8f;
+
+    private readonly PixelGrid _grid;
+    private readonly int _stride;
+    private readonly LineWindow _window;
+
+    /// <summary>Has a row to spare above and below, so that every pixel has four neighbours.</summary>
+    private readonly float[] _paddedField;
+    private readonly float[] _gradient,
+        _drift,
+        _power,
+        _visits,
+        _evidence;
+    private readonly bool[] _touched;
+
+    public LossField(PixelGrid grid)
+    {
+        _grid = grid;
+
+        // Rows a power of two apart would fight for the same cache sets.
+        _stride = grid.Width + 16;
+        _window = new LineWindow(grid.Width, grid.Height, _stride);
+        _paddedField = new float[_stride * (grid.Height + 2)];
+        Array.Fill(_paddedField, Unknown);
+        int pixels = _stride * grid.Height;
+        (_gradient, _drift, _power, _visits, _evidence) = (
+            new float[pixels],
+            new float[pixels],
+            new float[pixels],
+            new float[pixels],
+            new float[pixels]
+        );
+        _touched = new bool[grid.TileColumns * grid.TileRows];
+    }
+
+    /// <summary>Which tiles exist, row by row.</summary>
+    public ReadOnlySpan<bool> Touched => _touched;
+
+    public int TouchedPixels => Touched.Count(true) * TileKey.Size * TileKey.Size;
+
+    private Span<float> Field => _paddedField.AsSpan(_stride);
+
+    public float ValueAt(int x, int y) => _paddedField[(y + 1) * _stride + x];
+
+    /// <summary>Taking links away again leaves rounding errors, which must not count as evidence.</summary>
+    public float EvidenceAt(int x, int y) => _evidence[y * _stride + x] is > 0.01f and float links ? links : 0;
+
+    /// <summary>Integrates the field along a link, in pixels, and makes it the link that <see cref="AddGradient"/> acts on.</summary>
+    public float Integrate(in Link link)
+    {
+        _window.Trace(link.TxX, link.TxY, link.RxX, link.RxY);
+        return _window.Integrate(Field);
+    }
+
+    /// <summary>Adds the gradient of the cost with respect to the last link's integral.</summary>
+    public void AddGradient(float gradient) => _window.Spread(_gradient, gradient);
+
+    /// <summary>Counts a link as evidence along its length, and its ends as road; a negative weight takes it away again.</summary>
+    public void Count(in Link link, float weight)
+    {
+        _window.Trace(link.TxX, link.TxY, link.RxX, link.RxY);
+        _window.Spread(_evidence, weight);
+        Visit(link.TxX, link.TxY, weight);
+        Visit(link.RxX, link.RxY, weight);
+        Touch(link);
+    }
+
+    public void Step(float dataScale, in FieldPenalty penalty, float rate)
+    {
+        for (int tile = 0; tile < _touched.Length; tile++)
+        {
+            if (!_touched[tile])
+            {
+                continue;
+            }
+
+            // A row moves only once the row below has read it.
+            int at = Corner(tile);
+            for (int row = 0; row <= TileKey.Size; row++, at += _stride)
+            {
+                if (row < TileKey.Size)
+                {
+                    FieldStep.AddPenalty(
+                        _paddedField,
+                        at + _stride,
+                        _stride,
+                        Run(_visits, at),
+                        Run(_gradient, at),
+                        dataScale,
+                        penalty
+                    );
+                }
+
+                if (row > 0)
+                {
+                    int above = at - _stride;
+                    FieldStep.Descend(
+                        Run(Field, above),
+                        Run(_gradient, above),
+                        Run(_drift, above),
+                        Run(_power, above),
+                        rate
+                    );
+                }
+            }
+        }
+    }
+
+    /// <summary>
+    /// How a link's integral would move if the field were smoothed a little more: each pixel goes towards the mean of
+    /// its neighbours, the less so the more links hold it in place. Only the sign and the relative size mean anything.
+    /// </summary>
+    public float SmoothingResponse(in Link link)
+    {
+        int samples = 1 + (int)link.LengthPixels;
+        float response = 0;
+        for (int i = 0; i < samples; i++)
+        {
+            float along = (i + 0.5f) / samples;
+            int x = (int)float.Lerp(link.TxX, link.RxX, along),
+                y = (int)float.Lerp(link.TxY, link.RxY, along);
+            float value = ValueAt(x, y);
+            float around = (ValueAt(x - 1, y) + ValueAt(x + 1, y) + ValueAt(x, y - 1) + ValueAt(x, y + 1)) / 4;
+
+            // A pixel at zero is held there by the ℓ1 weight.
+            response += value > 0.02f ? (around - value) / (1 + EvidenceAt(x, y) / 50) : 0;
+        }
+
+        return response;
+    }
+
+    public void Save(BinaryWriter writer)
+    {
+        for (int tile = 0; tile < _touched.Length; tile++)
+        {
+            writer.Write(_touched[tile]);
+            for (int row = 0; _touched[tile] && row < TileKey.Size; row++)
+            {
+                writer.WriteAll<float>(Run(Field, Corner(tile) + row * _stride));
+            }
+        }
+    }
+
+    /// <summary>Reads the field alone. The evidence follows from the remembered links.</summary>
+    public void Load(BinaryReader reader)
+    {
+        for (int tile = 0; tile < _touched.Length; tile++)
+        {
+            _touched[tile] = reader.ReadBoolean();
+            for (int row = 0; _touched[tile] && row < TileKey.Size; row++)
+            {
+                reader.ReadWithin(Run(Field, Corner(tile) + row * _stride), 0, StateIo.Largest);
+            }
+        }
+    }
+
+    private static Span<float> Run(Span<float> raster, int at) => raster.Slice(at, TileKey.Size);
+
+    private int Corner(int tile) => (tile / _grid.TileColumns * _stride + tile % _grid.TileColumns) * TileKey.Size;
+
+    private void Visit(float x, float y, float weight)
+    {
+        var spot = new Bilinear(x - 0.5f, y - 0.5f, _stride);
+        for (int corner = 0; corner < 4; corner++)
+        {
+            _visits[spot.Index(corner)] += weight * spot.Weights[corner];
+        }
+    }
+
+    /// <summary>Marks every tile that the link's window, or the local terms at its ends, can reach.</summary>
+    private void Touch(in Link link)
+    {
+        const float Reach = EndTerms.CellPixels + 1;
+        int pieces = 1 + (int)(link.LengthPixels / (TileKey.Size / 4));
+        float x = link.TxX,
+            y = link.TxY,
+            stepX = (link.RxX - x) / pieces,
+            stepY = (link.RxY - y) / pieces;
+        for (int piece = 0; piece < pieces; piece++, x += stepX, y += stepY)
+        {
+            int left = TileOf(float.MinNative(x, x + stepX) - Reach, _grid.TileColumns),
+                right = TileOf(float.MaxNative(x, x + stepX) + Reach, _grid.TileColumns);
+            int top = TileOf(float.MinNative(y, y + stepY) - Reach, _grid.TileRows) * _grid.TileColumns;
+            int bottom = TileOf(float.MaxNative(y, y + stepY) + Reach, _grid.TileRows) * _grid.TileColumns;
+            _touched[top + left] = _touched[top + right] = _touched[bottom + left] = _touched[bottom + right] = true;
+        }
+
+        static int TileOf(float pixel, int tiles) =>
+            Math.Min(float.ConvertToIntegerNative<int>(pixel) / TileKey.Size, tiles - 1);
+    }
+}

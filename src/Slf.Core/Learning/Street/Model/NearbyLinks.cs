@@ -1,0 +1,80 @@
+using System.Runtime.Intrinsics;
+using Slf.Core.Kernels;
+using Slf.Core.Learning.Paper.Algebra;
+using Slf.Core.Learning.Street.Memory;
+
+namespace Slf.Core.Learning.Street.Model;
+
+/// <summary>
+/// Corrects a prediction by kriging what the model leaves unexplained on the nearest remembered links.
+/// A choice is one of the reaches with one of the noise levels.
+/// </summary>
+internal sealed class NearbyLinks(LinkMemory memory, LinkFit fit)
+{
+    public const int Choices = 12;
+
+    private static readonly float[] ReachesPixels = [2, 6, 18];
+
+    private readonly int[] _slots = new int[Kriging.MostPoints];
+    private readonly Vector128<float>[] _offsets = new Vector128<float>[Kriging.MostPoints];
+    private readonly float[] _residualsDb = new float[Kriging.MostPoints];
+
+    public NearbyIndex Index { get; } = new(memory);
+
+    public int Choice { get; set; } = 6;
+
+    public float ReachPixels => ReachesPixels[Choice / 4];
+
+    /// <summary>The variance of a link's fading over that of what neighbours share.</summary>
+    public float NoiseRatio => NoiseRatios[Choice % 4];
+
+    private static Vector128<float> NoiseRatios => Vector128.Create(0.5f, 1.5f, 4, 12);
+
+    /// <summary>The correction, and the share of the local variance that the neighbours leave open.</summary>
+    public (float CorrectionDb, float Unexplained) Correct(in StoredLink link)
+    {
+        int count = Gather(link);
+        (Vector128<float> estimate, Vector128<float> unexplained) = Kriging.Solve(
+            _offsets.AsSpan(0, count),
+            _residualsDb,
+            ReachPixels,
+            NoiseRatios
+        );
+        return (estimate[Choice % 4], unexplained[Choice % 4]);
+    }
+
+    /// <summary><see cref="Correct"/> for every choice. False, with nothing written, if a link with the very same ends is remembered.</summary>
+    public bool TryCorrectAll(in StoredLink link, Span<float> correctionsDb, Span<float> unexplained)
+    {
+        int count = Gather(link);
+        if (count > 0 && _offsets[0] == Vector128<float>.Zero)
+        {
+            return false;
+        }
+
+        for (int reach = 0; reach < ReachesPixels.Length; reach++)
+        {
+            (Vector128<float> estimates, Vector128<float> open) = Kriging.Solve(
+                _offsets.AsSpan(0, count),
+                _residualsDb,
+                ReachesPixels[reach],
+                NoiseRatios
+            );
+            estimates.CopyTo(correctionsDb[(4 * reach)..]);
+            open.CopyTo(unexplained[(4 * reach)..]);
+        }
+
+        return true;
+    }
+
+    private int Gather(in StoredLink link)
+    {
+        int count = Index.Find(link.Ends, _slots, _offsets);
+        for (int i = 0; i < count; i++)
+        {
+            _residualsDb[i] = fit.Residual(memory[_slots[i]]);
+        }
+
+        return count;
+    }
+}

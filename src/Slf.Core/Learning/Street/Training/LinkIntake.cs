@@ -1,0 +1,177 @@
+using Slf.Core.Learning.Street.Change;
+using Slf.Core.Learning.Street.Memory;
+using Slf.Core.Learning.Street.Model;
+using Slf.Core.Learning.Street.Uncertainty;
+
+namespace Slf.Core.Learning.Street.Training;
+
+/// <summary>Lets links into the memory and out again, and keeps in step with it all that counts them: the fit, the index and the holdout.</summary>
+internal sealed class LinkIntake(
+    LinkMemory memory,
+    LinkFit fit,
+    NearbyLinks nearby,
+    Tuner tuner,
+    Func<int, int, float> evidenceAt
+)
+{
+    private const int ReleasesPerSlice = 64;
+
+    private readonly Holdout _holdout = new(memory);
+    private float? _usualAnchor;
+
+    public bool IsHolding => _holdout.Count > 0;
+
+    /// <summary>The evidence that all but 2% of remembered links have at their better-known end.</summary>
+    public float UsualAnchor => _usualAnchor ??= MeasureUsualAnchor();
+
+    /// <summary>Counts in the links of a memory that was just loaded.</summary>
+    public void AdmitLoaded()
+    {
+        for (int slot = 0; slot < memory.Slots.Length; slot++)
+        {
+            if (memory[slot].State == LinkState.Learned)
+            {
+                Admit(slot);
+            }
+        }
+    }
+
+    /// <summary>Tests some of the held links and lets them in. After the last, the tuner chooses.</summary>
+    public void ReleaseSome()
+    {
+        for (int i = 0; i < ReleasesPerSlice && IsHolding; i++)
+        {
+            ReleaseOldest();
+        }
+
+        if (!IsHolding && tuner.IsDue)
+        {
+            tuner.Choose();
+        }
+    }
+
+    public void Remember(StoredLink link)
+    {
+        int part = LinkMemory.PartOf(link);
+        if (memory.SlotToYield(part) is >= 0 and int oldest)
+        {
+            Remove(oldest);
+        }
+
+        link.State = LinkState.Held;
+        bool hold = _holdout.Wants(part);
+        int slot = memory.Add(link);
+        if (!hold)
+        {
+            Admit(slot);
+            return;
+        }
+
+        // Reports are coming too fast for idle time, so the oldest test is made now.
+        if (_holdout.IsFull)
+        {
+            ReleaseOldest();
+            if (tuner.IsDue)
+            {
+                tuner.Choose();
+            }
+        }
+
+        _holdout.Hold(slot);
+    }
+
+    private void ReleaseOldest()
+    {
+        if (_holdout.TakeOldest() is >= 0 and int slot)
+        {
+            tuner.Test(memory[slot]);
+            _holdout.Leave(slot);
+            Admit(slot);
+        }
+    }
+
+    private void Admit(int slot)
+    {
+        memory[slot].State = LinkState.Learned;
+        fit.Count(memory[slot], 1);
+        nearby.Index.Add(slot);
+        _usualAnchor = null;
+    }
+
+    private void Remove(int slot)
+    {
+        if (memory[slot].State == LinkState.Held)
+        {
+            _holdout.Leave(slot);
+        }
+        else
+        {
+            fit.Count(memory[slot], -1);
+            nearby.Index.Remove(slot);
+        }
+
+        memory.Remove(slot);
+    }
+
+    /// <summary>Forgets the links that a change outdates, and says how many.</summary>
+    public int Forget(in ChangedArea change)
+    {
+        int before = memory.Count;
+        for (int slot = 0; slot < memory.Slots.Length; slot++)
+        {
+            if (memory[slot].State != LinkState.Free && change.Outdates(memory[slot]))
+            {
+                Remove(slot);
+            }
+        }
+
+        return before - memory.Count;
+    }
+
+    /// <summary>Drops the radios heard longest ago from a full table. Their links stay, with the gain taken out of the loss.</summary>
+    public void MakeRoomForRadios()
+    {
+        if (fit.Senders.IsFull)
+        {
+            MakeRoom(fit.Senders, sending: true);
+        }
+
+        if (fit.Receivers.IsFull)
+        {
+            MakeRoom(fit.Receivers, sending: false);
+        }
+    }
+
+    private void MakeRoom(RadioTable radios, bool sending)
+    {
+        long staleSerial = radios.StaleSerial();
+        foreach (ref StoredLink link in memory.Slots)
+        {
+            ref ushort radio = ref sending ? ref link.TxRadio : ref link.RxRadio;
+            if (radios.IsStale(radio, staleSerial))
+            {
+                link.LossDb -= radios[radio][0];
+                radio = 0;
+            }
+        }
+
+        radios.Drop(staleSerial);
+    }
+
+    private float MeasureUsualAnchor()
+    {
+        Span<StoredLink> slots = memory.Slots;
+        Span<float> anchors = stackalloc float[500];
+        int count = 0;
+        for (int slot = 0, stride = 1 + slots.Length / anchors.Length; slot < slots.Length; slot += stride)
+        {
+            if (slots[slot].State == LinkState.Learned)
+            {
+                anchors[count++] = LinkSupport.AnchorOf(slots[slot].Link, evidenceAt);
+            }
+        }
+
+        anchors[..count].Sort();
+        return anchors[count / 50];
+    }
+}

@@ -1,0 +1,196 @@
+using System.Runtime.CompilerServices;
+using Slf.Core.Geometry;
+using Slf.Core.Learning.Paper.Algebra;
+using Slf.Core.Learning.Street.Memory;
+using Slf.Core.Learning.Street.Model;
+using Slf.Core.Learning.Street.Uncertainty;
+
+namespace Slf.Core.Learning.Street.Training;
+
+/// <summary>
+/// Tests the learner on links that it has not learned, under every candidate setting, and from the latest tests chooses
+/// the window's radius, the reach of nearby links and the smoothing, and calibrates the error bars.
+/// </summary>
+internal sealed class Tuner(LinkFit fit, NearbyLinks nearby, float pixelMetres)
+{
+    private const int Capacity = 1536;
+
+    /// <summary>Fewer tests than this decide nothing.</summary>
+    private const int LeastTests = 48;
+    private const int MostInPart = 96;
+
+    private const float SmoothingGain = 0.15f,
+        LeastSmoothing = 0.25f,
+        MostSmoothing = 4;
+
+    private readonly Trial[] _trials = new Trial[Capacity];
+    private readonly TestedError[] _errors = new TestedError[Capacity];
+    private readonly float[] _scratch = new float[Capacity];
+    private readonly byte[] _inPart = new byte[LinkMemory.Parts];
+    private readonly Func<int, int, float> _evidenceAt = fit.Field.EvidenceAt;
+    private long _tested;
+    private int _sinceChoice;
+
+    /// <summary>How many tests the present choices rest on. Tests are not saved, and fewer must not overrule them.</summary>
+    private int _decidedBy;
+    private float _smoothingPull,
+        _smoothingSquares;
+
+    public ErrorBar UnitErrorBar { get; private set; } = ErrorBar.Prior;
+
+    public ErrorBar TileErrorBar { get; private set; } = ErrorBar.Prior;
+
+    /// <summary>True once new tests make up a good share of those that the last choice rested on.</summary>
+    public bool IsDue => _sinceChoice >= Math.Max(LeastTests, _decidedBy / 3) && _tested >= _decidedBy;
+
+    /// <summary>A repeat of a remembered link is too easy a test, and so is one more from a place that many tests came from.</summary>
+    public void Test(in StoredLink link)
+    {
+        int part = LinkMemory.PartOf(link);
+        ref Trial trial = ref _trials[_tested % Capacity];
+        if (
+            link.Censored
+            || _inPart[part] == MostInPart
+            || !nearby.TryCorrectAll(link, trial.CorrectionsDb, trial.Unexplained)
+        )
+        {
+            return;
+        }
+
+        if (_tested++ >= Capacity)
+        {
+            _inPart[trial.Part]--;
+        }
+
+        _inPart[trial.Part = part]++;
+        _sinceChoice++;
+        Link ends = link.Link;
+        fit.Evaluate(link, out LinkEvaluation fitted);
+        trial.ErrorDb = link.LossDb - fitted.LossDb;
+        trial.TileErrorDb = link.LossDb - fitted.TileLossDb;
+        trial.Causes = ErrorBar.Causes(
+            LinkSupport.Of(ends, _evidenceAt),
+            fitted.Saturation,
+            ends.LengthPixels * pixelMetres,
+            0
+        );
+        trial.GainVariance = fit.Senders.GainVarianceOf(link.TxRadio) + fit.Receivers.GainVarianceOf(link.RxRadio);
+        float windowDb = fitted.Basis.Weigh(fit.Shadowing.Weights, out _);
+        for (int radius = 0; radius < ShadowingModel.Radii.Length; radius++)
+        {
+            trial.RadiusShiftsDb[radius] = fitted.Basis.Weigh(fit.Shadowing.Candidate(radius), out _) - windowDb;
+        }
+
+        // Positive where more smoothing would have brought the prediction nearer.
+        float pull =
+            fit.Noise.Residual(link, fitted.LossDb + trial.CorrectionsDb[nearby.Choice])
+            * fitted.FieldSlope
+            * fit.Field.SmoothingResponse(ends);
+        _smoothingPull += pull;
+        _smoothingSquares += pull * pull;
+    }
+
+    public void Choose()
+    {
+        ReadOnlySpan<Trial> trials = _trials.AsSpan(0, (int)Math.Min(_tested, Capacity));
+        ChooseRadiusAndReach(trials);
+
+        // Smoothing cannot be tried without learning again, so it moves by the sign of its gradient, as far as that is sure.
+        float significance = Math.Clamp(_smoothingPull / MathF.Sqrt(_smoothingSquares + 1e-9f), -4, 4);
+        fit.Smoothing = Math.Clamp(
+            fit.Smoothing * MathF.Exp(SmoothingGain * significance),
+            LeastSmoothing,
+            MostSmoothing
+        );
+        _smoothingPull = _smoothingSquares = 0;
+
+        Span<TestedError> errors = _errors.AsSpan(0, trials.Length);
+        for (int i = 0; i < trials.Length; i++)
+        {
+            errors[i] = new TestedError(trials[i].TileErrorDb, trials[i].Causes, 0);
+        }
+
+        TileErrorBar = Calibration.Fit(errors, _scratch);
+        for (int i = 0; i < trials.Length; i++)
+        {
+            ErrorBar causes = trials[i].Causes;
+            causes[^1] = trials[i].Unexplained[nearby.Choice];
+            errors[i] = new TestedError(
+                trials[i].ErrorDb - trials[i].CorrectionsDb[nearby.Choice],
+                causes,
+                trials[i].GainVariance
+            );
+        }
+
+        UnitErrorBar = Calibration.Fit(errors, _scratch);
+        _decidedBy = trials.Length;
+        _sinceChoice = 0;
+    }
+
+    public void Save(BinaryWriter writer)
+    {
+        writer.Write(_decidedBy);
+        writer.Write(nearby.Choice);
+        writer.WriteAll<ErrorBar>([UnitErrorBar, TileErrorBar]);
+    }
+
+    public void Load(BinaryReader reader)
+    {
+        _decidedBy = reader.ReadCount(Capacity);
+        nearby.Choice = reader.ReadCount(NearbyLinks.Choices - 1);
+        Span<float> weights = stackalloc float[2 * ErrorBar.Count];
+        reader.ReadWithin(weights, 0, StateIo.Largest);
+        UnitErrorBar = ErrorBar.From(weights[..ErrorBar.Count]);
+        TileErrorBar = ErrorBar.From(weights[ErrorBar.Count..]);
+    }
+
+    private static int Cheapest(ReadOnlySpan<float> costs) =>
+        System.Numerics.Tensors.TensorPrimitives.IndexOfMin(costs);
+
+    private void ChooseRadiusAndReach(ReadOnlySpan<Trial> trials)
+    {
+        Span<float> radiusCosts = stackalloc float[ShadowingModel.Radii.Length];
+        Span<float> reachCosts = stackalloc float[NearbyLinks.Choices];
+        float clipDb = 3 * fit.Noise.SigmaDb;
+        foreach (ref readonly Trial trial in trials)
+        {
+            for (int radius = 0; radius < radiusCosts.Length; radius++)
+            {
+                radiusCosts[radius] += Huber(trial.ErrorDb - trial.RadiusShiftsDb[radius]);
+            }
+
+            for (int reach = 0; reach < reachCosts.Length; reach++)
+            {
+                reachCosts[reach] += Huber(trial.ErrorDb - trial.CorrectionsDb[reach]);
+            }
+        }
+
+        // The rest of the model is fitted to the present radius, so it moves one candidate at a time.
+        fit.Shadowing.Choice += Math.Sign(Cheapest(radiusCosts) - fit.Shadowing.Choice);
+        nearby.Choice = Cheapest(reachCosts);
+
+        float Huber(float errorDb)
+        {
+            float clipped = float.ClampNative(errorDb, -clipDb, clipDb);
+            return clipped * (2 * errorDb - clipped);
+        }
+    }
+
+    private struct Trial
+    {
+        public int Part;
+        public float ErrorDb,
+            TileErrorDb,
+            GainVariance;
+        public ErrorBar Causes;
+        public PerChoice RadiusShiftsDb,
+            CorrectionsDb,
+            Unexplained;
+    }
+
+    [InlineArray(NearbyLinks.Choices)]
+    private struct PerChoice
+    {
+        private float _first;
+    }
+}

@@ -1,0 +1,190 @@
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using Slf.Core.Geometry;
+using Slf.Core.Learning.Street.Model;
+using Slf.Core.Learning.Street.Uncertainty;
+
+namespace Slf.Core.Maps;
+
+/// <summary>The street learner's formula over published tiles, in plain float64. <c>docs/tiles.md</c> states it for other programs.</summary>
+internal sealed class StreetFormula : LinkFormula
+{
+    public const string Name = "street";
+
+    public override string Learner => Name;
+
+    public required double Pl0Db { get; init; }
+
+    public required double Exponent { get; init; }
+
+    /// <summary>A: the shadow of a link that is blocked for good.</summary>
+    public required double SaturationDb { get; init; }
+
+    /// <summary>The field where there is no tile.</summary>
+    public required double UnknownFieldDbPerMetre { get; init; }
+
+    /// <summary>The kernel's centres in log10 of metres.</summary>
+    public required double[] LengthCentres { get; init; }
+
+    public required double LengthWidth { get; init; }
+
+    public required double[] SaturationCentres { get; init; }
+
+    public required double SaturationWidth { get; init; }
+
+    /// <summary>A row for each length centre, a column for each saturation centre.</summary>
+    public required double[] AlphaDb { get; init; }
+
+    public required Blockage[] Blockages { get; init; }
+
+    /// <summary>The weights of the first four of <see cref="ErrorBar.Causes"/>.</summary>
+    public required double[] VarianceWeights { get; init; }
+
+    public required double StrangeVariance { get; init; }
+
+    public required double UsualAnchor { get; init; }
+
+    public static StreetFormula Parse(JsonElement constants)
+    {
+        var model = new StreetFormula
+        {
+            Pl0Db = constants.Number("pl0_db"),
+            Exponent = constants.Number("exponent"),
+            SaturationDb = constants.Number("saturation_db", least: 1e-3),
+            UnknownFieldDbPerMetre = constants.Number("unknown_field_db_per_m", least: 0),
+            LengthCentres = constants.Numbers("log_distance_centres"),
+            LengthWidth = constants.Number("log_distance_width", least: 1e-3),
+            SaturationCentres = constants.Numbers("u_centres"),
+            SaturationWidth = constants.Number("u_width", least: 1e-3),
+            AlphaDb = constants.Numbers("alpha_db"),
+            Blockages =
+            [
+                .. constants
+                    .Member("blockages", JsonValueKind.Array)
+                    .EnumerateArray()
+                    .Select(disc => new Blockage(
+                        (float)disc.Number("x"),
+                        (float)disc.Number("y"),
+                        (float)disc.Number("radius"),
+                        (float)disc.Number("loss_db")
+                    )),
+            ],
+            VarianceWeights = constants.Numbers("variance_weights"),
+            StrangeVariance = constants.Number("strange_variance", least: 0),
+            UsualAnchor = constants.Number("usual_anchor", least: 0),
+        };
+        return model.AlphaDb.Length != model.LengthCentres.Length * model.SaturationCentres.Length
+                ? throw JsonFields.Bad("alpha_db", "does not match the centres")
+            : model.VarianceWeights.Length != ErrorBar.Count - 1
+                ? throw JsonFields.Bad("variance_weights", "is not four numbers")
+            : model;
+    }
+
+    public override JsonObject ToJson() =>
+        new()
+        {
+            ["pl0_db"] = (float)Pl0Db,
+            ["exponent"] = (float)Exponent,
+            ["saturation_db"] = (float)SaturationDb,
+            ["unknown_field_db_per_m"] = (float)UnknownFieldDbPerMetre,
+            ["log_distance_centres"] = List(LengthCentres),
+            ["log_distance_width"] = (float)LengthWidth,
+            ["u_centres"] = List(SaturationCentres),
+            ["u_width"] = (float)SaturationWidth,
+            ["alpha_db"] = List(AlphaDb),
+            ["blockages"] = new JsonArray([
+                .. Blockages.Select(disc => new JsonObject
+                {
+                    ["x"] = disc.X,
+                    ["y"] = disc.Y,
+                    ["radius"] = disc.RadiusPixels,
+                    ["loss_db"] = disc.LossDb,
+                }),
+            ]),
+            ["variance_weights"] = List(VarianceWeights),
+            ["strange_variance"] = (float)StrangeVariance,
+            ["usual_anchor"] = (float)UsualAnchor,
+        };
+
+    public override Prediction Predict(TileRaster tiles, Link link)
+    {
+        double metres = link.LengthPixels * tiles.Grid.PixelMetres;
+        double logDistance = DistanceLaw.LogDistance(metres);
+        double integralDb = Math.Max(Integrate(tiles, link) * tiles.Grid.PixelMetres, 0);
+        double u = integralDb / (SaturationDb + integralDb);
+        double lossDb =
+            Pl0Db
+            + 10 * Exponent * logDistance
+            + u * (SaturationDb + KernelDb(logDistance, u))
+            + LocalDb(tiles, link.TxX, link.TxY)
+            + LocalDb(tiles, link.RxX, link.RxY)
+            + Learning.Street.Model.Blockages.LossDb(Blockages, link);
+
+        var support = LinkSupport.Of(link, tiles.Evidence);
+        ErrorBar weights = ErrorBar.From([
+            (float)VarianceWeights[0],
+            (float)VarianceWeights[1],
+            (float)VarianceWeights[2],
+            (float)VarianceWeights[3],
+        ]);
+        float variance = weights.Weigh(ErrorBar.Causes(support, (float)u, (float)metres, 0));
+        return new Prediction(
+            lossDb,
+            ErrorBar.SigmaDb(variance, support.Novelty((float)UsualAnchor), (float)StrangeVariance),
+            OnMap: true
+        );
+    }
+
+    private static JsonArray List(double[] values) => new([.. values.Select(value => JsonValue.Create((float)value))]);
+
+    private static double LocalDb(TileRaster tiles, double x, double y)
+    {
+        int column = (int)Math.Floor(x - 0.5),
+            row = (int)Math.Floor(y - 0.5);
+        double east = x - 0.5 - column;
+        return double.Lerp(
+            double.Lerp(tiles.Local(column, row), tiles.Local(column + 1, row), east),
+            double.Lerp(tiles.Local(column, row + 1), tiles.Local(column + 1, row + 1), east),
+            y - 0.5 - row
+        );
+    }
+
+    private double KernelDb(double logDistance, double u)
+    {
+        double sum = 0;
+        for (int i = 0; i < AlphaDb.Length; i++)
+        {
+            double a = (logDistance - LengthCentres[i / SaturationCentres.Length]) / LengthWidth;
+            double b = (u - SaturationCentres[i % SaturationCentres.Length]) / SaturationWidth;
+            sum += AlphaDb[i] * Math.Exp(-(a * a + b * b) / 2);
+        }
+
+        return sum;
+    }
+
+    /// <summary>The window of <see cref="Kernels.LineWindow"/>, one column at a time.</summary>
+    private double Integrate(TileRaster tiles, Link link)
+    {
+        bool steep = Math.Abs(link.RxY - link.TxY) > Math.Abs(link.RxX - link.TxX);
+        link = steep ? new Link(link.TxY, link.TxX, link.RxY, link.RxX) : link;
+        link = link.TxX > link.RxX ? link.Reversed : link;
+        double slope = (link.RxY - link.TxY) / Math.Max(link.RxX - link.TxX, 1e-6);
+        double sum = 0;
+        for (int column = (int)link.TxX; column <= (int)link.RxX; column++)
+        {
+            double from = Math.Max(column, link.TxX),
+                to = Math.Min(column + 1, link.RxX);
+            double y = link.TxY + slope * ((from + to) / 2 - link.TxX) - 0.5;
+            int row = (int)Math.Floor(y);
+            sum += (to - from) * double.Lerp(FieldAt(column, row), FieldAt(column, row + 1), y - row);
+        }
+
+        return sum * Math.Sqrt(1 + slope * slope);
+
+        double FieldAt(int column, int row)
+        {
+            (int x, int y) = steep ? (row, column) : (column, row);
+            return tiles.Has(x, y) ? tiles.Field(x, y) : UnknownFieldDbPerMetre;
+        }
+    }
+}

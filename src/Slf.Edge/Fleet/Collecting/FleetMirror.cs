@@ -1,0 +1,252 @@
+using Slf.Core.Geometry;
+using Slf.Core.Tiles;
+using Slf.Edge.Input.Text;
+using Slf.Edge.Mqtt;
+using Slf.Edge.Unit.Storage;
+
+namespace Slf.Edge.Fleet.Collecting;
+
+/// <summary>
+/// Keeps a tile folder for each unit that it hears of. <see cref="Receive"/> only takes note, so that the broker is never
+/// kept waiting for the disk; one other thread calls the rest.
+/// </summary>
+internal sealed class FleetMirror(
+    string folder,
+    Action<string> saved,
+    Action<string> warn,
+    TimeProvider time,
+    long maxWaitingBytes = FleetMirror.MaxWaitingBytes
+)
+{
+    public const int MaxUnits = 50_000;
+
+    /// <summary>Tiles that wait for their manifest or for the disk. Beyond this the oldest are dropped, and fetched again when needed.</summary>
+    public const long MaxWaitingBytes = 128 << 20;
+
+    private const int MaxRefusalsTold = 100;
+
+    private static readonly TimeSpan FirstPatience = TimeSpan.FromSeconds(2),
+        LongestPatience = TimeSpan.FromMinutes(10);
+
+    private readonly Lock _lock = new();
+    private readonly Dictionary<string, Unit> _units = [];
+    private readonly HashSet<Unit> _changed = [];
+    private readonly HashSet<string> _refused = [];
+    private long _waitingBytes;
+
+    public int UnitCount => Locked(() => _units.Count);
+
+    public int MirroredCount => Locked(() => _units.Values.Count(unit => unit.IsMirrored));
+
+    /// <summary>The disk has refused a unit's newest map.</summary>
+    public bool HasDiskFault =>
+        Locked(() =>
+            _units.Values.Any(unit => unit is { IsMirrored: false, Fault: not (null or InvalidDataException) })
+        );
+
+    /// <summary>The units whose manifest lists a tile that has not come.</summary>
+    public string[] Incomplete =>
+        Locked(() =>
+            _units
+                .Values.Where(unit => unit is { IsMirrored: false, Fault: null, Parts.ManifestJson: not null })
+                .Select(unit => unit.Topics.Unit)
+                .ToArray()
+        );
+
+    public bool IsMirrored(UnitTopics unit) => Locked(() => _units[unit.Unit].IsMirrored);
+
+    public void Receive(Message message)
+    {
+        lock (_lock)
+        {
+            if (
+                UnitTopic.Parse(message.Topic) is not { } topic
+                || (message.Payload.IsEmpty && !message.TooLarge)
+                || Find(topic.Owner) is not { } unit
+            )
+            {
+                return;
+            }
+
+            if (topic.Kind == "map" && unit.Parts.AddManifest(message.Payload.Span))
+            {
+                (unit.IsMirrored, unit.Fault, unit.Patience, unit.Touched) = (
+                    false,
+                    null,
+                    FirstPatience,
+                    time.GetTimestamp()
+                );
+            }
+            else if (topic.Kind == "tile")
+            {
+                unit.Touched = time.GetTimestamp();
+                ChangeTiles(unit, parts => parts.AddTile(topic.Tile, message.Payload.Span));
+                MakeRoom();
+            }
+
+            if (!unit.IsMirrored)
+            {
+                _changed.Add(unit);
+            }
+        }
+    }
+
+    /// <summary>Saves each map that has become whole.</summary>
+    public void Save(CancellationToken stop = default)
+    {
+        foreach (Unit unit in Locked(_changed.ToArray).TakeWhile(_ => !stop.IsCancellationRequested))
+        {
+            byte[]? json = Locked(() => _changed.Remove(unit) && !unit.IsMirrored ? unit.Parts.ManifestJson : null);
+            try
+            {
+                if (json is not null)
+                {
+                    Save(unit, json);
+                }
+            }
+            catch (Exception fault) when (fault is InvalidDataException || StateFolder.IsDiskFault(fault))
+            {
+                bool isNews = unit.Fault?.Message != fault.Message;
+                unit.Fault = fault;
+                if (isNews)
+                {
+                    warn($"{unit.Topics.Unit} is not mirrored: {Encodings.Printable(fault.Message, 300)}");
+                }
+            }
+        }
+    }
+
+    /// <summary>The units that have lacked something for too long, or for any time at all. Each then gets twice as long.</summary>
+    public UnitTopics[] TakeOverdue(bool atOnce) =>
+        Locked(() =>
+        {
+            Unit[] overdue =
+            [
+                .. _units.Values.Where(unit =>
+                    !unit.IsMirrored && (atOnce || time.GetElapsedTime(unit.Touched) >= unit.Patience)
+                ),
+            ];
+            foreach (Unit unit in overdue)
+            {
+                (unit.Touched, unit.Patience) = (
+                    time.GetTimestamp(),
+                    unit.Patience * 2 < LongestPatience ? unit.Patience * 2 : LongestPatience
+                );
+            }
+
+            return Array.ConvertAll(overdue, unit => unit.Topics);
+        });
+
+    private static byte[]? ReadTile(string unitFolder, TileKey key) =>
+        new FileInfo(Path.Combine(unitFolder, key.FilePath)) is { Exists: true, Length: <= TileCodec.MaxBytes } file
+            ? File.ReadAllBytes(file.FullName)
+            : null;
+
+    private void Save(Unit unit, byte[] json)
+    {
+        Manifest manifest = MapParts.Parse(json);
+        string unitFolder = Path.Combine(folder, unit.Topics.Unit);
+        if (
+            MapParts.Complete(manifest, json, Locked(() => unit.Parts.Matching(manifest)), key =>
+                ReadTile(unitFolder, key)
+            )
+            is not { } files
+        )
+        {
+            return;
+        }
+
+        // A folder is replaced as a whole, so a unit that is named like some other folder there would destroy it.
+        if (
+            Directory.Exists(unitFolder)
+            && !TileFiles.AreIn(unitFolder)
+            && Directory.EnumerateFileSystemEntries(unitFolder).Any()
+        )
+        {
+            throw new InvalidDataException($"{unitFolder} holds something other than a map; move it away");
+        }
+
+        _ = files.Decode();
+        files.Write(unitFolder, durable: false);
+        lock (_lock)
+        {
+            ChangeTiles(unit, parts => parts.Release(manifest));
+            (unit.IsMirrored, unit.Fault) = (unit.Parts.ManifestJson == json, null);
+        }
+
+        saved($"{unit.Topics.Unit}: revision {manifest.Revision}, {manifest.Tiles.Count} tiles");
+    }
+
+    private Unit? Find(UnitTopics topics)
+    {
+        Unit? unit = _units.GetValueOrDefault(topics.Unit);
+        string? refusal = unit is not null
+            ? unit.Topics == topics
+                ? null
+                : $"{Encodings.Printable(unit.Topics.Root)} has the same name; give each prefix a collector and a folder of its own"
+            : !UnitTopics.IsUnitName(topics.Unit)
+                ? $"a unit's name is at most {UnitTopics.MaxUnitLength} letters, digits, '-', '_' and '.', with no dot first"
+                : _units.Count == MaxUnits
+                    ? $"one collector takes {MaxUnits:N0} units; split the fleet with --filter"
+                    : null;
+        if (refusal is null)
+        {
+            return unit
+                ?? (_units[topics.Unit] = new Unit(topics) { Touched = time.GetTimestamp(), Patience = FirstPatience });
+        }
+
+        if (_refused.Count < MaxRefusalsTold && _refused.Add(topics.Root))
+        {
+            warn($"{Encodings.Printable(topics.Root)} is ignored: {refusal}");
+        }
+
+        return null;
+    }
+
+    private void ChangeTiles(Unit unit, Action<MapParts> change)
+    {
+        _waitingBytes -= unit.Parts.TileBytes;
+        change(unit.Parts);
+        _waitingBytes += unit.Parts.TileBytes;
+    }
+
+    private void MakeRoom()
+    {
+        if (_waitingBytes > maxWaitingBytes)
+        {
+            foreach (
+                Unit oldest in _units
+                    .Values.OrderBy(unit => unit.Touched)
+                    .TakeWhile(_ => _waitingBytes > maxWaitingBytes / 2)
+            )
+            {
+                ChangeTiles(oldest, parts => parts.ReleaseAll());
+            }
+        }
+    }
+
+    private T Locked<T>(Func<T> read)
+    {
+        lock (_lock)
+        {
+            return read();
+        }
+    }
+
+    private sealed class Unit(UnitTopics topics)
+    {
+        public UnitTopics Topics => topics;
+
+        /// <summary>Why the manifest that came last could not be saved.</summary>
+        public Exception? Fault { get; set; }
+
+        public MapParts Parts { get; } = new();
+
+        /// <summary>The folder holds the manifest that came last.</summary>
+        public bool IsMirrored { get; set; }
+
+        public long Touched { get; set; }
+
+        public TimeSpan Patience { get; set; }
+    }
+}

@@ -1,0 +1,227 @@
+using System.Globalization;
+using Slf.Edge.Input.Reports;
+using Slf.Edge.Input.Text;
+using Slf.Edge.Unit.Hardware;
+
+namespace Slf.Edge.Input.Logs;
+
+/// <summary>A log with a header row.</summary>
+internal sealed class CsvLog : LogFile
+{
+    private const int RowsToFindDecimalMark = 200;
+
+    /// <summary>So many rows show how short a column's values can be.</summary>
+    private const int RowsToKnowWidths = 10;
+
+    private readonly CsvHeader _header;
+    private readonly IReadOnlyList<FieldMapping> _mappings;
+    private readonly CsvRow _row;
+    private readonly int[] _narrowestBytes;
+    private long _wholeRows;
+
+    /// <summary>The window's view starts at the header.</summary>
+    public CsvLog(string name, TextWindow window, CsvHeader header, IReadOnlyList<FieldMapping> mappings)
+        : base(name, window)
+    {
+        (_header, _mappings, _row, Line) = (header, mappings, new CsvRow(header.Separator), window.Line);
+        _narrowestBytes = [.. header.Names.Select(_ => int.MaxValue)];
+        if (header.Ambiguity is { } ambiguity)
+        {
+            throw new FailureException($"{Where}: {ambiguity}");
+        }
+
+        Notes.AddRange(
+            mappings
+                .Where(mapping => !header.Columns.Exists(column => column.Mapping == mapping))
+                .Select(mapping =>
+                    $"{Where}: there is no column '{Encodings.Printable(mapping.Name)}' to give {mapping.Field.Name()}"
+                )
+        );
+        if (header.UnusedNames.Any())
+        {
+            Notes.Add(
+                $"{Where}: not using the columns '{Encodings.Printable(string.Join(", ", header.UnusedNames), 200)}'; --column FIELD=HEADING maps one"
+            );
+        }
+
+        Fields.DecimalComma = UsesDecimalComma(window.View);
+        _row.Split(window.View);
+    }
+
+    public override ReportFields Fields { get; } = new();
+
+    public override IReadOnlyList<string> Columns => _header.Names;
+
+    public override ReadOnlySpan<byte> Record => Window.View[.._row.Length];
+
+    public override List<string> Cells()
+    {
+        List<string> cells = [];
+        for (int i = 0; i < _header.Names.Length; i++)
+        {
+            cells.Add(_row.Text(Window.View, i));
+        }
+
+        foreach ((int index, FieldMapping mapping) in _header.Columns)
+        {
+            if (
+                mapping.Field.IsNumber()
+                && double.IsFinite(Fields[mapping.Field])
+                && cells[index].Any(c => c is ',' or ' ' or '\'' or > '~')
+                && NumberText.TryParse(_row.Cell(Window.View, index), out double value)
+            )
+            {
+                cells[index] = value.ToString(CultureInfo.InvariantCulture);
+            }
+        }
+
+        return cells;
+    }
+
+    protected override bool ReadRecord()
+    {
+        while (NextRow())
+        {
+            ReadOnlySpan<byte> text = Window.View;
+            int filled = _row.FilledCount(text);
+            Fields.Clear();
+            foreach ((int index, FieldMapping mapping) in _header.Columns)
+            {
+                Fields.Set(mapping, _row.Cell(text, index));
+            }
+
+            bool isComment =
+                text[0] == '#'
+                && _row.Count < _header.Names.Length
+                && double.IsNaN(Fields[Field.TxLat])
+                && double.IsNaN(Fields[Field.TxX]);
+            if (filled == 0 || isComment)
+            {
+                continue;
+            }
+
+            if (Fields.Unreadable(Field.TxLat, Field.RxY) is null || !IsRepeatedHeader(text))
+            {
+                Fields.Fault = CheckShape(text, filled);
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    private bool NextRow()
+    {
+        Window.Advance(_row.Length);
+        if (!_row.HasLineEnd)
+        {
+            Window.SkipLine();
+        }
+
+        // A power cut leaves zeros before the next row, and joined files a byte-order mark.
+        Window.Advance(Math.Max(Window.View.IndexOfAnyExcept("\r\n\0"u8), 0));
+        Window.Advance(Window.View.StartsWith("\uFEFF"u8) ? 3 : 0);
+        Line = Window.Line;
+        _row.Split(Window.View);
+        return !Window.View.IsEmpty;
+    }
+
+    /// <summary>Logs that were joined repeat their header.</summary>
+    private bool IsRepeatedHeader(ReadOnlySpan<byte> text)
+    {
+        if (
+            _header.Columns.Exists(column =>
+                column.Mapping.Field.IsNumber() && double.IsFinite(Fields[column.Mapping.Field])
+            ) || new CsvHeader(text, _header.Separator, _mappings) is not { PlacesSender: true } again
+        )
+        {
+            return false;
+        }
+
+        return again.Names.Select(ColumnNames.Plain).SequenceEqual(_header.Names.Select(ColumnNames.Plain))
+            ? true
+            : throw new FailureException(
+                $"{Where}: a second header has other columns than the first; split the file there and name both parts"
+            );
+    }
+
+    private Rejection? CheckShape(ReadOnlySpan<byte> text, int filled)
+    {
+        int columns = _header.Names.Length;
+        if (!_row.HasLineEnd && !Window.SeesEnd)
+        {
+            return new Rejection(RejectReason.TooLarge, $"the row is longer than {TextWindow.ViewBytes / 1024} KB");
+        }
+
+        if (filled > columns)
+        {
+            return new Rejection(
+                RejectReason.Malformed,
+                $"the row has {filled} cells and the header {columns}; put a cell that holds a separator or a decimal comma in quotes"
+            );
+        }
+
+        if (_row.Count < columns || !_row.HasLineEnd)
+        {
+            return IsCut(text)
+                ? new Rejection(
+                    RejectReason.Malformed,
+                    _row.Count < columns
+                        ? $"the row is cut short: it has {_row.Count} of {columns} cells"
+                        : "the last line is cut short"
+                )
+                : null;
+        }
+
+        _wholeRows++;
+        foreach ((int index, _) in _header.Columns)
+        {
+            _narrowestBytes[index] = Math.Min(_narrowestBytes[index], _row.Cell(text, index).Length);
+        }
+
+        return null;
+    }
+
+    /// <summary>
+    /// Some programs leave out empty cells at a row's end, or the last line end. Such a row was cut if a default would
+    /// stand in for what it lacks, or if its last number is shorter than any above it, as -7 is of -78.5.
+    /// </summary>
+    private bool IsCut(ReadOnlySpan<byte> text)
+    {
+        int last = _row.Count - 1,
+            lastBytes = _row.Cell(text, last).Length;
+        return (!_row.HasLineEnd && (_row.Count < _header.Names.Length || Window.IsCutShort))
+            || _header.Columns.Exists(column =>
+                column.Index > last
+                    ? column.Mapping.Field is <= Field.RxY or Field.TxPowerDbm
+                    : column.Index == last
+                        && column.Mapping.Field.IsNumber()
+                        && _wholeRows >= RowsToKnowWidths
+                        && lastBytes < _narrowestBytes[last]
+            );
+    }
+
+    private bool UsesDecimalComma(ReadOnlySpan<byte> text)
+    {
+        for (int rows = 0; rows < RowsToFindDecimalMark && !text.IsEmpty; rows++, text = text[_row.Length..])
+        {
+            _row.Split(text);
+            foreach ((int index, FieldMapping mapping) in _header.Columns)
+            {
+                ReadOnlySpan<byte> cell = _row.Cell(text, index);
+                int mark = cell.LastIndexOfAny(".,"u8);
+                if (
+                    mapping.Field.IsNumber()
+                    && mark >= 0
+                    && !NumberText.MayGroupThousands(cell, cell[mark])
+                    && NumberText.TryParse(cell, out _)
+                )
+                {
+                    return cell[mark] == ',';
+                }
+            }
+        }
+
+        return false;
+    }
+}

@@ -1,0 +1,167 @@
+using System.Globalization;
+using System.Text.Json;
+using Slf.Core.Learning.Paper.Algebra;
+using Slf.Edge.Input.Decoding;
+using Slf.Edge.Input.Reports;
+using Slf.Edge.Input.Text;
+using Slf.Edge.Unit.Hardware;
+
+namespace Slf.Edge.Input.Logs;
+
+/// <summary>A log of JSON objects: one a line, in arrays, or as <c>mosquitto_sub</c> prints them, with or without their topics.</summary>
+internal sealed class JsonLog : LogFile
+{
+    private const int MaxTopicBytes = 512;
+    private const int MaxColumns = 256;
+
+    private readonly JsonReportReader _reader;
+    private readonly List<string> _columns = [];
+    private readonly char[] _topic = new char[MaxTopicBytes];
+    private JsonRecords _records;
+    private int _topicLength,
+        _recordLength;
+    private bool _isOversize;
+
+    public JsonLog(string name, TextWindow window, ReportSettings settings)
+        : base(name, window) => _reader = new JsonReportReader(settings, TimeProvider.System, ColumnNames.Guess);
+
+    public override ReportFields Fields => _reader.Fields;
+
+    public override RecordKind Kind => _reader.Kind;
+
+    public override IReadOnlyList<string> Columns => _columns;
+
+    /// <summary>The topic that the current record was captured with, if any.</summary>
+    public ReadOnlySpan<char> Topic => _topic.AsSpan(0, _topicLength);
+
+    public override ReadOnlySpan<byte> Record => Window.View[.._recordLength];
+
+    /// <summary>True if the line that the text starts with opens JSON, perhaps after a topic. A title such as [draft] does not.</summary>
+    public static bool StartsHere(ReadOnlySpan<byte> text) =>
+        OpensJson(text)
+        || (
+            PayloadStart(text) is > 0 and int start
+            && OpensJson(text[start..])
+            && text[..start].IndexOfAny(",;\""u8) < 0
+        );
+
+    public override List<string> Cells()
+    {
+        List<string> cells = [];
+        foreach ((string name, string value) in Kind == RecordKind.Report ? Members() : NumberFields())
+        {
+            if (!_columns.Contains(name) && _columns.Count < MaxColumns)
+            {
+                _columns.Add(name);
+            }
+
+            cells.AddRange(Enumerable.Repeat("", _columns.Count - cells.Count));
+            if (_columns.IndexOf(name) is >= 0 and int index)
+            {
+                cells[index] = value;
+            }
+        }
+
+        return cells;
+    }
+
+    protected override bool ReadRecord()
+    {
+        Window.Advance(_recordLength);
+        _recordLength = 0;
+        while (
+            _isOversize
+            && Window.View
+                is not ([] or [(byte)'\n' or (byte)'\r', > (byte)' ' and not ((byte)'"' or (byte)'}' or (byte)']'), ..])
+        )
+        {
+            Window.Advance(1);
+            Window.SkipLine();
+        }
+
+        SkipToRecord();
+        if (Window.View.IsEmpty)
+        {
+            return false;
+        }
+
+        Line = Window.Line;
+        _recordLength = _reader.Read(Topic, Window.View, ref _records);
+        _isOversize = Fields.Fault is not null && _recordLength == Window.View.Length && !Window.SeesEnd;
+        if (_isOversize)
+        {
+            _records = default;
+            Fields.Fault = new Rejection(
+                RejectReason.TooLarge,
+                $"one JSON value is longer than {TextWindow.ViewBytes / 1024} KB; save the reports as a plain array or one a line"
+            );
+        }
+
+        return true;
+    }
+
+    private static bool OpensJson(ReadOnlySpan<byte> text) =>
+        text.TrimStart(" \t"u8) is [(byte)'{', ..]
+        || (
+            text.TrimStart(" \t"u8) is [(byte)'[', .. var rest]
+            && rest.TrimStart(" \t\r\n"u8) is [(byte)'{' or (byte)']', ..]
+        );
+
+    /// <summary>Where the JSON starts on a line of <c>mosquitto_sub -v</c>, or -1.</summary>
+    private static int PayloadStart(ReadOnlySpan<byte> text)
+    {
+        int at = text[..Math.Min(text.Length, MaxTopicBytes)].IndexOfAny("{[\"\r\n"u8);
+        return at > 1 && text[at] is (byte)'{' or (byte)'[' && text[at - 1] is (byte)' ' or (byte)'\t' ? at : -1;
+    }
+
+    private void SkipToRecord()
+    {
+        for (bool hasTopic = false; !Window.View.IsEmpty; )
+        {
+            ReadOnlySpan<byte> text = Window.View;
+            _topicLength = hasTopic || _records.InArray ? _topicLength : 0;
+            if (_records.SkipGap(text) is > 0 and int gap)
+            {
+                Window.Advance(gap);
+            }
+            else if (text[0] == '#' || text.StartsWith("//"u8))
+            {
+                Window.SkipLine();
+            }
+            else if (PayloadStart(text) is > 0 and int start)
+            {
+                // The topic is the last word: a capture may print the time before it.
+                ReadOnlySpan<byte> words = text[..(start - 1)];
+                _topicLength = System.Text.Encoding.UTF8.GetChars(words[(words.LastIndexOfAny(" \t"u8) + 1)..], _topic);
+                (_records, hasTopic) = (default, true);
+                Window.Advance(start);
+            }
+            else
+            {
+                return;
+            }
+        }
+    }
+
+    private IEnumerable<(string, string)> NumberFields() =>
+        Reports
+            .Fields.All.Where(field => field.IsNumber() && double.IsFinite(Fields[field]))
+            .Select(field => (field.Name(), Fields[field].ToString(CultureInfo.InvariantCulture)));
+
+    private (string, string)[] Members()
+    {
+        try
+        {
+            using JsonDocument document = JsonDocument.Parse(
+                Encodings.Decode(Fields.Fault is null ? Record : "{}"u8),
+                new JsonDocumentOptions { AllowTrailingCommas = true }
+            );
+            return [.. document.RootElement.EnumerateObject().Select(member => (member.Name, member.Value.ToString()))];
+        }
+        catch (InvalidOperationException)
+        {
+            // A string holds half a surrogate pair, which is no text.
+            return [.. NumberFields()];
+        }
+    }
+}

@@ -1,0 +1,118 @@
+using Slf.Core.Geometry;
+using Slf.Core.Learning;
+using Slf.Core.Learning.Factory;
+using Slf.Core.Reports;
+using Slf.Edge.Input.Reports;
+using Slf.Edge.Input.Text;
+
+namespace Slf.Edge.Input.Logs;
+
+/// <summary>Learns a map from logs: first where their reports lie, then each report in order, then until the map has converged.</summary>
+internal sealed class LogLearning(
+    ReportSettings settings,
+    LearnerOptions options,
+    double? pixelMetres,
+    Action<string> tell
+)
+{
+    private readonly Progress _progress = new(tell, TimeProvider.System);
+
+    /// <param name="paths">The logs, oldest first.</param>
+    /// <param name="scratchFolder">A place for the reports of a long log to wait.</param>
+    /// <exception cref="FailureException">A log cannot be understood, or has no usable row.</exception>
+    public ILearner Learn(IEnumerable<string> paths, string scratchFolder)
+    {
+        using var spool = new ReportSpool(scratchFolder);
+        var locator = new SiteLocator();
+        var order = new LogOrder();
+        foreach (string path in paths)
+        {
+            foreach (Report report in ReportLog.Read(path, settings, tell))
+            {
+                spool.Add(report);
+                locator.Add(report);
+                order.Add(report);
+                _progress.Count("read", spool.Count, "reports");
+            }
+        }
+
+        ILearner learner = CreateLearner(locator);
+        if (order.Remark is { } remark)
+        {
+            tell(remark);
+        }
+
+        long done = 0,
+            strays = 0;
+        foreach (Report report in order.Remark is null ? spool.Drain() : spool.Drain(order.Rows()))
+        {
+            if (report.LiesIn(learner.Site))
+            {
+                learner.Learn(report);
+            }
+            else
+            {
+                strays++;
+            }
+
+            _progress.Count("learned", ++done, "reports", spool.Count);
+        }
+
+        if (strays == spool.Count)
+        {
+            throw new FailureException(
+                "the reports are too scattered for one map; name the area to learn with --site LAT,LON,RADIUS_M"
+            );
+        }
+
+        if (strays > 0)
+        {
+            tell(
+                $"left out {strays:N0} of {spool.Count:N0} reports that lie far from the rest (outside_site); --site LAT,LON,RADIUS_M chooses another area"
+            );
+        }
+
+        if (learner.Status().Changes is { } changes)
+        {
+            tell(
+                $"later rows contradict earlier ones at {changes.Places} {(changes.Places == 1 ? "place" : "places")}, so {changes.LinksForgotten:N0} earlier links "
+                    + "across there are forgotten; if nothing changed there, put the rows in order of time"
+            );
+        }
+
+        while (learner.Refine())
+        {
+            _progress.Say("refining the map");
+        }
+
+        return learner;
+    }
+
+    private ILearner CreateLearner(SiteLocator locator)
+    {
+        Site site = settings.Site
+            ?? (
+                locator.HasReports
+                    ? locator.Extent()
+                    : throw new FailureException(
+                        $"every link is over {SiteLocator.LongestLinkMetres / 1000} km long; check that no latitude and longitude are swapped"
+                    )
+            );
+        double wantedMetres = locator.WantedPixelMetres();
+        ILearner learner = LearnerFactory.Create(
+            site,
+            pixelMetres ?? LearnerFactory.FittingPixelMetres(site, wantedMetres, options),
+            options
+        );
+        string why =
+            pixelMetres is { } asked ? $"the grid's nearest to {asked} m"
+            : learner.Grid.PixelMetres > 1.5 * wantedMetres
+                ? $"the finest that so large a site allows; a smaller --site would get {wantedMetres:0.#} m"
+            : "near 1/32 of the median link";
+        tell(
+            $"site {site.Centre.Latitude:0.######},{site.Centre.Longitude:0.######},{site.RadiusMetres:0} ({(settings.Site is null ? "the extent of the reports" : "as given")}), "
+                + $"pixel {learner.Grid.PixelMetres:0.##} m ({why})"
+        );
+        return learner;
+    }
+}

@@ -1,0 +1,40 @@
+using System.Text.Json;
+
+namespace Slf.Edge.Input.Reports;
+
+/// <summary>The fields of a report or of a link to predict. Each name, in snake case, is the field's name in JSON and CSV.</summary>
+internal enum Field
+{
+    TxLat,
+    TxLon,
+    RxLat,
+    RxLon,
+    TxX,
+    TxY,
+    RxX,
+    RxY,
+    RssiDbm,
+    PathLossDb,
+    BelowDbm,
+    TxPowerDbm,
+    SensitivityDbm,
+    TxId,
+    RxId,
+    Time,
+}
+
+internal static class Fields
+{
+    public static readonly Field[] All = Enum.GetValues<Field>();
+
+    private static readonly string[] Names =
+    [
+        .. All.Select(field => JsonNamingPolicy.SnakeCaseLower.ConvertName(field.ToString())),
+    ];
+
+    public static string Name(this Field field) => Names[(int)field];
+
+    public static bool IsNumber(this Field field) => field < Field.TxId;
+
+    public static bool IsMetres(this Field field) => field is >= Field.TxX and <= Field.RxY;
+}

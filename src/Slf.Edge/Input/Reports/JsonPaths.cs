@@ -1,0 +1,170 @@
+using System.Globalization;
+using System.Text;
+using System.Text.Json;
+using Slf.Edge.Input.Text;
+
+namespace Slf.Edge.Input.Reports;
+
+/// <summary>A tree of wanted JSON paths. One pass over an object notes where each one's value lies, and allocates nothing.</summary>
+internal sealed class JsonPaths
+{
+    public const int MaxDepth = 32;
+
+    private const int MaxTopLevelNames = 256;
+
+    private static readonly JsonReaderOptions Options = new() { MaxDepth = MaxDepth, AllowTrailingCommas = true };
+
+    private readonly Node _root;
+    private long _pass;
+
+    public JsonPaths() => _root = new Node(this, "");
+
+    /// <summary>If set, it is told of each top-level name the first time that an object has it.</summary>
+    public Action<Node>? NameSeen { get; set; }
+
+    /// <summary>Names match in any letter case, and a name that is a number also matches that item of an array.</summary>
+    public Node Add(params IEnumerable<string> path) => path.Aggregate(_root, (parent, name) => parent.Child(name));
+
+    /// <summary>Reads the object at the start of <paramref name="json"/> and returns its length, or -1 if it is not valid JSON.</summary>
+    public int Read(ReadOnlySpan<byte> json)
+    {
+        _pass++;
+        try
+        {
+            var reader = new Utf8JsonReader(json, Options);
+            if (!reader.Read() || reader.TokenType != JsonTokenType.StartObject)
+            {
+                return -1;
+            }
+
+            ReadMembers(ref reader, _root);
+            return (int)reader.BytesConsumed;
+        }
+        catch (Exception fault) when (fault is JsonException or InvalidOperationException)
+        {
+            return -1;
+        }
+    }
+
+    private void ReadMembers(ref Utf8JsonReader reader, Node parent)
+    {
+        while (reader.Read() && reader.TokenType == JsonTokenType.PropertyName)
+        {
+            ReadOnlySpan<byte> name = reader.ValueIsEscaped
+                ? Encoding.UTF8.GetBytes(reader.GetString()!)
+                : reader.ValueSpan;
+            Node? node = parent.Find(name);
+            if (
+                parent == _root
+                && NameSeen is not null
+                && node?.WasSeen != true
+                && _root.Children.Count < MaxTopLevelNames
+            )
+            {
+                node ??= _root.Child(Encodings.Decode(name));
+                NameSeen(node);
+            }
+
+            reader.Read();
+            ReadValue(ref reader, node);
+        }
+    }
+
+    private void ReadValue(ref Utf8JsonReader reader, Node? node)
+    {
+        int start = (int)reader.TokenStartIndex;
+        JsonTokenType kind = reader.TokenType;
+        if (node is { Children.Count: > 0 } && kind == JsonTokenType.StartObject)
+        {
+            ReadMembers(ref reader, node);
+        }
+        else if (node is { Children.Count: > 0 } && kind == JsonTokenType.StartArray)
+        {
+            Span<byte> digits = stackalloc byte[11];
+            for (int item = 0; reader.Read() && reader.TokenType != JsonTokenType.EndArray; item++)
+            {
+                item.TryFormat(digits, out int length, provider: CultureInfo.InvariantCulture);
+                ReadValue(ref reader, node.Find(digits[..length]));
+            }
+        }
+        else
+        {
+            reader.Skip();
+        }
+
+        node?.Note(kind, start..(int)reader.BytesConsumed);
+    }
+
+    /// <summary>One path, and what the last object held there.</summary>
+    internal sealed class Node(JsonPaths tree, string name)
+    {
+        private readonly byte[] _utf8Name = Encoding.UTF8.GetBytes(name);
+        private long _pass = -1;
+        private JsonTokenType _kind;
+        private Range _token;
+
+        public string Name => name;
+
+        public List<Node> Children { get; } = [];
+
+        public bool WasSeen => _pass >= 0;
+
+        /// <summary>The last object had a value here, and it was not null.</summary>
+        public bool IsPresent => _pass == tree._pass && _kind != JsonTokenType.Null;
+
+        /// <summary>A string's content, or any other value as it is written. Empty if there is none.</summary>
+        public ReadOnlySpan<byte> Text(ReadOnlySpan<byte> json) =>
+            !IsPresent ? []
+            : _kind != JsonTokenType.String ? json[_token]
+            : json[_token].Contains((byte)'\\') ? Unescaped(json[_token])
+            : json[_token][1..^1].Trim((byte)' ');
+
+        /// <summary>NaN if there is no number here.</summary>
+        public double Number(ReadOnlySpan<byte> json) =>
+            IsPresent && NumberText.TryParse(Text(json), out double value) ? value : double.NaN;
+
+        public void Note(JsonTokenType kind, Range token) => (_pass, _kind, _token) = (tree._pass, kind, token);
+
+        public Node? Find(ReadOnlySpan<byte> wanted)
+        {
+            foreach (Node child in Children)
+            {
+                if (
+                    child._utf8Name.Length == wanted.Length
+                    && (Ascii.EqualsIgnoreCase(child._utf8Name, wanted) || wanted.SequenceEqual(child._utf8Name))
+                )
+                {
+                    return child;
+                }
+            }
+
+            return null;
+        }
+
+        public Node Child(string childName)
+        {
+            Node? child = Find(Encoding.UTF8.GetBytes(childName));
+            if (child is null)
+            {
+                Children.Add(child = new Node(tree, childName));
+            }
+
+            return child;
+        }
+
+        private static ReadOnlySpan<byte> Unescaped(ReadOnlySpan<byte> token)
+        {
+            try
+            {
+                var reader = new Utf8JsonReader(token);
+                reader.Read();
+                return Encoding.UTF8.GetBytes(reader.GetString()!);
+            }
+            catch (InvalidOperationException)
+            {
+                // Half a surrogate pair, or bytes that are not UTF-8: the text as written still names the same radio.
+                return token[1..^1];
+            }
+        }
+    }
+}

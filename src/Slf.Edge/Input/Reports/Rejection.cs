@@ -1,0 +1,48 @@
+using System.Text.Json;
+using Slf.Core.Reports;
+
+namespace Slf.Edge.Input.Reports;
+
+/// <summary>Why a report was not learned. Each name, in snake case, is a key of <c>rejected</c> in the status.</summary>
+internal enum RejectReason
+{
+    Malformed,
+    TooLarge,
+    MissingField,
+    NotANumber,
+    BadPosition,
+    BadPower,
+    OutsideSite,
+    NoReceiverPosition,
+    PositionUnavailable,
+    RssiUnavailable,
+    ImplausibleRssi,
+    StalePosition,
+    Duplicate,
+    UnsupportedMessage,
+}
+
+/// <summary>A reason and its explanation, which never holds an id or a position.</summary>
+internal readonly record struct Rejection(RejectReason Reason, string Detail);
+
+/// <summary>Takes what a decoder finds: exactly one call for each report, good or bad.</summary>
+internal interface IReportSink
+{
+    void Accept(in Report report);
+
+    /// <summary><paramref name="detail"/> never holds an id or a position, so it may be published.</summary>
+    void Reject(RejectReason reason, string detail);
+}
+
+internal static class RejectReasons
+{
+    public static readonly IReadOnlyList<RejectReason> All = Enum.GetValues<RejectReason>();
+
+    private static readonly string[] Names =
+    [
+        .. All.Select(reason => JsonNamingPolicy.SnakeCaseLower.ConvertName(reason.ToString())),
+    ];
+
+    /// <summary>The reason as the status spells it, such as <c>outside_site</c>.</summary>
+    public static string Name(this RejectReason reason) => Names[(int)reason];
+}

@@ -1,0 +1,184 @@
+using System.Runtime.CompilerServices;
+using Slf.Core.Geometry;
+using Slf.Core.Reports;
+
+namespace Slf.Edge.Input.Reports;
+
+/// <summary>A link to predict. The powers are null unless the question gives them.</summary>
+internal readonly record struct LinkQuery(
+    GeoPoint Tx,
+    GeoPoint Rx,
+    RadioId TxRadio,
+    RadioId RxRadio,
+    double? TxPowerDbm,
+    double? SensitivityDbm
+);
+
+/// <summary>Checks fields and fills in what they leave out. The origin and the antenna may be set from any thread.</summary>
+internal sealed class ReportRules(ReportSettings settings)
+{
+    // Uncalibrated receivers are tens of dB off, so these refuse only what no radio can report.
+    public const double LeastReceivedDbm = -200,
+        MostReceivedDbm = 30;
+    public const double LeastSentDbm = -60,
+        MostSentDbm = 80;
+    public const double MostLossDb = 250;
+
+    /// <summary>Larger values are map coordinates such as UTM, which would be misread as offsets.</summary>
+    public const double MostOffsetMetres = 250_000;
+
+    private volatile StrongBox<GeoPoint> _origin = new(settings.Site?.Origin ?? default);
+    private volatile StrongBox<GeoPoint?> _antenna = new(settings.Antenna);
+
+    /// <summary>Where positions in metres count from.</summary>
+    public GeoPoint Origin
+    {
+        get => _origin.Value;
+        set => _origin = new(value);
+    }
+
+    /// <summary>The receiver of a report that names none.</summary>
+    public GeoPoint? Antenna
+    {
+        get => _antenna.Value;
+        set => _antenna = new(value);
+    }
+
+    /// <summary>Null if the fields make a report.</summary>
+    public Rejection? ToReport(ReportFields fields, out Report report)
+    {
+        report = default;
+        Field measure = MeasureOf(fields);
+        double lossDb = LossDb(fields, measure);
+        if ((ReadEnds(fields, out GeoPoint tx, out GeoPoint rx) ?? CheckLoss(fields, measure, lossDb)) is { } fault)
+        {
+            return fault;
+        }
+
+        report = new Report(
+            tx,
+            rx,
+            (float)lossDb,
+            measure == Field.BelowDbm,
+            fields.TxRadio,
+            fields.RxRadio,
+            fields[Field.Time]
+        );
+        return null;
+    }
+
+    /// <summary>Null if the fields make a link. Powers that are not usable are left out, and <see cref="CheckPowers"/> says why.</summary>
+    public Rejection? ToLink(ReportFields fields, out LinkQuery link)
+    {
+        Rejection? fault = ReadEnds(fields, out GeoPoint tx, out GeoPoint rx);
+        double? Power(Field field) => fields.Has(field) && CheckPower(fields, field) is null ? fields[field] : null;
+        link = new LinkQuery(
+            tx,
+            rx,
+            fields.TxRadio,
+            fields.RxRadio,
+            Power(Field.TxPowerDbm),
+            Power(Field.SensitivityDbm)
+        );
+        return fault;
+    }
+
+    public static Rejection? CheckPowers(ReportFields fields) =>
+        CheckPower(fields, Field.TxPowerDbm) ?? CheckPower(fields, Field.SensitivityDbm);
+
+    /// <summary>A loss needs no assumed power, so it is preferred; and a packet that was heard was not missed.</summary>
+    private static Field MeasureOf(ReportFields fields) =>
+        !double.IsNaN(fields[Field.PathLossDb]) ? Field.PathLossDb
+        : !double.IsNaN(fields[Field.RssiDbm]) ? Field.RssiDbm
+        : Field.BelowDbm;
+
+    private static Rejection? CheckPower(ReportFields fields, Field field)
+    {
+        (double least, double most) =
+            field == Field.TxPowerDbm ? (LeastSentDbm, MostSentDbm) : (LeastReceivedDbm, MostReceivedDbm);
+        return fields[field] < least || fields[field] > most
+            ? new Rejection(RejectReason.BadPower, $"{field.Name()} must be from {least} to {most} dBm")
+            : fields.Unreadable(field, field);
+    }
+
+    private static Rejection? CheckLoss(ReportFields fields, Field measure, double lossDb)
+    {
+        if (double.IsNaN(fields[measure]))
+        {
+            return fields.Unreadable(Field.RssiDbm, Field.BelowDbm)
+                ?? new Rejection(
+                    RejectReason.MissingField,
+                    "there is no measurement: give rssi_dbm, path_loss_db or below_dbm"
+                );
+        }
+
+        Rejection? fault =
+            measure == Field.PathLossDb ? null : CheckPower(fields, measure) ?? CheckPower(fields, Field.TxPowerDbm);
+        return fault is null && lossDb is not (> 0 and <= MostLossDb)
+            ? new Rejection(
+                RejectReason.BadPower,
+                $"the path loss that {measure.Name()} gives must be above 0 and at most {MostLossDb} dB"
+            )
+            : fault;
+    }
+
+    private double LossDb(ReportFields fields, Field measure) =>
+        measure == Field.PathLossDb
+            ? fields[measure]
+            : (fields.Has(Field.TxPowerDbm) ? fields[Field.TxPowerDbm] : settings.TxPowerDbm) - fields[measure];
+
+    private Rejection? ReadEnds(ReportFields fields, out GeoPoint tx, out GeoPoint rx)
+    {
+        (tx, rx) = (default, default);
+        if ((fields.Fault ?? ReadEnd(fields, Field.TxLat, Field.TxX, out tx)) is { } fault)
+        {
+            return fault;
+        }
+
+        if (fields.Has(Field.RxLat) || fields.Has(Field.RxLon) || fields.Has(Field.RxX) || fields.Has(Field.RxY))
+        {
+            return ReadEnd(fields, Field.RxLat, Field.RxX, out rx);
+        }
+
+        GeoPoint? antenna = Antenna;
+        rx = antenna ?? default;
+        return antenna is null
+            ? new Rejection(
+                RejectReason.NoReceiverPosition,
+                "the receiver's position is unknown: give rx_lat and rx_lon, or set the site or the antenna's position"
+            )
+            : null;
+    }
+
+    /// <summary>Each pair of coordinates is two neighbouring fields.</summary>
+    private Rejection? ReadEnd(ReportFields fields, Field latitude, Field east, out GeoPoint point)
+    {
+        point = default;
+        bool inMetres =
+            !(fields.Has(latitude) && fields.Has(latitude + 1)) && (fields.Has(east) || fields.Has(east + 1));
+        Field first = inMetres ? east : latitude,
+            second = first + 1;
+        if (!fields.Has(first) || !fields.Has(second))
+        {
+            return new Rejection(
+                RejectReason.MissingField,
+                $"{(fields.Has(first) ? second : first).Name()} is missing"
+            );
+        }
+
+        if (fields.Unreadable(first, second) is { } fault)
+        {
+            return fault;
+        }
+
+        point = inMetres ? Origin.Offset(fields[first], fields[second]) : new GeoPoint(fields[first], fields[second]);
+        return point.IsValid && Math.Max(Math.Abs(fields[first]), Math.Abs(fields[second])) <= MostOffsetMetres
+            ? null
+            : new Rejection(
+                RejectReason.BadPosition,
+                inMetres
+                    ? $"{first.Name()} and {second.Name()} must be metres from the site's centre, within {MostOffsetMetres / 1000} km"
+                    : $"{first.Name()} must be within {GeoPoint.MaxLatitude} degrees of the equator and {second.Name()} within 180 of Greenwich"
+            );
+    }
+}

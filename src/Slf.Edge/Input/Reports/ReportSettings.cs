@@ -1,0 +1,63 @@
+using Slf.Core.Geometry;
+using Slf.Core.Learning.Paper.Algebra;
+using Slf.Edge.Input.Vanetza;
+using Slf.Edge.Settings;
+
+namespace Slf.Edge.Input.Reports;
+
+/// <summary>How reports are found and read.</summary>
+internal sealed record ReportSettings
+{
+    public const double DefaultTxPowerDbm = 23;
+
+    /// <summary><c>site</c>, if one is configured.</summary>
+    public Site? Site { get; init; }
+
+    /// <summary><c>antenna.position</c>, or else the configured site's centre.</summary>
+    public GeoPoint? Antenna { get; init; }
+
+    /// <summary><c>reports.tx_power_dbm</c>: the power of a report that gives none.</summary>
+    public double TxPowerDbm { get; init; } = DefaultTxPowerDbm;
+
+    /// <summary><c>reports.topics</c>: filters that carry reports, besides the unit's own <c>report</c> topic.</summary>
+    public IReadOnlyList<string> Topics { get; init; } = [];
+
+    /// <summary><c>vanetza</c>: filters that carry Vanetza-NAP messages.</summary>
+    public IReadOnlyList<string> Vanetza { get; init; } = [];
+
+    /// <summary><c>[mapping]</c>: where another stack keeps each field.</summary>
+    public IReadOnlyList<FieldMapping> Mappings { get; init; } = [];
+
+    /// <summary>All that a daemon must subscribe to besides its own <c>report</c> topic, the receivers' own CAMs included.</summary>
+    public IReadOnlyList<string> TopicFilters =>
+        [.. Topics.Concat(Vanetza).Concat(Vanetza.Select(VanetzaTopic.OwnCamFilter).OfType<string>()).Distinct()];
+
+    public static ReportSettings Read(SettingValues values)
+    {
+        Site? site = SiteSettings.ReadSite(values);
+        return new ReportSettings
+        {
+            Site = site,
+            Antenna = SiteSettings.ReadPoint(values, "antenna.position") ?? site?.Centre,
+            TxPowerDbm = values.Number("reports.tx_power_dbm", ReportRules.LeastSentDbm, ReportRules.MostSentDbm)
+                ?? DefaultTxPowerDbm,
+            Topics = ReadFilters(values, "reports.topics"),
+            Vanetza = ReadFilters(values, "vanetza"),
+            Mappings = FieldMapping.ReadAll(values),
+        };
+    }
+
+    public static string[] ReadFilters(SettingValues values, string key) =>
+        values.List(key).All(IsFilter)
+            ? values.List(key)
+            : throw values.Wrong(
+                key,
+                "MQTT topic filters separated by commas, where + stands for a whole level and # for all the last ones"
+            );
+
+    private static bool IsFilter(string filter) =>
+        filter.Length <= 256
+        && !filter.Any(char.IsControl)
+        && !filter.Contains("#/", StringComparison.Ordinal)
+        && filter.Split('/').All(level => level.Length == 1 || level.AsSpan().IndexOfAny('+', '#') < 0);
+}

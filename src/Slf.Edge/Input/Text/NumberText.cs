@@ -1,0 +1,116 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
+
+namespace Slf.Edge.Input.Text;
+
+/// <summary>Finite numbers as programs and people write them.</summary>
+internal static partial class NumberText
+{
+    /// <summary>A whole number of this many digits is exact in a double, so one division rounds it correctly.</summary>
+    private const int ExactDigits = 15;
+
+    private const int LongestBytes = 400;
+
+    private static readonly double[] PowersOfTen =
+    [
+        1,
+        1e1,
+        1e2,
+        1e3,
+        1e4,
+        1e5,
+        1e6,
+        1e7,
+        1e8,
+        1e9,
+        1e10,
+        1e11,
+        1e12,
+        1e13,
+        1e14,
+        1e15,
+    ];
+
+    /// <summary>Takes a decimal point or comma, any kind of minus, and grouped thousands where they cannot be mistaken.</summary>
+    public static bool TryParse(ReadOnlySpan<byte> text, out double value) =>
+        TryParseShort(text, out value)
+        || (
+            text.Length <= LongestBytes
+            && (
+                double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out value)
+                || TryParse(Ungrouped(Plain(Encodings.Decode(text))), out value)
+            )
+            && double.IsFinite(value)
+        );
+
+    /// <summary>Takes a decimal point only, and any kind of minus.</summary>
+    public static bool TryParse(string text, out double value) =>
+        double.TryParse(
+            text.Trim().Replace('\u2212', '-').Replace('\u2013', '-'),
+            NumberStyles.Float,
+            CultureInfo.InvariantCulture,
+            out value
+        ) && double.IsFinite(value);
+
+    /// <summary>True for text such as 1,234, where the mark may as well group thousands as start the decimals.</summary>
+    public static bool MayGroupThousands(ReadOnlySpan<byte> text, byte mark)
+    {
+        int first = text.IndexOfAnyInRange((byte)'0', (byte)'9');
+        return first >= 0
+            && text.Length - first is >= 5 and <= 7
+            && text[first] != '0'
+            && text[^4] == mark
+            && text[first..^4].IndexOfAnyExceptInRange((byte)'0', (byte)'9') < 0;
+    }
+
+    /// <summary>Nearly every number in a log is of this form, and the general parser takes several times as long.</summary>
+    private static bool TryParseShort(ReadOnlySpan<byte> text, out double value)
+    {
+        value = 0;
+        bool negative = text is [(byte)'-', ..];
+        long whole = 0;
+        int digits = 0,
+            digitsBeforeMark = -1;
+        foreach (byte c in negative ? text[1..] : text)
+        {
+            if (char.IsAsciiDigit((char)c) && ++digits <= ExactDigits)
+            {
+                whole = whole * 10 + (c - '0');
+            }
+            else if (c is (byte)'.' or (byte)',' && digitsBeforeMark < 0)
+            {
+                digitsBeforeMark = digits;
+            }
+            else
+            {
+                return false;
+            }
+        }
+
+        value = (negative ? -whole : whole) / PowersOfTen[digitsBeforeMark < 0 ? 0 : digits - digitsBeforeMark];
+        return digits > 0;
+    }
+
+    /// <summary>Full-width digits and signs as ASCII, and a spreadsheet's (78.5) or 78.5- as -78.5.</summary>
+    private static string Plain(string text) =>
+        string.Concat(text.Trim().Select(c => c is >= '\uFF01' and <= '\uFF5E' ? (char)(c - 0xFEE0) : c)) switch
+        {
+            ['(', .. string amount, ')'] => "-" + amount,
+            [.. string amount, '-'] => "-" + amount,
+            string plain => plain,
+        };
+
+    private static string Ungrouped(string text)
+    {
+        Match grouped = Grouped().Match(text.Trim());
+        return (
+            grouped.Success ? grouped.Value.Replace(grouped.Groups["mark"].Value, "", StringComparison.Ordinal) : text
+        ).Replace(',', '.');
+    }
+
+    /// <summary>1 234, 1'234.5, 1,234.5 and 1.234,5, but not 1,234, which may be a decimal.</summary>
+    [GeneratedRegex(
+        @"^[-+\u2212]?[1-9][0-9]{0,2}(?!(?:[.,][0-9]{3})$)(?<mark>[.,' \u00A0\u202F\u2019])[0-9]{3}(?:\k<mark>[0-9]{3})*(?:(?!\k<mark>)[.,][0-9]+)?$"
+    )]
+    private static partial Regex Grouped();
+}

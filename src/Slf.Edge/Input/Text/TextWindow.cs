@@ -1,0 +1,101 @@
+using System.IO.Compression;
+using System.Runtime.CompilerServices;
+using System.Text;
+using Slf.Core.Learning.Paper.Algebra;
+
+namespace Slf.Edge.Input.Text;
+
+/// <summary>A moving window on a file of any length, gzipped or not, in any of the <see cref="Encodings"/>. It reads once, so pipes work.</summary>
+internal sealed class TextWindow : IDisposable
+{
+    /// <summary>So much is always in view, unless the file ends sooner.</summary>
+    public const int ViewBytes = 128 * 1024;
+
+    private readonly UnpaddedStream? _compressed;
+    private readonly Stream _text;
+    private readonly byte[] _buffer = new byte[4 * ViewBytes];
+    private readonly byte _lineEnd;
+    private int _start,
+        _end;
+    private bool _exhausted;
+
+    /// <exception cref="InvalidDataException">The file is compressed and damaged.</exception>
+    public TextWindow(Stream file)
+    {
+        var bytes = new PeekedStream(file);
+        if (bytes.Head is [0x1F, 0x8B, ..])
+        {
+            bytes = new PeekedStream(
+                new GZipStream(_compressed = new UnpaddedStream(bytes), CompressionMode.Decompress)
+            );
+        }
+
+        _text = Encodings.DetectWide(bytes.Head) is { } wide
+            ? Encoding.CreateTranscodingStream(bytes, wide, Encoding.UTF8)
+            : bytes;
+        Fill();
+        _start = View.StartsWith(Encoding.UTF8.Preamble) ? Encoding.UTF8.Preamble.Length : 0;
+        _lineEnd = (byte)(View.Contains((byte)'\n') ? '\n' : '\r');
+    }
+
+    /// <summary>The text from here on, as UTF-8 or Windows-1252. It is valid until the next <see cref="Advance"/>.</summary>
+    public ReadOnlySpan<byte> View => _buffer.AsSpan(_start, Math.Min(_end - _start, ViewBytes));
+
+    /// <summary>The view reaches the end of the file.</summary>
+    public bool SeesEnd => _exhausted && _end - _start <= ViewBytes;
+
+    /// <summary>The line that the view starts on, from 1.</summary>
+    public long Line { get; private set; } = 1;
+
+    /// <summary>The file is gzipped and stops before its end.</summary>
+    public bool IsCutShort { get; private set; }
+
+    /// <summary>Without this switch a gzip file that was cut short just ends, with no sign that anything is missing.</summary>
+    [ModuleInitializer]
+    internal static void NoticeCutShortGzip() =>
+        AppContext.SetSwitch("System.IO.Compression.UseStrictValidation", true);
+
+    /// <exception cref="InvalidDataException">The file is compressed and damaged.</exception>
+    public void Advance(int bytes)
+    {
+        Line += View[..bytes].Count(_lineEnd);
+        _start += bytes;
+        if (!_exhausted && _end - _start <= ViewBytes)
+        {
+            Fill();
+        }
+    }
+
+    /// <summary>Moves to the end of the line, however long it is.</summary>
+    public void SkipLine()
+    {
+        int end;
+        while ((end = View.IndexOfAny("\r\n"u8)) < 0 && !View.IsEmpty)
+        {
+            Advance(View.Length);
+        }
+
+        Advance(Math.Max(end, 0));
+    }
+
+    public void Dispose() => _text.Dispose();
+
+    private void Fill()
+    {
+        _buffer.AsSpan(_start.._end).CopyTo(_buffer);
+        (_start, _end) = (0, _end - _start);
+        try
+        {
+            while (!_exhausted && _end < _buffer.Length)
+            {
+                int read = _text.Read(_buffer.AsSpan(_end));
+                _end += read;
+                _exhausted = read == 0;
+            }
+        }
+        catch (InvalidDataException) when (_compressed is { HasEnded: true })
+        {
+            _exhausted = IsCutShort = true;
+        }
+    }
+}

@@ -1,0 +1,58 @@
+using Slf.Edge.Mqtt;
+using Slf.Edge.Unit.Configuration;
+
+namespace Slf.Edge.Tools.Doctor;
+
+/// <summary>Every check of a unit, in the order in which to mend things. None changes anything, so the daemon may be running.</summary>
+internal static class UnitChecks
+{
+    public static async Task RunAsync(
+        DaemonSettings settings,
+        TimeProvider time,
+        Action<Finding> report,
+        CancellationToken stop
+    )
+    {
+        if (settings.Reports.Site is null && settings.Hardware.Nmea is null && settings.Reports.Antenna is null)
+        {
+            report(
+                new Finding(
+                    Grade.Warn,
+                    "site",
+                    "none is set, so reports that lack the receiver's position are rejected: set site = LAT,LON to where the antenna is"
+                )
+            );
+        }
+
+        report(MachineChecks.Clock(time.GetUtcNow()));
+        bool daemonRuns = await ExamineAsync(
+            "broker",
+            settings.Broker ?? settings.Listen.ForClient,
+            isOwn: settings.Broker is null
+        );
+        if (settings.Fleet is { } fleet)
+        {
+            await ExamineAsync("fleet", fleet, isOwn: false);
+        }
+
+        DiskChecks.Run(settings).ForEach(report);
+        report(MachineChecks.Leds(settings.Hardware.Leds));
+        if (settings.Hardware.Nmea is { } nmea)
+        {
+            report(await MachineChecks.AntennaAsync(nmea, daemonRuns, time, stop));
+        }
+
+        if (MachineChecks.Heat(Unit.Hardware.CpuTemperature.ReadCelsius()) is { } heat)
+        {
+            report(heat);
+        }
+
+        async Task<bool> ExamineAsync(string section, BrokerOptions broker, bool isOwn)
+        {
+            List<Finding> tls = TlsChecks.Run(broker, time.GetUtcNow());
+            tls.ForEach(report);
+            return !tls.Exists(finding => finding.Grade == Grade.Fail)
+                && await new BrokerCheck(section, broker, isOwn, settings.Topics, report).RunAsync(stop);
+        }
+    }
+}

@@ -1,0 +1,118 @@
+using Slf.Core.Maps;
+using Slf.Edge.Input.Text;
+using Slf.Edge.Pictures;
+
+namespace Slf.Edge.Tools.Watch;
+
+/// <summary>One unit as lines for a terminal: health and advice on top, the figures on the left, the map on the right.</summary>
+internal sealed class UnitScreen(bool inColour)
+{
+    private const int LabelWidth = 22,
+        ValueWidth = 13,
+        FiguresWidth = LabelWidth + ValueWidth,
+        Gap = 3,
+        LeastMapWidth = 12,
+        AdviceLines = 3;
+
+    private (LossMap? Map, int Columns, int Rows) _drawn;
+    private string[] _picture = [];
+
+    public List<string> Draw(UnitView unit, int columns, int rows)
+    {
+        string health = ScreenText.Fit(unit.Health, columns / 2);
+        List<string> lines =
+        [
+            $"{ScreenText.Bold(ScreenText.Fit(unit.Name, columns - health.Length - 2))}  {ScreenText.InHealthColour(unit, health)}",
+        ];
+        lines.AddRange(unit.Advice == "" ? [] : ScreenText.Wrap(unit.Advice, columns, AdviceLines));
+        if (
+            unit.Status.At("last_rejection", "detail").AsText() is { } detail
+            && !unit.Advice.Contains(detail, StringComparison.Ordinal)
+        )
+        {
+            lines.Add(ScreenText.Dim(ScreenText.Fit($"Last rejection: {detail}", columns)));
+        }
+
+        lines.Add("");
+        int left = Math.Max(rows - lines.Count, 0);
+        List<(string Label, string Value)> figures = Figures(unit, left);
+        string[] picture = Picture(unit.Map(), columns - FiguresWidth - Gap, left);
+        for (int row = 0; row < Math.Min(Math.Max(figures.Count, picture.Length), left); row++)
+        {
+            (string label, string value) = row < figures.Count ? figures[row] : ("", "");
+            string text = ScreenText.Fit(
+                ScreenText
+                    .Fit(label, Math.Max(FiguresWidth - value.Length - 1, 0))
+                    .PadRight(Math.Max(FiguresWidth - value.Length, 0)) + value,
+                Math.Min(columns, FiguresWidth)
+            );
+            lines.Add(
+                (label is [not ' ', ..] ? ScreenText.Bold(text) : text)
+                    + (row < picture.Length ? new string(' ', Gap) + picture[row] : "")
+            );
+        }
+
+        return lines;
+    }
+
+    private static List<(string, string)> Figures(UnitView unit, int rows)
+    {
+        (string Reason, double Count)[] rejected = unit.Rejected;
+        List<(string, string)> figures =
+        [
+            ("Error on new reports", ""),
+            ("  this map", ScreenText.Decibels(unit, "error_db")),
+            ("  log-distance", ScreenText.Decibels(unit, "log_distance_error_db")),
+            ("", ""),
+            ("Reports a second", ""),
+            ("  received", ScreenText.Rate(unit.ReceivedPerSecond)),
+            ("  learned", ScreenText.Rate(unit.LearnedPerSecond)),
+            ("", ""),
+            ("Reports since start", ""),
+            .. ((string[])["received", "learned", "queued", "dropped"]).Select(kind =>
+                ($"  {kind}", ScreenText.Whole(unit.Count(kind)))
+            ),
+            ("  rejected", ScreenText.Whole(unit.HasStatus ? rejected.Sum(reason => reason.Count) : null)),
+        ];
+        int room = Math.Max(rows - figures.Count, 1),
+            shown = rejected.Length <= room ? rejected.Length : room - 1;
+        figures.AddRange(rejected[..shown].Select(reason => ($"    {reason.Reason}", ScreenText.Whole(reason.Count))));
+        figures.AddRange(
+            shown < rejected.Length
+                ?
+                [
+                    (
+                        $"    {rejected.Length - shown} more reasons",
+                        ScreenText.Whole(rejected[shown..].Sum(reason => reason.Count))
+                    ),
+                ]
+                : []
+        );
+        figures.AddRange([
+            ("", ""),
+            ("Unit", ""),
+            ("  map revision", ScreenText.Whole(unit.Status.At("revision").AsNumber())),
+        ]);
+        figures.AddRange(
+            unit.Status.At("cpu_temperature_c").AsNumber() is { } celsius ? [("  CPU", $"{celsius:0} C")] : []
+        );
+        return figures.Count <= rows ? figures : figures[..(figures.FindLastIndex(figure => figure == ("", "")))];
+    }
+
+    /// <summary>Drawn again only when the map or the room for it changes.</summary>
+    private string[] Picture(LossMap? map, int columns, int rows)
+    {
+        if (_drawn != (map, columns, rows))
+        {
+            _drawn = (map, columns, rows);
+            _picture =
+                map is null ? []
+                : inColour ? MapText.Colour(map, columns, rows)
+                : MapText.Plain(map, columns, rows);
+        }
+
+        return columns < LeastMapWidth ? []
+            : _picture is [] ? [ScreenText.Dim("no map yet")]
+            : _picture;
+    }
+}

@@ -1,0 +1,126 @@
+using System.Text.Json;
+using Slf.Core.Maps;
+using Slf.Edge.Fleet.Collecting;
+using Slf.Edge.Input.Text;
+using Slf.Edge.Mqtt;
+using Slf.Edge.Unit.Storage;
+
+namespace Slf.Edge.Tools.Watch;
+
+/// <summary>What has been heard of one unit. One thread at a time may use it.</summary>
+internal sealed class UnitView(string name, TimeProvider time)
+{
+    /// <summary>Statuses that come closer together than this say little of a rate.</summary>
+    private static readonly TimeSpan ShortestInterval = TimeSpan.FromSeconds(2);
+
+    private MapParts _parts = new();
+    private (long Arrived, JsonElement Counts)? _earlier;
+    private TileFiles? _files;
+    private LossMap? _map;
+    private bool _partsChanged,
+        _isOffline;
+
+    public string Name => name;
+
+    public JsonElement Status { get; private set; }
+
+    public bool HasStatus => Status.ValueKind == JsonValueKind.Object;
+
+    /// <summary>A unit that dies leaves its last status behind, so its will has the last word.</summary>
+    public string Health => _isOffline ? "offline" : Status.At("health").AsText() ?? "unknown";
+
+    public string Advice =>
+        _isOffline
+            ? "The unit is stopped or has lost its broker: check its power and network. The figures are its last."
+            : Status.At("advice").AsText() ?? "";
+
+    public double? ReceivedPerSecond { get; private set; }
+
+    public double? LearnedPerSecond { get; private set; }
+
+    /// <summary>By reason, the most frequent first.</summary>
+    public (string Reason, double Count)[] Rejected =>
+        [
+            .. Status
+                .At("reports", "rejected")
+                .Members()
+                .Select(reason => (Reason: Encodings.Printable(reason.Name, 30), Count: reason.Value.AsNumber() ?? 0))
+                .Where(reason => reason.Count > 0)
+                .OrderByDescending(reason => reason.Count),
+        ];
+
+    public double? Count(string kind) => Status.At("reports", kind).AsNumber();
+
+    public void Receive(UnitTopic topic, Message message)
+    {
+        switch (topic.Kind)
+        {
+            case "state":
+                _isOffline = LooseJson.Parse(message.Payload).At("state").AsText() == "offline";
+                break;
+            case "status":
+                Status = LooseJson.Parse(message.Payload);
+                NoteRates(message.Retain);
+                break;
+            case "map" when message.Payload.IsEmpty:
+                (_parts, _files, _map) = (new MapParts(), null, null);
+                break;
+            case "map":
+                _partsChanged |= _parts.AddManifest(message.Payload.Span);
+                break;
+            default:
+                _parts.AddTile(topic.Tile, message.Payload.Span);
+                _partsChanged = true;
+                break;
+        }
+
+        (ReceivedPerSecond, LearnedPerSecond) = _isOffline ? (null, null) : (ReceivedPerSecond, LearnedPerSecond);
+    }
+
+    /// <summary>The last map that was whole.</summary>
+    public LossMap? Map()
+    {
+        try
+        {
+            if (
+                _partsChanged
+                && _parts.ManifestJson is { } json
+                && MapParts.Parse(json) is var manifest
+                && MapParts.Complete(manifest, json, _parts.Matching(manifest), key =>
+                    _files?.Tiles.GetValueOrDefault(key)
+                )
+                    is { } files
+            )
+            {
+                (_map, _files) = (files.Decode(), files);
+                _parts.Release(manifest);
+            }
+        }
+        catch (InvalidDataException)
+        {
+            // The figures are still worth showing beside the last sound map.
+        }
+
+        _partsChanged = false;
+        return _map;
+    }
+
+    /// <summary>A retained status is of unknown age, and a count that falls means a restart: neither gives a rate.</summary>
+    private void NoteRates(bool retained)
+    {
+        if (!retained && _earlier is var (arrived, counts))
+        {
+            TimeSpan interval = time.GetElapsedTime(arrived);
+            if (interval < ShortestInterval)
+            {
+                return;
+            }
+
+            double? Rate(string kind) =>
+                Count(kind) - counts.At(kind).AsNumber() is >= 0 and double more ? more / interval.TotalSeconds : null;
+            (ReceivedPerSecond, LearnedPerSecond) = (Rate("received"), Rate("learned"));
+        }
+
+        _earlier = retained ? null : (time.GetTimestamp(), Status.At("reports"));
+    }
+}

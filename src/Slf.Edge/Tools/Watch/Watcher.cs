@@ -1,0 +1,110 @@
+using Slf.Edge.Mqtt;
+
+namespace Slf.Edge.Tools.Watch;
+
+/// <summary>Follows a broker and shows a view of it: as a live screen on a terminal, and otherwise as plain lines.</summary>
+internal sealed class Watcher(
+    BrokerOptions broker,
+    FleetView view,
+    TextWriter output,
+    Action<string> warn,
+    TimeProvider time
+)
+{
+    private static readonly TimeSpan Tick = TimeSpan.FromMilliseconds(200);
+
+    private volatile string? _fault;
+
+    /// <exception cref="FailureException">The broker retains nothing of these units.</exception>
+    public async Task PrintOnceAsync(CancellationToken stop)
+    {
+        await using BrokerConnection connection = await BrokerConnection.ConnectAsync(broker, view.Receive, stop: stop);
+        foreach (string filter in view.Filters(withMap: false))
+        {
+            await connection.VisitRetainedAsync(filter, view.Receive, stop);
+        }
+
+        Array.ForEach(
+            view.TakeNews() is [_, ..] lines ? lines : throw new FailureException(view.NothingHeard),
+            output.WriteLine
+        );
+    }
+
+    /// <summary>A broker that cannot be reached at first is a mistake and fails; one that is lost later is waited for.</summary>
+    public async Task FollowAsync(CancellationToken stop)
+    {
+        bool onScreen = Terminal.Is(output);
+        Task<BrokerConnection>? first = Task.FromResult(await ConnectAsync(onScreen, stop));
+        using var ended = CancellationTokenSource.CreateLinkedTokenSource(stop);
+        Task following = Reconnector.RunAsync(
+            () => Interlocked.Exchange(ref first, null) ?? ConnectAsync(onScreen, ended.Token),
+            _ => Task.FromResult(_fault = null),
+            fault => _fault = fault.Message,
+            time,
+            ended.Token
+        );
+        await (onScreen ? ShowAsync(stop) : PrintAsync(stop));
+        await ended.CancelAsync();
+        await following;
+    }
+
+    private async Task<BrokerConnection> ConnectAsync(bool withMap, CancellationToken stop)
+    {
+        BrokerConnection connection = await BrokerConnection.ConnectAsync(broker, view.Receive, stop: stop);
+        try
+        {
+            await connection.SubscribeAsync(view.Filters(withMap), stop: stop);
+            await connection.FlushAsync(stop);
+            return connection;
+        }
+        catch
+        {
+            await connection.DisposeAsync();
+            throw;
+        }
+    }
+
+    private async Task ShowAsync(CancellationToken stop)
+    {
+        using var terminal = new Terminal();
+        do
+        {
+            (int columns, int rows) = Terminal.Size;
+            string footer = _fault is { } fault
+                ? $"\e[1;31m{ScreenText.Fit($"Not live: {fault}", columns)}{ScreenText.Reset}"
+                : ScreenText.Dim(
+                    ScreenText.Fit(
+                        $"{broker}  q quits{(view.IsFleet ? "; --unit NAME shows one unit and its map" : "")}",
+                        columns
+                    )
+                );
+            terminal.Show(view.Draw(columns, rows - 1), footer);
+        } while (await TickAsync(stop) && !Terminal.QuitWasPressed());
+    }
+
+    private async Task PrintAsync(CancellationToken stop)
+    {
+        string[] lines = view.TakeNews();
+        string? told = null;
+        if (lines is [])
+        {
+            warn($"waiting: {view.NothingHeard}");
+        }
+
+        do
+        {
+            Array.ForEach([.. lines, .. view.TakeNews()], output.WriteLine);
+            lines = [];
+            if (_fault is var fault && fault != told)
+            {
+                warn((told = fault) is null ? $"connected to {broker} again" : $"{fault}; trying again");
+            }
+        } while (await TickAsync(stop));
+    }
+
+    private async Task<bool> TickAsync(CancellationToken stop)
+    {
+        await Task.Delay(Tick, time, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        return !stop.IsCancellationRequested;
+    }
+}

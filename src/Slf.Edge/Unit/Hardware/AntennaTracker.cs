@@ -1,0 +1,125 @@
+using Slf.Core.Geometry;
+using Slf.Core.Learning.Paper.Algebra;
+
+namespace Slf.Edge.Unit.Hardware;
+
+/// <summary>Listens to a GNSS receiver on a thread of its own, reopens it when it fails, and keeps the averaged position through outages.</summary>
+internal sealed class AntennaTracker : IDisposable
+{
+    public static readonly TimeSpan RetryAfter = TimeSpan.FromSeconds(3);
+
+    /// <summary>A line that gives no sentence for this long is opened afresh.</summary>
+    public static readonly TimeSpan LongestSilence = TimeSpan.FromSeconds(15);
+
+    private static readonly TimeSpan ReadPatience = TimeSpan.FromMilliseconds(500);
+
+    private readonly NmeaSource _source;
+    private readonly TimeProvider _time;
+    private readonly Action<string> _warn;
+    private readonly CancellationTokenSource _stop = new();
+    private readonly Lock _gate = new();
+    private readonly FixAverage _average = new();
+    private volatile string? _fault;
+    private volatile bool _heard;
+    private bool _warned;
+
+    private AntennaTracker(NmeaSource source, TimeProvider time, Action<string> warn) =>
+        (_source, _time, _warn) = (source, time, warn);
+
+    /// <summary>Null until enough fixes have come.</summary>
+    public GeoPoint? Position
+    {
+        get
+        {
+            lock (_gate)
+            {
+                return _average.Position;
+            }
+        }
+    }
+
+    /// <summary>True if the receiver could not be opened, hung up or fell silent, and has not been heard since.</summary>
+    public bool HasFailed => _fault is not null;
+
+    /// <summary>One sentence of advice while there is no position.</summary>
+    public string? Trouble =>
+        Position is not null
+            ? null
+            : _fault
+                ?? (
+                    _heard
+                        ? $"the GNSS receiver {_source} has no steady fix yet: give its antenna a view of the sky, or set the antenna's position"
+                        : $"the GNSS receiver {_source} has sent no NMEA yet: {_source.Check}"
+                );
+
+    /// <param name="source">The receiver.</param>
+    /// <param name="time">Measures silence and pauses.</param>
+    /// <param name="warn">Is told once for each outage.</param>
+    public static AntennaTracker Start(NmeaSource source, TimeProvider time, Action<string> warn)
+    {
+        var tracker = new AntennaTracker(source, time, warn);
+        CancellationToken stop = tracker._stop.Token;
+        new Thread(() => tracker.Run(stop)) { IsBackground = true, Name = "nmea" }.Start();
+        return tracker;
+    }
+
+    /// <summary>The thread closes the line and ends within one read.</summary>
+    public void Dispose() => _stop.Cancel();
+
+    private void Run(CancellationToken stop)
+    {
+        while (!stop.IsCancellationRequested)
+        {
+            try
+            {
+                using INmeaLine line = _source.Open(stop);
+                Listen(line, stop);
+            }
+            catch (IOException fault)
+            {
+                Task pause = Task.Delay(RetryAfter, _time, stop);
+                string advice = _fault =
+                    $"the GNSS receiver {_source} is not heard, as {fault.Message}: {_source.Check}";
+                if (!_warned && !stop.IsCancellationRequested)
+                {
+                    _warned = true;
+                    _warn(advice);
+                }
+
+                pause.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing).GetAwaiter().GetResult();
+            }
+        }
+    }
+
+    private void Listen(INmeaLine line, CancellationToken stop)
+    {
+        var reader = new NmeaReader(AddFix);
+        byte[] buffer = new byte[1024];
+        long opened = _time.GetTimestamp(),
+            lastSentence = opened;
+        while (!stop.IsCancellationRequested)
+        {
+            long before = reader.Sentences;
+            reader.Add(buffer.AsSpan(0, line.Read(buffer, ReadPatience)));
+            if (reader.Sentences > before)
+            {
+                (lastSentence, _heard, _fault) = (_time.GetTimestamp(), true, null);
+
+                // A line that drops as soon as it opens is one outage, not one every few seconds.
+                _warned &= _time.GetElapsedTime(opened) < LongestSilence;
+            }
+            else if (_time.GetElapsedTime(lastSentence) > LongestSilence)
+            {
+                throw new IOException($"no NMEA sentence came in {LongestSilence.TotalSeconds:0} s");
+            }
+        }
+    }
+
+    private void AddFix(GeoPoint fix)
+    {
+        lock (_gate)
+        {
+            _average.Add(fix);
+        }
+    }
+}

@@ -1,0 +1,13 @@
+using Slf.Edge.Settings;
+
+namespace Slf.Edge.Unit.Hardware;
+
+/// <summary>What is wired to a unit.</summary>
+/// <param name="Leds">The <c>[leds]</c> section.</param>
+/// <param name="Nmea">The GNSS receiver at the antenna, if there is one.</param>
+internal sealed record HardwareSettings(LedSettings Leds, NmeaSource? Nmea)
+{
+    public static HardwareSettings None { get; } = new(new LedSettings(LedMode.Off), null);
+
+    public static HardwareSettings Read(SettingValues values) => new(LedSettings.Read(values), NmeaSource.Read(values));
+}

@@ -1,0 +1,215 @@
+using Slf.Core.Geometry;
+using Slf.Core.Learning;
+using Slf.Core.Reports;
+using Slf.Edge.Input.Reports;
+using Slf.Edge.Unit.Configuration;
+using Slf.Edge.Unit.Intake;
+using Slf.Edge.Unit.Publishing;
+using Slf.Edge.Unit.Requests;
+using Slf.Edge.Unit.Storage;
+
+namespace Slf.Edge.Unit.Learning;
+
+/// <summary>Owns the learner: resumes or makes it, feeds it from the queue, and replaces it on a reset. For the learner's thread.</summary>
+internal sealed class LearnerHost(
+    DaemonSettings settings,
+    MessageRouter router,
+    StateStore stateStore,
+    MapPublisher mapPublisher,
+    TimeProvider time,
+    Action<string> log
+)
+{
+    /// <summary>Few enough that a request never waits long behind them.</summary>
+    private const int ReportsPerSlice = 64;
+
+    private readonly IdleDetector _idleDetector = new(time);
+
+    /// <summary>Null if the site is set, or has been found for good.</summary>
+    private SiteSearch? _search;
+    private Rejection _outside;
+
+    /// <summary>Null until there is a site.</summary>
+    public ILearner? Learner { get; private set; }
+
+    /// <summary>False while idle time could still improve the map.</summary>
+    public bool IsSettled { get; private set; } = true;
+
+    /// <exception cref="MapSizeException">The settings ask for a map that is too large.</exception>
+    /// <exception cref="FailureException">Another process has the state folder.</exception>
+    public void Open()
+    {
+        ILearner? saved = stateStore.Open(settings.Learner with { Origin = settings.Reports.Site?.Origin });
+        string? difference = saved is null ? null : settings.DifferenceOf(saved);
+        if (saved is not null && difference is null)
+        {
+            log($"resumed a {saved.Name} map of {saved.Status().Learned} reports, {Describe(saved)}");
+            Begin(saved, stateStore.ReadMapRevision());
+            IsSettled = false;
+            return;
+        }
+
+        // Made first, so that wrong settings are refused before any map is moved.
+        ILearner? fresh = settings.NewMap();
+        if (difference is not null)
+        {
+            log($"the saved map is {difference}, so it is set aside in {stateStore.SetAside() ?? "the state folder"}");
+        }
+
+        Begin(fresh);
+    }
+
+    /// <summary>Learns a few queued reports. With <paramref name="hurry"/>, it does not wait for more to fix the site.</summary>
+    /// <returns>False if there was nothing to do.</returns>
+    public bool Learn(bool hurry)
+    {
+        if (router.Reports.Count == 0)
+        {
+            return false;
+        }
+
+        Locate(hurry);
+        if (Learner is null)
+        {
+            return false;
+        }
+
+        ReadOnlySpan<Report> reports = router.Reports.Peek(ReportsPerSlice);
+        _search?.Take(reports);
+        _search = _search is { IsOver: false } ? _search : null;
+        router.Reports.Settle(reports.Length, Teach(Learner, reports), _outside);
+        return true;
+    }
+
+    /// <summary>Does a slice of idle work, unless a burst of reports is still arriving.</summary>
+    public bool RefineIfIdle() => _idleDetector.HasCome && Refine();
+
+    /// <summary>Does a slice of idle work. False if there was none left.</summary>
+    public bool Refine()
+    {
+        // The last slice goes unnoted, so that a settled map that was only resumed is not saved again.
+        IsSettled = IsSettled || Learner?.Refine() != true;
+        if (IsSettled)
+        {
+            _idleDetector.NoteSettled();
+        }
+        else
+        {
+            mapPublisher.NoteChange();
+        }
+
+        return !IsSettled;
+    }
+
+    /// <summary>Saves the map, sets it aside and starts a new one.</summary>
+    /// <returns>The state folder that holds the old map, or null if nothing had been learned.</returns>
+    /// <exception cref="RequestException">The old map cannot be kept.</exception>
+    public string? Reset()
+    {
+        if (!stateStore.HasFolder)
+        {
+            throw new RequestException(
+                "there is no state folder to keep the old map in; restart the daemon to start afresh"
+            );
+        }
+
+        Save();
+        string? aside = stateStore.Fault is null ? stateStore.SetAside() : null;
+        if (stateStore.Fault is { } fault)
+        {
+            throw new RequestException($"the old map cannot be kept, so nothing was reset: {fault}");
+        }
+
+        log($"the map was reset on request{(aside is null ? "" : $"; the old one is in {aside}")}");
+        Drop();
+        Begin(settings.NewMap());
+        return aside;
+    }
+
+    /// <summary>Publishes and saves all that has been learned, and waits for the disk.</summary>
+    public void Save()
+    {
+        if (Learner is not null)
+        {
+            mapPublisher.RunInFull(Learner);
+            mapPublisher.Wait();
+        }
+    }
+
+    private static string Describe(ILearner learner) =>
+        $"{learner.Site.RadiusMetres:0} m round {learner.Site.Centre.Latitude:0.0000},{learner.Site.Centre.Longitude:0.0000} in pixels of {learner.Grid.PixelMetres:0.#} m";
+
+    /// <returns>How many of the reports lie in the site.</returns>
+    private int Teach(ILearner learner, ReadOnlySpan<Report> reports)
+    {
+        int learned = 0;
+        foreach (ref readonly Report report in reports)
+        {
+            if (report.LiesIn(learner.Site))
+            {
+                learner.Learn(report);
+                learned++;
+            }
+        }
+
+        if (learned > 0)
+        {
+            IsSettled = false;
+            _idleDetector.NoteReports();
+            mapPublisher.NoteChange();
+        }
+
+        return learned;
+    }
+
+    private void Locate(bool hurry)
+    {
+        bool wasResumed = _search is { IsResumed: true };
+        if (_search?.Look(Learner?.Site, router.Reports.Peek(SiteSearch.Enough), hurry) is not { } site)
+        {
+            return;
+        }
+
+        mapPublisher.Wait();
+        if (wasResumed)
+        {
+            log(
+                $"most reports lie outside the small map that was resumed, so it is set aside in {stateStore.SetAside() ?? "the state folder"}"
+            );
+        }
+
+        Drop();
+        ILearner learner = settings.NewMap(site);
+        Adopt(learner);
+        Teach(learner, [.. _search.Taken]);
+        log($"no site is set, so the first reports chose it: {Describe(learner)}");
+    }
+
+    /// <summary>Two learners at once would not fit the unit's memory.</summary>
+    private void Drop()
+    {
+        Learner = null;
+        GC.Collect();
+    }
+
+    private void Begin(ILearner? learner, MapRevision? saved = null)
+    {
+        long learned = learner?.Status().Learned ?? 0;
+        _search = settings.Reports.Site is null && learned < SiteSearch.Enough ? new SiteSearch(learned, time) : null;
+        Adopt(learner, saved);
+    }
+
+    private void Adopt(ILearner? learner, MapRevision? saved = null)
+    {
+        (Learner, IsSettled) = (learner, true);
+        router.Origin = learner?.Site.Origin ?? default;
+        string remedy = settings.Reports.Site is null
+            ? "set site if the first reports chose the wrong place"
+            : "check the site setting";
+        _outside = new Rejection(
+            RejectReason.OutsideSite,
+            $"an end of the link is more than {learner?.Site.RadiusMetres:0} m from the site's centre; {remedy}"
+        );
+        mapPublisher.Begin(learner, saved);
+    }
+}

@@ -1,0 +1,176 @@
+using System.Text.Json;
+using Slf.Core.Learning;
+using Slf.Edge.Input.Reports;
+using Slf.Edge.Input.Text;
+using Slf.Edge.Unit.Configuration;
+using Slf.Edge.Unit.Hardware;
+using Slf.Edge.Unit.Intake;
+using Slf.Edge.Unit.Learning;
+using Slf.Edge.Unit.Publishing;
+using Slf.Edge.Unit.Storage;
+
+namespace Slf.Edge.Unit.Status;
+
+/// <summary>Writes the status, and shows the health on the brokers and the appliance. For the learner's thread.</summary>
+internal sealed class StatusReporter(
+    DaemonSettings settings,
+    LearnerHost learnerHost,
+    ReportQueue queue,
+    MapPublisher mapPublisher,
+    StateStore stateStore,
+    IReadOnlyList<BrokerPublisher> brokerPublishers,
+    UnitHardware unitHardware,
+    TimeProvider time
+)
+{
+    /// <summary>Keeps the status under 4 KB whatever a path or a host is called.</summary>
+    private const int MostTextLength = 400;
+
+    private static readonly string Version = typeof(StatusReporter).Assembly.GetName().Version!.ToString(3);
+
+    private readonly HealthJudge _judge = new(settings.Topics.Report, time);
+    private readonly long _started = time.GetTimestamp();
+    private Health _published;
+
+    /// <summary>Judges the health, and gives the status to each broker that is due one, or to all if the health has changed.</summary>
+    public void Tick()
+    {
+        (HealthVerdict verdict, ReportCounts counts, LearnerStatus? learner) = Look();
+        BrokerPublisher[] due =
+        [
+            .. brokerPublishers.Where(brokerPublisher => brokerPublisher.IsStatusDue || verdict.Health != _published),
+        ];
+        _published = verdict.Health;
+        if (due.Length > 0)
+        {
+            byte[] status = Write(verdict, counts, learner);
+            Array.ForEach(due, brokerPublisher => brokerPublisher.OfferStatus(status));
+        }
+    }
+
+    public byte[] Current()
+    {
+        (HealthVerdict verdict, ReportCounts counts, LearnerStatus? learner) = Look();
+        return Write(verdict, counts, learner);
+    }
+
+    /// <summary>The status, which the broker that carries reports also gets at once.</summary>
+    public byte[] Publish()
+    {
+        byte[] status = Current();
+        brokerPublishers[0].OfferStatus(status);
+        return status;
+    }
+
+    private static string Brief(string text) =>
+        text.Length <= MostTextLength ? text : string.Concat(text.EnumerateRunes().Take(MostTextLength)) + "…";
+
+    private static void WriteReports(Utf8JsonWriter json, ReportCounts counts)
+    {
+        json.WriteObject("reports", () =>
+        {
+            json.WriteNumber("received", counts.Received);
+            json.WriteNumber("learned", counts.Learned);
+            json.WriteNumber("queued", counts.Queued);
+            json.WriteNumber("dropped", counts.Dropped);
+            json.WriteObject("rejected", () =>
+            {
+                foreach (RejectReason reason in RejectReasons.All.Where(reason => counts.Rejected[(int)reason] > 0))
+                {
+                    json.WriteNumber(reason.Name(), counts.Rejected[(int)reason]);
+                }
+            });
+        });
+        if (counts.LastRejection is { } last)
+        {
+            json.WriteObject("last_rejection", () =>
+            {
+                json.WriteString("reason", last.Reason.Name());
+                json.WriteString("detail", Brief(last.Detail));
+            });
+        }
+    }
+
+    private static void WriteChoices(Utf8JsonWriter json, LearnerStatus status)
+    {
+        json.WriteObject("choices", () =>
+        {
+            foreach ((string name, double value) in status.Choices)
+            {
+                json.WriteRounded(name, value, 4);
+            }
+        });
+        if (status.Changes is { } changes)
+        {
+            json.WriteObject("changes", () =>
+            {
+                json.WriteNumber("places", changes.Places);
+                json.WriteNumber("links_forgotten", changes.LinksForgotten);
+                json.WriteRounded("last_lat", changes.LastPlace.Latitude, 4);
+                json.WriteRounded("last_lon", changes.LastPlace.Longitude, 4);
+                json.WriteNumber("reports_since_last", changes.ReportsSinceLast);
+            });
+        }
+    }
+
+    private (HealthVerdict, ReportCounts, LearnerStatus?) Look()
+    {
+        (ReportCounts counts, LearnerStatus? learner) = (queue.Counts(), learnerHost.Learner?.Status());
+        string? brokerFault = brokerPublishers[0].Fault
+            ?? (brokerPublishers is [_, { Fault: { } fault }] ? $"for the fleet, {fault}" : null);
+        HealthVerdict verdict = _judge.Judge(
+            counts,
+            new Symptoms(
+                brokerPublishers[0].IsConnected,
+                brokerFault,
+                stateStore.Fault,
+                unitHardware.AntennaFault,
+                learner?.Learned
+            )
+        );
+        unitHardware.Show(verdict);
+        return (verdict, counts, learner);
+    }
+
+    private byte[] Write(HealthVerdict verdict, ReportCounts counts, LearnerStatus? status) =>
+        JsonText.Object(json =>
+        {
+            json.WriteString("health", verdict.Health.Name());
+            json.WriteString("advice", Brief(verdict.Advice));
+            json.WriteNumber("revision", mapPublisher.MapRevision?.Revision ?? 0);
+            json.WriteRounded("error_db", status?.ErrorDb);
+            json.WriteRounded("log_distance_error_db", status?.LogDistanceErrorDb);
+            WriteReports(json, counts);
+            if (learnerHost.Learner is { } learner && status is not null)
+            {
+                json.WriteObject("map", () =>
+                {
+                    json.WriteString("learner", learner.Name);
+                    json.WriteRounded("lat", learner.Site.Centre.Latitude, 6);
+                    json.WriteRounded("lon", learner.Site.Centre.Longitude, 6);
+                    json.WriteRounded("radius_m", learner.Site.RadiusMetres);
+                    json.WriteRounded("pixel_m", learner.Grid.PixelMetres);
+                    json.WriteNumber("tiles", mapPublisher.MapRevision?.Files.Tiles.Count ?? 0);
+                    json.WriteNumber("learned", status.Learned);
+                    json.WriteNumber("remembered", status.Remembered);
+                    json.WriteBoolean("settled", learnerHost.IsSettled);
+                });
+                WriteChoices(json, status);
+            }
+
+            if (brokerPublishers is [_, BrokerPublisher fleet])
+            {
+                json.WriteObject("fleet", () =>
+                {
+                    json.WriteBoolean("connected", fleet.IsConnected);
+                    json.WriteNumber("revision", fleet.Published?.Revision ?? 0);
+                    json.WriteNumber("messages", fleet.Sent.Messages);
+                    json.WriteNumber("bytes", fleet.Sent.Bytes);
+                });
+            }
+
+            json.WriteRounded("cpu_temperature_c", CpuTemperature.ReadCelsius(), 1);
+            json.WriteNumber("uptime_s", (long)time.GetElapsedTime(_started).TotalSeconds);
+            json.WriteString("version", Version);
+        });
+}

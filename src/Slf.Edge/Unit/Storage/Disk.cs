@@ -1,0 +1,87 @@
+using System.Runtime.InteropServices;
+
+namespace Slf.Edge.Unit.Storage;
+
+/// <summary>The steps that a durable write is made of. Tests override them to fill the disk or cut the power.</summary>
+internal partial class Disk
+{
+    private const int CurrentFolder = -100;
+    private const uint RenameExchange = 2;
+    private const int InvalidArgument = 22;
+
+    public static Disk Real { get; } = new();
+
+    /// <summary>Creates or replaces a file. Its content survives a power cut only after <see cref="Sync"/>.</summary>
+    public virtual void Write(string path, Action<Stream> content)
+    {
+        using var file = new FileStream(path, FileMode.Create, FileAccess.Write, FileShare.Read, bufferSize: 1 << 16);
+        content(file);
+    }
+
+    /// <summary>Waits until a file's content, or the names in a folder, are on the medium.</summary>
+    public virtual void Sync(string path)
+    {
+        if (File.Exists(path))
+        {
+            using var file = new FileStream(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite, bufferSize: 0);
+            file.Flush(flushToDisk: true);
+        }
+        else if (OperatingSystem.IsLinux())
+        {
+            SyncFolder(path);
+        }
+    }
+
+    /// <summary>Renames a file, replacing what has the new name, or a folder.</summary>
+    public virtual void Move(string from, string to)
+    {
+        if (Directory.Exists(from))
+        {
+            Directory.Move(from, to);
+        }
+        else
+        {
+            File.Move(from, to, overwrite: true);
+        }
+    }
+
+    /// <summary>Exchanges two folders: in one step where the system can, and otherwise in three.</summary>
+    public virtual void Swap(string first, string second)
+    {
+        if (!OperatingSystem.IsLinux() || RenameAt(CurrentFolder, first, CurrentFolder, second, RenameExchange) != 0)
+        {
+            string spare = $"{first}.{Path.GetRandomFileName()}";
+            Directory.Move(second, spare);
+            Directory.Move(first, second);
+            Directory.Move(spare, first);
+        }
+    }
+
+    /// <summary>.NET cannot open a folder. Some file systems cannot sync one, and say so with EINVAL.</summary>
+    private static void SyncFolder(string path)
+    {
+        int folder = Open(path, flags: 0);
+        int error = folder < 0 || FileSync(folder) != 0 ? Marshal.GetLastPInvokeError() : 0;
+        if (folder >= 0)
+        {
+            _ = Close(folder);
+        }
+
+        if (error is not (0 or InvalidArgument))
+        {
+            throw new IOException($"{Marshal.GetPInvokeErrorMessage(error)}: '{path}'");
+        }
+    }
+
+    [LibraryImport("libc", EntryPoint = "open", SetLastError = true, StringMarshalling = StringMarshalling.Utf8)]
+    private static partial int Open(string path, int flags);
+
+    [LibraryImport("libc", EntryPoint = "fsync", SetLastError = true)]
+    private static partial int FileSync(int descriptor);
+
+    [LibraryImport("libc", EntryPoint = "close")]
+    private static partial int Close(int descriptor);
+
+    [LibraryImport("libc", EntryPoint = "renameat2", StringMarshalling = StringMarshalling.Utf8)]
+    private static partial int RenameAt(int fromFolder, string from, int toFolder, string to, uint flags);
+}

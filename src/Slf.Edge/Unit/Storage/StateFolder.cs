@@ -1,0 +1,252 @@
+using System.Globalization;
+using System.Text;
+using Slf.Core.Learning;
+using Slf.Core.Learning.Factory;
+
+namespace Slf.Edge.Unit.Storage;
+
+/// <summary>
+/// A unit's files: the newest checkpoint and the one before, the tile folder, and the last revision given out.
+/// An instance holds the folder's lock, and one thread at a time may use it. It destroys no map that it could not resume.
+/// </summary>
+internal sealed class StateFolder : IDisposable
+{
+    public const string NewestName = "checkpoint.bin";
+    public const string PreviousName = "checkpoint.previous.bin";
+    public const string TilesName = "tiles";
+    public const string AsideName = "set-aside";
+    public const string RevisionName = "revision";
+
+    private const string LockName = "lock";
+
+    private readonly Disk _disk;
+    private readonly FileStream _lock;
+
+    /// <summary>Files that must be set aside before the next save, because the disk has not allowed it yet.</summary>
+    private readonly HashSet<string> _unwanted = [];
+
+    /// <summary>Creates the folder if need be, and locks it.</summary>
+    /// <exception cref="FailureException">Another process has the folder.</exception>
+    public StateFolder(string folder, Disk? disk = null)
+    {
+        Folder = Path.GetFullPath(folder);
+        _disk = disk ?? Disk.Real;
+        Directory.CreateDirectory(Folder);
+        try
+        {
+            // Opened for reading, so that a folder on a disk that has turned read-only can still be locked and resumed.
+            _lock = new FileStream(
+                At(LockName),
+                File.Exists(At(LockName)) ? FileMode.Open : FileMode.OpenOrCreate,
+                FileAccess.Read,
+                FileShare.None
+            );
+        }
+        catch (IOException fault) when (IsSharingViolation(fault))
+        {
+            throw new FailureException(
+                $"another slf-edge is using the state folder {Folder}; stop it, or give this one a folder of its own",
+                fault
+            );
+        }
+    }
+
+    public string Folder { get; }
+
+    public string TilesFolder => At(TilesName);
+
+    /// <summary>True for what a full, read-only, forbidden or broken disk throws.</summary>
+    public static bool IsDiskFault(Exception fault) => fault is IOException or UnauthorizedAccessException;
+
+    /// <summary>True if the folder holds a checkpoint, sound or not.</summary>
+    public static bool HoldsMap(string folder) =>
+        File.Exists(Path.Combine(folder, NewestName)) || File.Exists(Path.Combine(folder, PreviousName));
+
+    /// <summary>Reads the newest sound checkpoint. It takes no lock and changes nothing, so a daemon may be running.</summary>
+    /// <exception cref="InvalidDataException">No checkpoint is sound.</exception>
+    public static ILearner Read(string folder, LearnerOptions options, Action<string> warn)
+    {
+        List<string> faults = [];
+        ILearner learner = ReadNewestSound(folder, options, (name, why) =>
+            faults.Add($"{Path.Combine(folder, name)}: {why}")
+        )
+            ?? throw new InvalidDataException(
+                faults.Count > 0 ? string.Join("; ", faults) : $"{folder} holds no saved map"
+            );
+        faults.ForEach(fault => warn($"{fault}; using the previous checkpoint"));
+        return learner;
+    }
+
+    /// <summary>Restores the newest sound checkpoint, if there is one, and sets aside those that are not.</summary>
+    public ILearner? Resume(LearnerOptions options, Action<string> warn)
+    {
+        ILearner? learner = ReadNewestSound(Folder, options, (name, why) =>
+        {
+            _unwanted.Add(name);
+            warn($"{At(name)} is set aside in {At(AsideName)}: {why}");
+        });
+
+        // The tiles were made from the newest checkpoint.
+        if (learner is null || _unwanted.Count > 0)
+        {
+            _unwanted.Add(TilesName);
+        }
+
+        try
+        {
+            MoveUnwanted();
+        }
+        catch (Exception fault) when (IsDiskFault(fault))
+        {
+            warn($"nothing can be set aside yet: {fault.Message}");
+        }
+
+        return learner;
+    }
+
+    /// <summary>Moves the saved map out of the way. If the disk refuses, no save succeeds until it has been moved.</summary>
+    /// <returns>The state folder that now holds it, or null if nothing was saved.</returns>
+    public string? SetAside()
+    {
+        _unwanted.UnionWith([NewestName, PreviousName, TilesName]);
+        return MoveUnwanted();
+    }
+
+    /// <summary>Saves a learner and its tiles as the next revision.</summary>
+    public void Save(ILearner learner)
+    {
+        long revision = ReadRevision() + 1;
+        WriteRevision(revision);
+        SaveCheckpoint(file => Checkpoint.Write(learner, file));
+        SaveTiles(TileFiles.Encode(learner.Snapshot(), revision));
+    }
+
+    /// <summary>A power cut at any step leaves the newest checkpoint or this one whole, under one of the two names.</summary>
+    public void SaveCheckpoint(Action<Stream> content)
+    {
+        DraftCheckpoint(content);
+        CommitCheckpoint();
+    }
+
+    /// <summary>The quick half of <see cref="SaveCheckpoint"/>, which needs the learner and does not wait for the medium.</summary>
+    public void DraftCheckpoint(Action<Stream> content)
+    {
+        MoveUnwanted();
+        Draft(NewestName, draft => _disk.Write(draft, content));
+    }
+
+    /// <summary>The slow half, during which the learner may go on.</summary>
+    public void CommitCheckpoint() => Commit(NewestName, keepOldAs: PreviousName);
+
+    public void SaveTiles(TileFiles files)
+    {
+        MoveUnwanted();
+        files.Write(TilesFolder, durable: true, _disk);
+    }
+
+    /// <summary>The highest revision given out from this folder, or 0.</summary>
+    public long ReadRevision() =>
+        new FileInfo(At(RevisionName)) is { Exists: true, Length: < 18 } file
+        && long.TryParse(
+            File.ReadAllText(file.FullName).Trim(),
+            NumberStyles.None,
+            CultureInfo.InvariantCulture,
+            out long revision
+        )
+            ? revision
+            : 0;
+
+    public void WriteRevision(long revision)
+    {
+        Draft(RevisionName, draft => _disk.Write(draft, file => file.Write(Encoding.ASCII.GetBytes($"{revision}\n"))));
+        Commit(RevisionName);
+    }
+
+    public void Dispose() => _lock.Dispose();
+
+    /// <summary>EWOULDBLOCK on Linux and on macOS, and ERROR_SHARING_VIOLATION on Windows.</summary>
+    private static bool IsSharingViolation(IOException fault) =>
+        fault.HResult is 11 or 35 or unchecked((int)0x80070020);
+
+    private static ILearner? ReadNewestSound(string folder, LearnerOptions options, Action<string, string> unsound)
+    {
+        foreach (
+            string name in ((string[])[NewestName, PreviousName]).Where(name => File.Exists(Path.Combine(folder, name)))
+        )
+        {
+            try
+            {
+                using var file = new FileStream(
+                    Path.Combine(folder, name),
+                    FileMode.Open,
+                    FileAccess.Read,
+                    FileShare.ReadWrite | FileShare.Delete,
+                    bufferSize: 1 << 16
+                );
+                return Checkpoint.Read(file, options);
+            }
+            catch (Exception fault) when (fault is InvalidDataException or IOException)
+            {
+                // A file that this user may not read is not damaged, so that fault is left to the caller.
+                unsound(name, fault.Message);
+            }
+        }
+
+        return null;
+    }
+
+    private void Draft(string name, Action<string> step)
+    {
+        string draft = DraftOf(name);
+        try
+        {
+            step(draft);
+        }
+        catch (IOException) when (File.Exists(draft))
+        {
+            // Half a file would keep a full disk full.
+            File.Delete(draft);
+            throw;
+        }
+    }
+
+    private void Commit(string name, string? keepOldAs = null)
+    {
+        Draft(name, _disk.Sync);
+        if (keepOldAs is not null && File.Exists(At(name)))
+        {
+            _disk.Move(At(name), At(keepOldAs));
+        }
+
+        _disk.Move(DraftOf(name), At(name));
+        _disk.Sync(Folder);
+    }
+
+    private string? MoveUnwanted()
+    {
+        _unwanted.RemoveWhere(name => !Path.Exists(At(name)));
+        if (_unwanted.Count == 0)
+        {
+            return null;
+        }
+
+        // Numbered, not dated: the clock may be wrong.
+        string aside = Enumerable
+            .Range(1, int.MaxValue - 1)
+            .Select(number => Path.Combine(At(AsideName), $"{number}"))
+            .First(path => !Directory.Exists(path) || !Directory.EnumerateFileSystemEntries(path).Any());
+        Directory.CreateDirectory(aside);
+        foreach (string name in _unwanted)
+        {
+            _disk.Move(At(name), Path.Combine(aside, name));
+        }
+
+        _unwanted.Clear();
+        Array.ForEach([aside, At(AsideName), Folder], _disk.Sync);
+        return aside;
+    }
+
+    private string DraftOf(string name) => At($"{name}.new");
+
+    private string At(string name) => Path.Combine(Folder, name);
+}
