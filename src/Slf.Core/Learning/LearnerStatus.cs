@@ -5,7 +5,9 @@ namespace Slf.Core.Learning;
 /// <summary>What a learner says of itself.</summary>
 /// <param name="Learned">Reports learned in the map's whole life.</param>
 /// <param name="Remembered">Links held in memory.</param>
-/// <param name="ErrorDb">Recent RMSE of predictions made before their report was learned; NaN until there is one.</param>
+/// <param name="ErrorDb">
+/// Recent RMSE of predictions made before their report was learned; NaN until there is one.
+/// </param>
 /// <param name="LogDistanceErrorDb">The same for a plain log-distance fit.</param>
 /// <param name="Choices">What the learner has chosen from the data, by snake_case name.</param>
 /// <param name="Changes">Where the world was seen to change, if it ever was.</param>
@@ -18,5 +20,7 @@ internal sealed record LearnerStatus(
     MapChanges? Changes = null
 );
 
-/// <summary>Places where fresh reports kept disagreeing with the map, so that older links there were forgotten.</summary>
+/// <summary>
+/// Places where fresh reports kept disagreeing with the map, so that older links there were forgotten.
+/// </summary>
 internal sealed record MapChanges(int Places, long LinksForgotten, GeoPoint LastPlace, long ReportsSinceLast);

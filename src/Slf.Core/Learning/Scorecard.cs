@@ -2,7 +2,9 @@ using Slf.Core.Maps;
 
 namespace Slf.Core.Learning;
 
-/// <summary>A learner's recent error on reports that it had not yet learned, beside that of a plain log-distance fit.</summary>
+/// <summary>
+/// A learner's recent error on reports that it had not yet learned, beside that of a plain log-distance fit.
+/// </summary>
 internal sealed class Scorecard
 {
     /// <summary>The weight of the newest error: the means span about 2,000 reports.</summary>
@@ -11,15 +13,15 @@ internal sealed class Scorecard
     /// <summary>Holds the exponent at its prior until links of different lengths have been seen.</summary>
     private const double ExponentPull = 1;
 
-    private double _count,
-        _sumX,
-        _sumY,
-        _sumXx,
-        _sumXy,
-        _sumYy;
-    private double _scored,
-        _learnerSquares,
-        _lawSquares;
+    private double _count;
+    private double _sumX;
+    private double _sumY;
+    private double _sumXx;
+    private double _sumXy;
+    private double _sumYy;
+    private double _scored;
+    private double _learnerSquares;
+    private double _lawSquares;
 
     public double ErrorDb => Math.Sqrt(_learnerSquares / _scored);
 
@@ -75,18 +77,16 @@ internal sealed class Scorecard
 
     public void Load(BinaryReader reader)
     {
-        Span<double> v = stackalloc double[9];
-        reader.ReadFinite(v);
-        (_count, _sumX, _sumY, _sumXx, _sumXy, _sumYy, _scored, _learnerSquares, _lawSquares) = (
-            v[0],
-            v[1],
-            v[2],
-            v[3],
-            v[4],
-            v[5],
-            v[6],
-            v[7],
-            v[8]
-        );
+        Span<double> sums = stackalloc double[9];
+        reader.ReadFinite(sums);
+        _count = sums[0];
+        _sumX = sums[1];
+        _sumY = sums[2];
+        _sumXx = sums[3];
+        _sumXy = sums[4];
+        _sumYy = sums[5];
+        _scored = sums[6];
+        _learnerSquares = sums[7];
+        _lawSquares = sums[8];
     }
 }

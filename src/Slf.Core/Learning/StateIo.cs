@@ -3,7 +3,10 @@ using System.Runtime.InteropServices;
 
 namespace Slf.Core.Learning;
 
-/// <summary>Blocks of saved state, little-endian as on every supported processor. What cannot be right is an <see cref="InvalidDataException"/>.</summary>
+/// <summary>
+/// Blocks of saved state, little-endian as on every supported processor. What cannot be right is an
+/// <see cref="InvalidDataException"/>.
+/// </summary>
 internal static class StateIo
 {
     /// <summary>No parameter comes near this, and sums of such numbers stay finite in float32.</summary>

@@ -2,7 +2,10 @@ using System.Text.Json;
 
 namespace Slf.Core.Maps;
 
-/// <summary>Reads required members of a manifest. Whatever is missing or of the wrong kind is an <see cref="InvalidDataException"/>.</summary>
+/// <summary>
+/// Reads required members of a manifest. Whatever is missing or of the wrong kind is an
+/// <see cref="InvalidDataException"/>.
+/// </summary>
 internal static class JsonFields
 {
     /// <summary>No constant comes near this, and sums of such numbers stay finite in float32.</summary>

@@ -3,7 +3,9 @@ using Slf.Core.Geometry;
 
 namespace Slf.Core.Maps;
 
-/// <summary>A learner's constants, and the formula that turns them and the tiles into a prediction. Immutable.</summary>
+/// <summary>
+/// A learner's constants, and the formula that turns them and the tiles into a prediction. Immutable.
+/// </summary>
 internal abstract class LinkFormula
 {
     /// <summary>The learner's name, as <c>--learner</c> and the manifest spell it.</summary>

@@ -2,7 +2,9 @@ using Slf.Core.Geometry;
 
 namespace Slf.Core.Maps;
 
-/// <summary>One unit's map: all that its tiles and manifest say. Immutable, and safe to share between threads.</summary>
+/// <summary>
+/// One unit's map: all that its tiles and manifest say. Immutable, and safe to share between threads.
+/// </summary>
 public sealed class LossMap
 {
     /// <summary>Off the map nothing is known of the buildings, so the scatter seen on it is widened by this.</summary>
@@ -29,8 +31,12 @@ public sealed class LossMap
     /// <summary>The plain log-distance fit of the unit's reports, for links off the map.</summary>
     internal DistanceLaw Fallback { get; }
 
-    /// <summary>Predicts the path loss between two points. Off the map, the distance law answers with a wide sigma.</summary>
-    /// <exception cref="ArgumentOutOfRangeException">A position is not a number or lies beyond 85° of latitude.</exception>
+    /// <summary>
+    /// Predicts the path loss between two points. Off the map, the distance law answers with a wide sigma.
+    /// </summary>
+    /// <exception cref="ArgumentOutOfRangeException">
+    /// A position is not a number or lies beyond 85° of latitude.
+    /// </exception>
     public Prediction Predict(GeoPoint tx, GeoPoint rx)
     {
         if (!tx.IsValid || !rx.IsValid)

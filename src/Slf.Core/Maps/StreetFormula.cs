@@ -1,12 +1,14 @@
+using System.Numerics;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Slf.Core.Geometry;
-using Slf.Core.Learning.Street.Model;
-using Slf.Core.Learning.Street.Uncertainty;
 
 namespace Slf.Core.Maps;
 
-/// <summary>The street learner's formula over published tiles, in plain float64. <c>docs/tiles.md</c> states it for other programs.</summary>
+/// <summary>
+/// The street learner's formula over published tiles, in plain float64. <c>docs/tiles.md</c> states it for other
+/// programs. It is frozen: published maps must keep their meaning, so anything new needs a new, optional constant.
+/// </summary>
 internal sealed class StreetFormula : LinkFormula
 {
     public const string Name = "street";
@@ -37,10 +39,10 @@ internal sealed class StreetFormula : LinkFormula
 
     public required Blockage[] Blockages { get; init; }
 
-    /// <summary>The weights of the first four of <see cref="ErrorBar.Causes"/>.</summary>
+    /// <summary>The weights of <see cref="TileErrorBar.Causes"/>.</summary>
     public required double[] VarianceWeights { get; init; }
 
-    public required double StrangeVariance { get; init; }
+    public required double UnknownVariance { get; init; }
 
     public required double UsualAnchor { get; init; }
 
@@ -70,14 +72,20 @@ internal sealed class StreetFormula : LinkFormula
                     )),
             ],
             VarianceWeights = constants.Numbers("variance_weights"),
-            StrangeVariance = constants.Number("strange_variance", least: 0),
+            UnknownVariance = constants.Number("strange_variance", least: 0),
             UsualAnchor = constants.Number("usual_anchor", least: 0),
         };
-        return model.AlphaDb.Length != model.LengthCentres.Length * model.SaturationCentres.Length
-                ? throw JsonFields.Bad("alpha_db", "does not match the centres")
-            : model.VarianceWeights.Length != ErrorBar.Count - 1
-                ? throw JsonFields.Bad("variance_weights", "is not four numbers")
-            : model;
+        if (model.AlphaDb.Length != model.LengthCentres.Length * model.SaturationCentres.Length)
+        {
+            throw JsonFields.Bad("alpha_db", "does not match the centres");
+        }
+
+        if (model.VarianceWeights.Length != TileErrorBar.CauseCount)
+        {
+            throw JsonFields.Bad("variance_weights", "is not four numbers");
+        }
+
+        return model;
     }
 
     public override JsonObject ToJson() =>
@@ -102,7 +110,7 @@ internal sealed class StreetFormula : LinkFormula
                 }),
             ]),
             ["variance_weights"] = List(VarianceWeights),
-            ["strange_variance"] = (float)StrangeVariance,
+            ["strange_variance"] = (float)UnknownVariance,
             ["usual_anchor"] = (float)UsualAnchor,
         };
 
@@ -118,29 +126,21 @@ internal sealed class StreetFormula : LinkFormula
             + u * (SaturationDb + KernelDb(logDistance, u))
             + LocalDb(tiles, link.TxX, link.TxY)
             + LocalDb(tiles, link.RxX, link.RxY)
-            + Learning.Street.Model.Blockages.LossDb(Blockages, link);
+            + Blockage.TotalLossDb(Blockages, link);
 
         var support = LinkSupport.Of(link, tiles.Evidence);
-        ErrorBar weights = ErrorBar.From([
-            (float)VarianceWeights[0],
-            (float)VarianceWeights[1],
-            (float)VarianceWeights[2],
-            (float)VarianceWeights[3],
-        ]);
-        float variance = weights.Weigh(ErrorBar.Causes(support, (float)u, (float)metres, 0));
-        return new Prediction(
-            lossDb,
-            ErrorBar.SigmaDb(variance, support.Novelty((float)UsualAnchor), (float)StrangeVariance),
-            OnMap: true
-        );
+        Vector4 causes = TileErrorBar.Causes(support, (float)u, (float)metres);
+        float variance = TileErrorBar.TestedVariance(VarianceWeights, causes);
+        float sigmaDb = TileErrorBar.SigmaDb(variance, support.Novelty((float)UsualAnchor), (float)UnknownVariance);
+        return new Prediction(lossDb, sigmaDb, OnMap: true);
     }
 
     private static JsonArray List(double[] values) => new([.. values.Select(value => JsonValue.Create((float)value))]);
 
     private static double LocalDb(TileRaster tiles, double x, double y)
     {
-        int column = (int)Math.Floor(x - 0.5),
-            row = (int)Math.Floor(y - 0.5);
+        int column = (int)Math.Floor(x - 0.5);
+        int row = (int)Math.Floor(y - 0.5);
         double east = x - 0.5 - column;
         return double.Lerp(
             double.Lerp(tiles.Local(column, row), tiles.Local(column + 1, row), east),
@@ -172,8 +172,8 @@ internal sealed class StreetFormula : LinkFormula
         double sum = 0;
         for (int column = (int)link.TxX; column <= (int)link.RxX; column++)
         {
-            double from = Math.Max(column, link.TxX),
-                to = Math.Min(column + 1, link.RxX);
+            double from = Math.Max(column, link.TxX);
+            double to = Math.Min(column + 1, link.RxX);
             double y = link.TxY + slope * ((from + to) / 2 - link.TxX) - 0.5;
             int row = (int)Math.Floor(y);
             sum += (to - from) * double.Lerp(FieldAt(column, row), FieldAt(column, row + 1), y - row);

@@ -2,7 +2,9 @@ using Slf.Core.Geometry;
 
 namespace Slf.Core.Maps;
 
-/// <summary>One tile's three bands, each row by row from the north. A tile is not changed once a map holds it.</summary>
+/// <summary>
+/// One tile's three bands, each row by row from the north. A tile is not changed once a map holds it.
+/// </summary>
 internal sealed class Tile(TileKey key)
 {
     public const int Pixels = TileKey.Size * TileKey.Size;

@@ -203,7 +203,7 @@ public class PromiseTests
                 .Select((report, i) => report with { TxRadio = RadioId.Of($"{i / 3}") }),
         ];
 
-        long Allocated(int pass)
+        long AllocatedBytes()
         {
             ILearner learner = Town.Empty(memoryLinks: 20_000);
             long before = GC.GetAllocatedBytesForCurrentThread();
@@ -219,7 +219,8 @@ public class PromiseTests
             return bytes;
         }
 
-        // The learner does the same in every pass, but the runtime now and then allocates on this thread, always so in the first.
-        Assert.Contains(Enumerable.Range(0, 6).Select(Allocated), bytes => bytes == 0);
+        // The first pass loads types and compiles code, which allocates on this thread.
+        AllocatedBytes();
+        Assert.Equal(0, AllocatedBytes());
     }
 }

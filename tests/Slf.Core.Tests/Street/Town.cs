@@ -6,7 +6,9 @@ using Slf.Core.Simulation;
 
 namespace Slf.Core.Tests.Street;
 
-/// <summary>One small simulated town that the street learner's tests share, and its map learned from clean reports.</summary>
+/// <summary>
+/// One small simulated town that the street learner's tests share, and its map learned from clean reports.
+/// </summary>
 internal static class Town
 {
     private static readonly TownSimulator Simulator = new(

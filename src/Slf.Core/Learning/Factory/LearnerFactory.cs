@@ -17,13 +17,16 @@ internal static class LearnerFactory
         PixelGrid grid = PixelGrid.Covering(site, pixelMetres);
         return options.Name switch
         {
-            StreetFormula.Name => new StreetLearner(site, grid, options),
+            StreetFormula.Name => new StreetLearner(site, grid, options.MemoryLinks, options.Seed),
             PaperFormula.Name => new PaperLearner(site, grid, options.Paper),
             _ => throw new ArgumentException($"There is no learner named {options.Name}.", nameof(options)),
         };
     }
 
-    /// <summary>For when the user named no pixel: the wanted size, or the nearest coarser one at which this learner fits the site.</summary>
+    /// <summary>
+    /// For when the user named no pixel: the wanted size, or the nearest coarser one at which this learner fits the
+    /// site.
+    /// </summary>
     public static double FittingPixelMetres(Site site, double wantedPixelMetres, LearnerOptions options) =>
         options.Name == PaperFormula.Name
             ? PaperSize.FittingPixelMetres(site, wantedPixelMetres, options.Paper)
@@ -33,7 +36,8 @@ internal static class LearnerFactory
     public static void Save(ILearner learner, Stream stream)
     {
         using var writer = new BinaryWriter(stream, Encoding.UTF8, leaveOpen: true);
-        (Site site, PixelGrid grid) = (learner.Site, learner.Grid);
+        Site site = learner.Site;
+        PixelGrid grid = learner.Grid;
         writer.Write((byte)Names.Index().First(name => name.Item == learner.Name).Index);
         writer.WriteAll<double>([
             site.Centre.Latitude,
@@ -49,22 +53,23 @@ internal static class LearnerFactory
 
     /// <summary>Restores the learner that was saved, whichever <paramref name="options"/> names.</summary>
     /// <exception cref="InvalidDataException">The bytes are not a saved learner.</exception>
-    public static ILearner Load(Stream stream, LearnerOptions options)
+    public static ILearner Load(Stream stream, LearnerOptions options, int format = StateReader.NewestFormat)
     {
-        using var reader = new BinaryReader(stream, Encoding.UTF8, leaveOpen: true);
+        using var reader = new StateReader(stream, format);
         try
         {
             string? name = Names.ElementAtOrDefault(reader.ReadByte());
-            Span<double> s = stackalloc double[6];
-            Span<int> g = stackalloc int[5];
-            reader.ReadFinite(s);
-            reader.ReadAll(g);
-            var site = new Site(new GeoPoint(s[0], s[1]), s[2], options.Origin ?? new GeoPoint(s[3], s[4]));
-            var grid = new PixelGrid(g[0], g[1], g[2], g[3], g[4], s[5]);
+            Span<double> place = stackalloc double[6];
+            Span<int> tiles = stackalloc int[5];
+            reader.ReadFinite(place);
+            reader.ReadAll(tiles);
+            GeoPoint origin = options.Origin ?? new GeoPoint(place[3], place[4]);
+            var site = new Site(new GeoPoint(place[0], place[1]), place[2], origin);
+            var grid = new PixelGrid(tiles[0], tiles[1], tiles[2], tiles[3], tiles[4], place[5]);
             StateIo.Require(site.IsValid && grid.IsValid && grid.Covers(site), "its grid does not cover its site");
             return name switch
             {
-                StreetFormula.Name => StreetLearner.Load(reader, site, grid, options),
+                StreetFormula.Name => StreetLearner.Load(reader, site, grid, options.MemoryLinks, options.Seed),
                 PaperFormula.Name => PaperLearner.Load(reader, site, grid, options.Paper),
                 _ => throw new InvalidDataException("the saved map is of a learner that this version does not know"),
             };

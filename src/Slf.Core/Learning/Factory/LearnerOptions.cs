@@ -1,5 +1,6 @@
 using Slf.Core.Geometry;
 using Slf.Core.Learning.Paper.Solver;
+using Slf.Core.Learning.Street.Memory;
 
 namespace Slf.Core.Learning.Factory;
 
@@ -8,7 +9,7 @@ internal sealed record LearnerOptions
 {
     public const int DefaultMemoryLinks = 262_144;
     public const int MinMemoryLinks = 1024;
-    public const int MaxMemoryLinks = 4_194_304;
+    public const int MaxMemoryLinks = LinkMemory.MostCapacity;
 
     public string Name { get; init; } = "street";
 
@@ -17,7 +18,9 @@ internal sealed record LearnerOptions
 
     public PaperOptions Paper { get; init; } = new();
 
-    /// <summary>Where positions in metres are to count from in a map that is loaded, in place of its saved origin.</summary>
+    /// <summary>
+    /// Where positions in metres are to count from in a map that is loaded, in place of its saved origin.
+    /// </summary>
     public GeoPoint? Origin { get; init; }
 
     public ulong Seed { get; init; } = 1;

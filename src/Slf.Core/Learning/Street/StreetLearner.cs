@@ -1,6 +1,6 @@
+using System.Numerics;
 using Slf.Core.Geometry;
 using Slf.Core.Kernels;
-using Slf.Core.Learning.Factory;
 using Slf.Core.Learning.Street.Change;
 using Slf.Core.Learning.Street.Memory;
 using Slf.Core.Learning.Street.Model;
@@ -12,12 +12,15 @@ using Slf.Core.Reports;
 namespace Slf.Core.Learning.Street;
 
 /// <summary>
-/// The default learner. A report is scored, remembered, and from then on replayed into the <see cref="LinkFit"/>; a few
+/// The default learner. A report is scored, remembered, and from then on used to train the <see cref="LinkFit"/>; a few
 /// are first held out for the <see cref="Tuner"/>. <c>docs/learner.md</c> gives the model and the reasons for it.
 /// </summary>
 internal sealed class StreetLearner : ILearner
 {
-    /// <summary>Held links are tested and let in once this little of an anneal is left: late enough for a fair test, early enough to be learned.</summary>
+    /// <summary>
+    /// Held links are tested and let in once this little of an anneal is left: late enough for a fair test, early
+    /// enough to be learned.
+    /// </summary>
     private const float ReleaseBacklogShare = 0.4f;
 
     /// <summary>These set the model's level, and until then there is nothing to judge.</summary>
@@ -34,13 +37,13 @@ internal sealed class StreetLearner : ILearner
     private readonly Func<int, int, float> _evidenceAt;
     private long _learned;
 
-    public StreetLearner(Site site, PixelGrid grid, LearnerOptions options)
+    public StreetLearner(Site site, PixelGrid grid, int memoryLinks, ulong seed)
     {
         Site = site;
         Grid = grid;
-        _memory = new LinkMemory(options.MemoryLinks);
+        _memory = new LinkMemory(memoryLinks);
         _fit = new LinkFit(grid);
-        _schedule = new TrainingSchedule(_memory, _fit, options.Seed);
+        _schedule = new TrainingSchedule(_memory, _fit, seed);
         _nearby = new NearbyLinks(_memory, _fit);
         _tuner = new Tuner(_fit, _nearby, (float)grid.PixelMetres);
         _changes = new ChangeDetector(grid, _memory, _fit);
@@ -54,22 +57,23 @@ internal sealed class StreetLearner : ILearner
 
     public PixelGrid Grid { get; }
 
-    public static StreetLearner Load(BinaryReader reader, Site site, PixelGrid grid, LearnerOptions options)
+    public static StreetLearner Load(StateReader reader, Site site, PixelGrid grid, int memoryLinks, ulong seed)
     {
-        var learner = new StreetLearner(site, grid, options);
+        var learner = new StreetLearner(site, grid, memoryLinks, seed);
         learner.Load(reader);
         return learner;
     }
 
     public void Learn(in Report report)
     {
+        _learned++;
         _intake.MakeRoomForRadios();
         var link = new StoredLink
         {
             Link = OnGrid(report.Tx, report.Rx),
             LossDb = report.LossDb,
             Censored = report.Censored,
-            Serial = ++_learned,
+            Serial = _learned,
             TxRadio = _fit.Senders.FindOrAdd(report.TxRadio, _learned),
             RxRadio = _fit.Receivers.FindOrAdd(report.RxRadio, _learned),
         };
@@ -77,7 +81,7 @@ internal sealed class StreetLearner : ILearner
         _intake.Remember(link);
         if (_learned <= FirstLinks)
         {
-            _fit.Begin(_memory.Slots);
+            _fit.InitialiseLevel(_memory.Slots);
         }
 
         _schedule.NoteReport();
@@ -114,17 +118,13 @@ internal sealed class StreetLearner : ILearner
         _fit.Evaluate(link, out LinkEvaluation fitted);
         (float correctionDb, float unexplained) = _nearby.Correct(link);
         var support = LinkSupport.Of(link.Link, _evidenceAt);
+        Vector4 tileCauses = TileErrorBar.Causes(support, fitted.Saturation, (float)LengthMetres(link));
         float variance =
-            _tuner.UnitErrorBar.Weigh(
-                ErrorBar.Causes(support, fitted.Saturation, (float)LengthMetres(link), unexplained)
-            )
+            _tuner.UnitWeights.Weigh(ErrorBar.Causes(tileCauses, unexplained))
             + _fit.Senders.GainVarianceOf(link.TxRadio)
             + _fit.Receivers.GainVarianceOf(link.RxRadio);
-        float sigmaDb = ErrorBar.SigmaDb(
-            variance,
-            support.Novelty(_intake.UsualAnchor),
-            ErrorBar.StrangeVariance(_scorecard.Law)
-        );
+        float novelty = support.Novelty(_intake.UsualAnchor);
+        float sigmaDb = TileErrorBar.SigmaDb(variance, novelty, ErrorBar.UnknownVariance(_scorecard.Law));
         return new Prediction(fitted.LossDb + correctionDb, sigmaDb, OnMap: true);
     }
 
@@ -151,8 +151,8 @@ internal sealed class StreetLearner : ILearner
             StreetSnapshot.Model(
                 Grid,
                 _fit,
-                _tuner.TileErrorBar,
-                ErrorBar.StrangeVariance(_scorecard.Law),
+                _tuner.TileWeights,
+                ErrorBar.UnknownVariance(_scorecard.Law),
                 _intake.UsualAnchor
             ),
             _scorecard.Law
@@ -169,7 +169,7 @@ internal sealed class StreetLearner : ILearner
         _changes.Save(writer);
     }
 
-    private void Load(BinaryReader reader)
+    private void Load(StateReader reader)
     {
         _learned = reader.ReadInt64();
         StateIo.Require(_learned is >= 0 and < long.MaxValue / 2, "its count of reports is out of range");
@@ -196,8 +196,8 @@ internal sealed class StreetLearner : ILearner
     private Link Inside(Link link)
     {
         const float Margin = LineWindow.MarginPixels + 1;
-        float right = Grid.Width - Margin,
-            bottom = Grid.Height - Margin;
+        float right = Grid.Width - Margin;
+        float bottom = Grid.Height - Margin;
         return new Link(
             Math.Clamp(link.TxX, Margin, right),
             Math.Clamp(link.TxY, Margin, bottom),

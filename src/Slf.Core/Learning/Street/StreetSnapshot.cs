@@ -1,12 +1,13 @@
 using Slf.Core.Geometry;
-using Slf.Core.Learning.Paper.Algebra;
 using Slf.Core.Learning.Street.Model;
 using Slf.Core.Learning.Street.Uncertainty;
 using Slf.Core.Maps;
 
 namespace Slf.Core.Learning.Street;
 
-/// <summary>Turns the fit's own units, pixels and multiples of the prior, into the metres and dB that tiles carry.</summary>
+/// <summary>
+/// Turns the fit's own units, pixels and multiples of the prior, into the metres and dB that tiles carry.
+/// </summary>
 internal static class StreetSnapshot
 {
     public static TileRaster Tiles(PixelGrid grid, LinkFit fit)
@@ -24,8 +25,8 @@ internal static class StreetSnapshot
             var tile = new Tile(grid.KeyAt(column, row));
             for (int pixel = 0; pixel < Tile.Pixels; pixel++)
             {
-                int x = column * TileKey.Size + pixel % TileKey.Size,
-                    y = row * TileKey.Size + pixel / TileKey.Size;
+                int x = column * TileKey.Size + pixel % TileKey.Size;
+                int y = row * TileKey.Size + pixel / TileKey.Size;
                 tile.Field[pixel] = fit.Field.ValueAt(x, y) * toDbPerMetre;
                 tile.Local[pixel] = fit.Ends.LocalDbAt(x, y);
                 tile.Evidence[pixel] = fit.Field.EvidenceAt(x, y);
@@ -45,7 +46,7 @@ internal static class StreetSnapshot
         PixelGrid grid,
         LinkFit fit,
         ErrorBar errorBar,
-        float strangeVariance,
+        float unknownVariance,
         float usualAnchor
     )
     {
@@ -64,7 +65,7 @@ internal static class StreetSnapshot
             AlphaDb = [.. weights[ShadowingBasis.FirstKernelTerm..]],
             Blockages = [.. fit.Blockages.All],
             VarianceWeights = [errorBar[0], errorBar[1], errorBar[2], errorBar[3]],
-            StrangeVariance = strangeVariance,
+            UnknownVariance = unknownVariance,
             UsualAnchor = usualAnchor,
         };
     }

@@ -6,10 +6,13 @@ using Slf.Core.Learning.Paper.Algebra;
 
 namespace Slf.Edge.Unit.Storage;
 
-/// <summary>A learner's file: "SLFSTATE", the format as a 32-bit integer, the learner's state, and the XXH3 of all that. Little-endian.</summary>
+/// <summary>
+/// A learner's file: "SLFSTATE", the format as a 32-bit integer, the learner's state, and the XXH3 of all that.
+/// Little-endian.
+/// </summary>
 internal static class Checkpoint
 {
-    public const int Format = 1;
+    public const int Format = StateReader.NewestFormat;
 
     private const int HeaderBytes = 12;
     private const int HashBytes = 8;
@@ -37,7 +40,7 @@ internal static class Checkpoint
         file.ReadExactly(header);
         StateIo.Require(header.StartsWith(Magic), "it does not start as a checkpoint does");
         int format = BinaryPrimitives.ReadInt32LittleEndian(header[Magic.Length..]);
-        if (format != Format)
+        if (format is < 1 or > Format)
         {
             throw new InvalidDataException(
                 $"the saved map is of format {format} and this version reads format {Format}; upgrade slf-edge"
@@ -47,7 +50,7 @@ internal static class Checkpoint
         // Checked first and read second, so that no damaged byte reaches the learner and no copy of the file is held.
         StateIo.Require(HashMatches(file), "its checksum does not match");
         file.Position = HeaderBytes;
-        return LearnerFactory.Load(file, options);
+        return LearnerFactory.Load(file, options, format);
     }
 
     private static bool HashMatches(Stream file)

@@ -1,24 +1,35 @@
 using System.Runtime.Intrinsics;
 using Slf.Core.Geometry;
-using Slf.Core.Learning.Paper.Algebra;
 using Slf.Core.Learning.Street.Memory;
 using Slf.Core.Learning.Street.Model;
+using Slf.Core.Maps;
 
 namespace Slf.Core.Learning.Street.Change;
 
 /// <summary>
-/// Decides whether the world changed near a point. The proof is that older and newer links across one disc contradict each
-/// other under the same map. A place that is merely new, or always badly fitted, shows no such step in time.
+/// Decides whether the world changed near a point. The proof is that older and newer links across one disc contradict
+/// each other under the same map. A place that is merely new, or always badly fitted, shows no such step in time.
 /// </summary>
 internal sealed class ChangeAudit(LinkMemory memory, LinkFit fit)
 {
+    /// <summary>
+    /// So many links are sampled to find the onset, and so many fresh ones to find the disc. More cost time.
+    /// </summary>
     private const int Capacity = 4096;
     private const int FreshCapacity = 768;
+
+    /// <summary>The disc that is tried first, how far its centre may then move, and the radii that are tried.</summary>
     private const float HintRadiusPixels = 3;
     private const float SearchPixels = 6;
     private const float RadiusStepPixels = 0.5f;
     private const int Radii = 20;
+
+    /// <summary>
+    /// Links between the same two cells count as alike. Larger cells give more pairs, but less alike ones.
+    /// </summary>
     private const float PairCellPixels = 8;
+
+    /// <summary>One pair of cells counts as so many links at most, since its links share their errors.</summary>
     private const float MostPairWeight = 3;
 
     /// <summary>A passing lorry is not a change: the disagreement must have lasted this many reports.</summary>
@@ -61,14 +72,17 @@ internal sealed class ChangeAudit(LinkMemory memory, LinkFit fit)
         return proven && !IsOneAntenna(samples, change) ? change with { StepDb = sizeDb } : null;
     }
 
-    /// <summary>True if most of the fresh links end at one spot in or beside the disc: then it is an antenna that changed, and its links' paths did not.</summary>
+    /// <summary>
+    /// True if most of the fresh links end at one spot in or beside the disc: then it is an antenna that changed, and
+    /// its links' paths did not.
+    /// </summary>
     private static bool IsOneAntenna(ReadOnlySpan<Sample> samples, in ChangedArea disc)
     {
         // Boyer and Moore's vote finds the only spot that can hold a majority.
         (int X, int Y) spot = default;
-        int lead = 0,
-            fresh = 0,
-            there = 0;
+        int lead = 0;
+        int fresh = 0;
+        int there = 0;
         foreach (ref readonly Sample sample in samples)
         {
             if (sample.Serial >= disc.OnsetSerial)
@@ -107,8 +121,8 @@ internal sealed class ChangeAudit(LinkMemory memory, LinkFit fit)
                     : Vector128.Create(0, 0, 1, sample.ResidualDb);
         }
 
-        float weight = 1e-6f,
-            sum = 0;
+        float weight = 1e-6f;
+        float sum = 0;
         foreach (Vector128<float> pair in _pairs)
         {
             if (pair[0] > 0 && pair[2] > 0)
@@ -126,25 +140,30 @@ internal sealed class ChangeAudit(LinkMemory memory, LinkFit fit)
     private Span<Sample> SampleLinks(in ChangedArea disc, int most)
     {
         Span<StoredLink> slots = memory.Slots;
-        int count = 0,
-            stride = 1;
-        for (int slot = 0, seen = 0; slot < slots.Length; slot++)
+        int count = 0;
+        int stride = 1;
+        int seen = 0;
+        for (int slot = 0; slot < slots.Length; slot++)
         {
             ref StoredLink link = ref slots[slot];
-            if (
-                link.State == LinkState.Free
-                || link.Serial < disc.OnsetSerial
-                || !disc.IsCrossedBy(link.Link)
-                || seen++ % stride != 0
-            )
+            if (link.State == LinkState.Free || link.Serial < disc.OnsetSerial || !disc.IsCrossedBy(link.Link))
             {
                 continue;
             }
 
-            _samples[count++].Slot = slot;
+            bool isSampled = seen % stride == 0;
+            seen++;
+            if (!isSampled)
+            {
+                continue;
+            }
+
+            _samples[count].Slot = slot;
+            count++;
             if (count == most)
             {
-                (count, stride) = (count / 2, stride * 2);
+                count /= 2;
+                stride *= 2;
                 for (int i = 0; i < count; i++)
                 {
                     _samples[i].Slot = _samples[2 * i].Slot;
@@ -155,12 +174,10 @@ internal sealed class ChangeAudit(LinkMemory memory, LinkFit fit)
         foreach (ref Sample sample in _samples.AsSpan(0, count))
         {
             ref StoredLink link = ref slots[sample.Slot];
-            (sample.Link, sample.Serial, sample.Weight, sample.ResidualDb) = (
-                link.Link,
-                link.Serial,
-                Math.Min(1, stride * WeightOf(link)),
-                fit.Residual(link)
-            );
+            sample.Link = link.Link;
+            sample.Serial = link.Serial;
+            sample.Weight = Math.Min(1, stride * WeightOf(link));
+            sample.ResidualDb = fit.Residual(link);
         }
 
         _sampled = count;
@@ -172,10 +189,10 @@ internal sealed class ChangeAudit(LinkMemory memory, LinkFit fit)
     {
         Span<Sample> samples = SampleLinks(disc with { OnsetSerial = 0 }, Capacity);
         samples.Sort(static (a, b) => a.Serial.CompareTo(b.Serial));
-        float weight = 0,
-            sum = 0,
-            olderWeight = 0,
-            olderSum = 0;
+        float weight = 0;
+        float sum = 0;
+        float olderWeight = 0;
+        float olderSum = 0;
         foreach (ref Sample sample in samples)
         {
             weight += sample.Weight;
@@ -201,7 +218,9 @@ internal sealed class ChangeAudit(LinkMemory memory, LinkFit fit)
         return best;
     }
 
-    /// <summary>The disc near the hint that explains most of the fresh links' residuals, by a search that narrows twice.</summary>
+    /// <summary>
+    /// The disc near the hint that explains most of the fresh links' residuals, by a search that narrows twice.
+    /// </summary>
     private ChangedArea FindDisc(ChangedArea hint, int sign)
     {
         ReadOnlySpan<Sample> fresh = SampleLinks(
@@ -220,8 +239,8 @@ internal sealed class ChangeAudit(LinkMemory memory, LinkFit fit)
             ChangedArea centre = best;
             for (int place = 0; place < 25; place++)
             {
-                float x = centre.X + (place % 5 - 2) * spacing,
-                    y = centre.Y + (place / 5 - 2) * spacing;
+                float x = centre.X + (place % 5 - 2) * spacing;
+                float y = centre.Y + (place / 5 - 2) * spacing;
                 weights.Clear();
                 sums.Clear();
                 foreach (ref readonly Sample sample in fresh)
@@ -237,11 +256,12 @@ internal sealed class ChangeAudit(LinkMemory memory, LinkFit fit)
                     }
                 }
 
-                float weight = 1,
-                    sum = 0;
+                float weight = 1;
+                float sum = 0;
                 for (int ring = 0; ring < Radii; ring++)
                 {
-                    (weight, sum) = (weight + weights[ring], sum + sums[ring]);
+                    weight += weights[ring];
+                    sum += sums[ring];
                     if (sum / MathF.Sqrt(weight) > bestScore)
                     {
                         bestScore = sum / MathF.Sqrt(weight);
@@ -262,7 +282,7 @@ internal sealed class ChangeAudit(LinkMemory memory, LinkFit fit)
         public int Slot;
         public Link Link;
         public long Serial;
-        public float Weight,
-            ResidualDb;
+        public float Weight;
+        public float ResidualDb;
     }
 }

@@ -5,12 +5,16 @@ using Slf.Core.Learning.Street.Model;
 namespace Slf.Core.Learning.Street.Change;
 
 /// <summary>
-/// Notices where fresh reports keep disagreeing with the map. Each coarse cell keeps a running mean of the residuals of the
-/// links that cross it. That is only a hint; now and then the strongest is handed to <see cref="ChangeAudit"/> for proof.
+/// Notices where fresh reports keep disagreeing with the map. Each coarse cell keeps a running mean of the residuals of
+/// the links that cross it. That is only a hint; now and then the strongest is handed to <see cref="ChangeAudit"/> for
+/// proof.
 /// </summary>
 internal sealed class ChangeDetector(PixelGrid grid, LinkMemory memory, LinkFit fit)
 {
+    /// <summary>Smaller cells place a hint better, but cost more for each report.</summary>
     private const int CellPixels = 4;
+
+    /// <summary>Looking more often finds a change sooner, but an audit reads the whole memory.</summary>
     private const int ReportsBetweenLooks = 1024;
 
     /// <summary>A cell's mean spans about this many links.</summary>
@@ -23,27 +27,29 @@ internal sealed class ChangeDetector(PixelGrid grid, LinkMemory memory, LinkFit 
     private readonly float[] _meansDb = new float[grid.Width / CellPixels * (grid.Height / CellPixels)];
     private readonly ChangeAudit _audit = new(memory, fit);
     private int _places;
-    private long _forgotten,
-        _lastSerial,
-        _nextLook;
-    private float _lastX,
-        _lastY;
+    private long _forgotten;
+    private long _lastSerial;
+    private long _nextLook;
+    private float _lastX;
+    private float _lastY;
 
     public void Note(in StoredLink stored, float residualDb)
     {
         Link link = stored.Link;
         float weight = _audit.WeightOf(stored) / CellLinks;
         int samples = 1 + (int)(link.LengthPixels / CellPixels);
-        float stepX = (link.RxX - link.TxX) / (samples * CellPixels),
-            stepY = (link.RxY - link.TxY) / (samples * CellPixels);
-        float x = link.TxX / CellPixels + stepX / 2,
-            y = link.TxY / CellPixels + stepY / 2;
-        for (int i = 0; i < samples; i++, x += stepX, y += stepY)
+        float stepX = (link.RxX - link.TxX) / (samples * CellPixels);
+        float stepY = (link.RxY - link.TxY) / (samples * CellPixels);
+        float x = link.TxX / CellPixels + stepX / 2;
+        float y = link.TxY / CellPixels + stepY / 2;
+        for (int i = 0; i < samples; i++)
         {
             ref float meanDb = ref _meansDb[
                 float.ConvertToIntegerNative<int>(y) * _columns + float.ConvertToIntegerNative<int>(x)
             ];
             meanDb += weight * (residualDb - meanDb);
+            x += stepX;
+            y += stepY;
         }
     }
 
@@ -75,7 +81,9 @@ internal sealed class ChangeDetector(PixelGrid grid, LinkMemory memory, LinkFit 
     {
         _places++;
         _forgotten += linksForgotten;
-        (_lastX, _lastY, _lastSerial) = (change.X, change.Y, serial);
+        _lastX = change.X;
+        _lastY = change.Y;
+        _lastSerial = serial;
     }
 
     public MapChanges? Summary(long serial) =>
@@ -88,13 +96,12 @@ internal sealed class ChangeDetector(PixelGrid grid, LinkMemory memory, LinkFit 
         writer.WriteAll<float>([_lastX, _lastY]);
     }
 
-    public void Load(BinaryReader reader)
+    public void Load(StateReader reader)
     {
         _places = reader.ReadCount(int.MaxValue);
-        (_forgotten, _lastSerial) = (reader.ReadInt64(), reader.ReadInt64());
-        (_lastX, _lastY) = (
-            reader.ReadWithin(-StateIo.Largest, StateIo.Largest),
-            reader.ReadWithin(-StateIo.Largest, StateIo.Largest)
-        );
+        _forgotten = reader.ReadInt64();
+        _lastSerial = reader.ReadInt64();
+        _lastX = reader.ReadWithin(-StateIo.Largest, StateIo.Largest);
+        _lastY = reader.ReadWithin(-StateIo.Largest, StateIo.Largest);
     }
 }

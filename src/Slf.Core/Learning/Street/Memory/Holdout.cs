@@ -2,13 +2,19 @@ namespace Slf.Core.Learning.Street.Memory;
 
 /// <summary>
 /// Chooses reports to keep from the learner for a while, so that it can be tested on links that it has not seen.
-/// Reports come in bursts from one place, so some are held singly, like a question about a well-known place, and some in
-/// runs, like a question about a new one. No part of the memory may hold many, so parked cars do not decide the tests.
+/// Reports come in bursts from one place, so some are held singly, like a question about a well-known place, and some
+/// in runs, like a question about a new one. No part of the memory may hold many, so parked cars do not decide the
+/// tests.
 /// </summary>
 internal sealed class Holdout(LinkMemory memory)
 {
+    /// <summary>More held links give steadier tests, but are missing from the map until they are released.</summary>
     private const int Capacity = 1536;
+
+    /// <summary>One pair of places may supply one held link in 32.</summary>
     private const int MostInPart = 48;
+
+    /// <summary>A longer run is more like a question about a new place, but gives fewer independent tests.</summary>
     private const int RunReports = 64;
 
     /// <summary>A map this small needs every link that it has.</summary>
@@ -17,7 +23,9 @@ internal sealed class Holdout(LinkMemory memory)
     private readonly Queue<(int Slot, long Serial)> _held = new(Capacity);
     private readonly byte[] _inPart = new byte[LinkMemory.Parts];
 
-    /// <summary>Reports since the present cycle began: a run is held, then single reports among those that are learned.</summary>
+    /// <summary>
+    /// Reports since the present cycle began: a run is held, then single reports among those that are learned.
+    /// </summary>
     private int _sinceRun;
 
     public int Count => _held.Count;

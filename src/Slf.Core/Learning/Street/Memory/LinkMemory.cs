@@ -1,6 +1,3 @@
-using Slf.Core.Learning.Factory;
-using Slf.Core.Learning.Paper.Algebra;
-
 namespace Slf.Core.Learning.Street.Memory;
 
 /// <summary>
@@ -13,19 +10,31 @@ internal sealed class LinkMemory(int capacity)
     /// <summary>Pairs of cells are hashed into this many parts. Two pairs that collide merely share a part.</summary>
     public const int Parts = 1 << 16;
 
-    /// <summary>More links between the same two cells say little that is new, and would crowd the rest out of the replay.</summary>
+    /// <summary>
+    /// More links between the same two cells say little that is new, and would crowd the rest out of the batches.
+    /// </summary>
     public const int MostLinksInPart = 256;
 
+    /// <summary>100 MB of links.</summary>
+    public const int MostCapacity = 4_194_304;
+
+    /// <summary>
+    /// Smaller cells keep more variety when the memory is full, but let a parked pair spread over more parts.
+    /// </summary>
     private const float CellPixels = 4;
     private const int None = -1;
 
     private readonly StoredLink[] _links = new StoredLink[capacity];
 
-    /// <summary>Each part is a ring: a link points to the next newer one, and the newest to the oldest. Free slots form a chain.</summary>
+    /// <summary>
+    /// Each part is a ring: a link points to the next newer one, and the newest to the oldest. Free slots form a chain.
+    /// </summary>
     private readonly int[] _next = new int[capacity];
     private readonly int[] _newest = new int[Parts];
 
-    /// <summary>A tournament tree: leaf Parts + p is the size of part p, and every other node the larger of its two children.</summary>
+    /// <summary>
+    /// A tournament tree: leaf Parts + p is the size of part p, and every other node the larger of its two children.
+    /// </summary>
     private readonly ushort[] _crowd = new ushort[2 * Parts];
     private int _firstFree = None;
 
@@ -43,15 +52,19 @@ internal sealed class LinkMemory(int capacity)
     public int LinksIn(int part) => _crowd[Parts + part];
 
     /// <summary>The slot to be removed before a link can join this part, or -1 if there is room.</summary>
-    public int SlotToYield(int part) =>
-        LinksIn(part) >= MostLinksInPart ? _next[_newest[part]]
-        : Count == _links.Length ? _next[_newest[MostCrowded()]]
-        : None;
+    public int SlotToYield(int part)
+    {
+        if (LinksIn(part) >= MostLinksInPart)
+        {
+            return OldestIn(part);
+        }
+
+        return Count == _links.Length ? OldestIn(MostCrowded()) : None;
+    }
 
     public int Add(in StoredLink link)
     {
-        int slot = _firstFree == None ? UsedSlots++ : _firstFree;
-        _firstFree = _firstFree == None ? None : _next[slot];
+        int slot = TakeFreeSlot();
         _links[slot] = link;
         Join(slot);
         return slot;
@@ -79,9 +92,9 @@ internal sealed class LinkMemory(int capacity)
     }
 
     /// <summary>Reads links into an empty memory. Those that were held come back as learned.</summary>
-    public void Load(BinaryReader reader, Func<StoredLink, bool> isValid)
+    public void Load(StateReader reader, Func<StoredLink, bool> isValid)
     {
-        int saved = reader.ReadCount(LearnerOptions.MaxMemoryLinks);
+        int saved = reader.ReadCount(MostCapacity);
         if (saved > _links.Length)
         {
             LoadWhatFits(reader, saved, isValid);
@@ -118,7 +131,9 @@ internal sealed class LinkMemory(int capacity)
         return true;
     }
 
-    /// <summary>The memory was set smaller than it was when saved: crowded parts give way as they would to new reports.</summary>
+    /// <summary>
+    /// The memory was set smaller than it was when saved: crowded parts give way as they would to new reports.
+    /// </summary>
     private void LoadWhatFits(BinaryReader reader, int saved, Func<StoredLink, bool> isValid)
     {
         StoredLink link = default;
@@ -135,6 +150,19 @@ internal sealed class LinkMemory(int capacity)
                 Add(link);
             }
         }
+    }
+
+    private int TakeFreeSlot()
+    {
+        if (_firstFree == None)
+        {
+            UsedSlots++;
+            return UsedSlots - 1;
+        }
+
+        int slot = _firstFree;
+        _firstFree = _next[slot];
+        return slot;
     }
 
     private void Join(int slot)
@@ -165,6 +193,8 @@ internal sealed class LinkMemory(int capacity)
             size = Math.Max(size, _crowd[node ^ 1]);
         }
     }
+
+    private int OldestIn(int part) => _next[_newest[part]];
 
     private int MostCrowded()
     {

@@ -1,20 +1,25 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
-using Slf.Core.Learning.Paper.Algebra;
 
 namespace Slf.Core.Learning.Street.Memory;
 
 /// <summary>
 /// Finds the remembered links whose two ends are nearest to a query's, in bounded time and memory.
 /// Links are hashed by their pair of cells at three cell sizes. A full bucket keeps a fixed pseudo-random choice of its
-/// links, so the search is approximate; where links are dense enough to fill one size's buckets, a finer size finds them.
+/// links, so the search is approximate; where links are dense enough to fill one size's buckets, a finer size finds
+/// them.
 /// </summary>
 internal sealed class NearbyIndex(LinkMemory memory)
 {
+    /// <summary>
+    /// With <see cref="Ways"/>, 1 MB for each cell size. More would find truer neighbours in a full memory.
+    /// </summary>
     private const int Buckets = 1 << 14;
     private const int Ways = 16;
 
-    /// <summary>An entry is (slot + 1) times this odd number, which orders slots at random; 0 is an empty place.</summary>
+    /// <summary>
+    /// An entry is (slot + 1) times this odd number, which orders slots at random; 0 is an empty place.
+    /// </summary>
     private const uint Scramble = 0x9E3779B1;
     private const uint Unscramble = 0x0E8B2F51;
 
@@ -47,7 +52,9 @@ internal sealed class NearbyIndex(LinkMemory memory)
         }
     }
 
-    /// <summary>Fills in the nearest links, nearest first, each with its ends relative to the query's. Returns how many.</summary>
+    /// <summary>
+    /// Fills in the nearest links, nearest first, each with its ends relative to the query's. Returns how many.
+    /// </summary>
     public int Find(Vector128<float> query, Span<int> slots, Span<Vector128<float>> offsets)
     {
         var nearest = new Nearest(slots, stackalloc float[slots.Length], 4 * CellPixels[^1] * CellPixels[^1]);
@@ -95,8 +102,8 @@ internal sealed class NearbyIndex(LinkMemory memory)
     {
         Vector128<float> forwards = ends - query;
         Vector128<float> backwards = Vector128.Shuffle(ends, Vector128.Create(2, 3, 0, 1)) - query;
-        float forwardsSquare = Vector128.Sum(forwards * forwards),
-            backwardsSquare = Vector128.Sum(backwards * backwards);
+        float forwardsSquare = Vector128.Sum(forwards * forwards);
+        float backwardsSquare = Vector128.Sum(backwards * backwards);
         square = float.MinNative(forwardsSquare, backwardsSquare);
         return Vector128.ConditionalSelect(
             Vector128.LessThanOrEqual(Vector128.Create(forwardsSquare), Vector128.Create(backwardsSquare)),
@@ -132,10 +139,12 @@ internal sealed class NearbyIndex(LinkMemory memory)
             int at = Count - 1;
             for (; at > 0 && _squares[at - 1] > square; at--)
             {
-                (_slots[at], _squares[at]) = (_slots[at - 1], _squares[at - 1]);
+                _slots[at] = _slots[at - 1];
+                _squares[at] = _squares[at - 1];
             }
 
-            (_slots[at], _squares[at]) = (slot, square);
+            _slots[at] = slot;
+            _squares[at] = square;
             _limit = Count == _slots.Length ? _squares[^1] : _limit;
         }
     }

@@ -17,21 +17,23 @@ internal enum LinkState : byte
     Learned,
 }
 
-/// <summary>A remembered link in 24 bytes, laid out as it is saved. Ends are in 1/32 pixel and the loss in 1/32 dB.</summary>
+/// <summary>
+/// A remembered link in 24 bytes, laid out as it is saved. Ends are in 1/32 pixel and the loss in 1/32 dB.
+/// </summary>
 [StructLayout(LayoutKind.Sequential)]
 internal struct StoredLink
 {
     private const float Steps = 32;
 
-    private ushort _txX,
-        _txY,
-        _rxX,
-        _rxY;
+    private ushort _txX;
+    private ushort _txY;
+    private ushort _rxX;
+    private ushort _rxY;
     private short _loss;
 
     /// <summary>Slots in the <see cref="RadioTable"/>; 0 for a radio with no name.</summary>
-    public ushort TxRadio,
-        RxRadio;
+    public ushort TxRadio;
+    public ushort RxRadio;
 
     public bool Censored;
     public LinkState State;

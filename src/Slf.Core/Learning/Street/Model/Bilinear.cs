@@ -6,14 +6,14 @@ namespace Slf.Core.Learning.Street.Model;
 /// <summary>The four nodes of a lattice round a point, and their shares of it. Node (i, j) stands at (i, j).</summary>
 internal readonly struct Bilinear
 {
-    private readonly int _first,
-        _stride;
+    private readonly int _first;
+    private readonly int _stride;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Bilinear(float x, float y, int stride)
     {
-        int column = float.ConvertToIntegerNative<int>(x),
-            row = float.ConvertToIntegerNative<int>(y);
+        int column = float.ConvertToIntegerNative<int>(x);
+        int row = float.ConvertToIntegerNative<int>(y);
         _first = row * stride + column;
         _stride = stride;
         Weights = Vector128.Abs(

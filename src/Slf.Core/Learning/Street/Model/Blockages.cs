@@ -1,44 +1,41 @@
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using Slf.Core.Geometry;
-using Slf.Core.Learning.Paper.Algebra;
+using Slf.Core.Maps;
 
 namespace Slf.Core.Learning.Street.Model;
 
 /// <summary>
 /// A term for each place that was proven to have changed. The field's shadow saturates, so it cannot add much to a link
-/// that is already blocked, as a new obstacle beside the road does. A disc's place, size and loss are fitted with the rest
-/// of the model, and its loss goes to zero where the field explains the change as well.
+/// that is already blocked, as a new obstacle beside the road does. A disc's place, size and loss are fitted with the
+/// rest of the model, and its loss goes to zero where the field explains the change as well.
 /// </summary>
 internal sealed class Blockages
 {
+    /// <summary>Every link is tested against every disc, so more discs would slow each training step.</summary>
     public const int Capacity = 8;
 
-    private const float LeastRadiusPixels = 0.5f,
-        MostRadiusPixels = 16;
+    /// <summary>A smaller disc would slip between links, and get no gradient to grow by.</summary>
+    private const float LeastRadiusPixels = 0.5f;
 
-    /// <summary>Curvature added to that of x, y, radius and loss, so that a batch with few crossing links moves a disc little.</summary>
+    /// <summary>Anything larger is a change of the buildings, which the field learns better.</summary>
+    private const float MostRadiusPixels = 16;
+
+    /// <summary>
+    /// Curvature added to that of x, y, radius and loss, so that a batch with few crossing links moves a disc little.
+    /// </summary>
     private static readonly Vector128<float> Damping = Vector128.Create(400f, 400, 400, 8);
 
     private readonly Blockage[] _discs = new Blockage[Capacity];
-    private readonly Vector128<float>[] _gradient = new Vector128<float>[Capacity],
-        _curvature = new Vector128<float>[Capacity];
+    private readonly Vector128<float>[] _gradient = new Vector128<float>[Capacity];
+    private readonly Vector128<float>[] _curvature = new Vector128<float>[Capacity];
     private int _count;
 
     public ReadOnlySpan<Blockage> All => _discs.AsSpan(0, _count);
 
-    public static float LossDb(ReadOnlySpan<Blockage> discs, in Link link)
-    {
-        float lossDb = 0;
-        foreach (ref readonly Blockage disc in discs)
-        {
-            lossDb += disc.LossDb * disc.Cover(link);
-        }
-
-        return lossDb;
-    }
-
-    /// <summary>The disc that a change falls on, if one does: the same obstacle has grown, moved a little or gone.</summary>
+    /// <summary>
+    /// The disc that a change falls on, if one does: the same obstacle has grown, moved a little or gone.
+    /// </summary>
     private int IndexAt(float x, float y)
     {
         for (int i = 0; i < _count; i++)
@@ -52,7 +49,9 @@ internal sealed class Blockages
         return -1;
     }
 
-    /// <summary>Gives a changed place its term. In a full table it takes the place of the one that matters least.</summary>
+    /// <summary>
+    /// Gives a changed place its term. In a full table it takes the place of the one that matters least.
+    /// </summary>
     public void Add(in Blockage disc)
     {
         if (IndexAt(disc.X, disc.Y) is >= 0 and int same)
@@ -104,7 +103,8 @@ internal sealed class Blockages
                 Math.Clamp(radius - step[2], LeastRadiusPixels, MostRadiusPixels),
                 lossDb - step[3]
             );
-            _gradient[i] = _curvature[i] = Vector128<float>.Zero;
+            _gradient[i] = Vector128<float>.Zero;
+            _curvature[i] = Vector128<float>.Zero;
         }
     }
 
@@ -114,7 +114,7 @@ internal sealed class Blockages
         writer.WriteAll(All);
     }
 
-    public void Load(BinaryReader reader)
+    public void Load(StateReader reader)
     {
         _count = reader.ReadCount(Capacity);
         reader.ReadWithin(

@@ -3,28 +3,33 @@ using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using Slf.Core.Geometry;
 using Slf.Core.Kernels;
-using Slf.Core.Learning.Paper.Algebra;
 
 namespace Slf.Core.Learning.Street.Model;
 
 /// <summary>
 /// What a link gains or loses by where it ends, on a coarse lattice. A node's four terms multiply
-/// (1, u, u cos θ, u sin θ), with u the link's saturation and θ its bearing from that end. The first is the tiles' local
-/// band. The others say that a shadowed signal leaves a place more easily one way than another, and stay on the unit.
+/// (1, u, u cos θ, u sin θ), with u the link's saturation and θ its bearing from that end. The first is the tiles'
+/// local band. The others say that a shadowed signal leaves a place more easily one way than another, and stay on the
+/// unit.
 /// </summary>
 internal sealed class EndTerms
 {
-    /// <summary>Nodes stand on the centre of every fourth pixel, so that a band sampled at pixel centres loses nothing.</summary>
+    /// <summary>
+    /// Nodes stand on the centre of every fourth pixel, so that a band sampled at pixel centres loses nothing.
+    /// </summary>
     public const int CellPixels = 4;
 
     private const int NodesAcrossTile = TileKey.Size / CellPixels;
 
+    /// <summary>
+    /// Each term counts as if so many links had shown it to be zero. Less follows small places, and their noise too.
+    /// </summary>
     private static readonly Vector128<float> Ridge = Vector128.Create(8f, 20, 12, 12);
 
-    private readonly int _tileColumns,
-        _stride;
-    private readonly Vector128<float>[] _terms,
-        _gradient;
+    private readonly int _tileColumns;
+    private readonly int _stride;
+    private readonly Vector128<float>[] _terms;
+    private readonly Vector128<float>[] _gradient;
     private readonly float[] _links;
 
     public EndTerms(PixelGrid grid)
@@ -32,7 +37,9 @@ internal sealed class EndTerms
         _tileColumns = grid.TileColumns;
         _stride = grid.Width / CellPixels + 1;
         int nodes = _stride * (grid.Height / CellPixels + 1);
-        (_terms, _gradient, _links) = (new Vector128<float>[nodes], new Vector128<float>[nodes], new float[nodes]);
+        _terms = new Vector128<float>[nodes];
+        _gradient = new Vector128<float>[nodes];
+        _links = new float[nodes];
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -85,7 +92,7 @@ internal sealed class EndTerms
         }
     }
 
-    public void Load(BinaryReader reader, ReadOnlySpan<bool> tiles)
+    public void Load(StateReader reader, ReadOnlySpan<bool> tiles)
     {
         for (int tile = 0; tile < tiles.Length; tile++)
         {

@@ -3,42 +3,22 @@ using System.Runtime.Intrinsics;
 using Slf.Core.Geometry;
 using Slf.Core.Kernels;
 using Slf.Core.Learning.Street.Memory;
+using Slf.Core.Maps;
 
 namespace Slf.Core.Learning.Street.Model;
-
-/// <summary>The model's view of one link, with what its gradient needs.</summary>
-internal struct LinkEvaluation
-{
-    public ShadowingBasis Basis;
-    public Bilinear TxSpot,
-        RxSpot;
-
-    /// <summary>What the sender's end terms multiply. The receiver's bearing is the opposite.</summary>
-    public Vector128<float> EndFeatures;
-    public Vector128<float> RadioFeatures;
-    public float Saturation;
-
-    /// <summary>The derivative of the loss with respect to the field's integral.</summary>
-    public float FieldSlope;
-
-    /// <summary>The distance law, the shadow, the local terms and the blockages: what tiles give.</summary>
-    public float TileLossDb;
-
-    /// <summary>That, with the other end terms and the radios.</summary>
-    public float LossDb;
-}
 
 /// <summary>
 /// The street model's parameters, and the step that fits them to a batch of links:
 ///
 ///     z = ∫ field dl / A,   u = z / (1 + z)
-///     loss = window(log length, u) + ends(tx) + ends(rx) + blockages + radio(tx) + radio(rx)
+///     loss = shadowing(log length, u) + ends(tx) + ends(rx) + blockages + radio(tx) + radio(rx)
 ///
 /// Priors are stated for links about 35 pixels long, and are rescaled to the mean length of the links in memory, so
 /// that they mean the same at any pixel size.
 /// </summary>
-internal sealed class LinkFit(PixelGrid grid)
+internal sealed class LinkFit
 {
+    /// <summary>The link length that the priors below are stated for.</summary>
     private const float UsualLengthPixels = 35;
 
     /// <summary>The length of typical building, at the usual scale, that gives half the saturated shadow.</summary>
@@ -50,30 +30,63 @@ internal sealed class LinkFit(PixelGrid grid)
     /// <summary>How much less a link that grazes a corner is trusted.</summary>
     private const float GrazingDistrust = 4;
 
-    /// <summary>The weights in <see cref="FieldStep"/>'s penalty, at the usual scale.</summary>
-    private const float Ridge = 10,
-        Road = 100,
-        Smooth = 30,
-        Edge = 10;
-    private const float FieldRate = 0.12f,
-        TermRate = 0.2f,
-        WindowRate = 0.3f;
+    /// <summary>
+    /// Pulls a pixel to its prior. More needs fewer links for a plausible map, but flattens real buildings. This and
+    /// the next three are the weights of <see cref="FieldStep"/>'s penalty, at the usual scale.
+    /// </summary>
+    private const float RidgeWeight = 10;
 
-    /// <summary>Only the part of an error beyond this, which the robust loss would ignore, moves a gain at once.</summary>
+    /// <summary>
+    /// Pulls a pixel that vehicles drive on to zero. More clears streets sooner, but lets a position error cut into a
+    /// building.
+    /// </summary>
+    private const float RoadWeight = 100;
+
+    /// <summary>Ties a pixel to its neighbours. More fills the gaps between links, but blurs walls.</summary>
+    private const float SmoothWeight = 30;
+
+    /// <summary>Evens out a block without blurring its walls. More loses small buildings and alleys.</summary>
+    private const float EdgeWeight = 10;
+
+    /// <summary>
+    /// Step sizes at full scale. Larger ones converge in fewer batches, but leave more of the last batch in the map.
+    /// </summary>
+    private const float FieldRate = 0.12f;
+    private const float TermRate = 0.2f;
+    private const float ShadowingRate = 0.3f;
+
+    /// <summary>
+    /// Only the part of an error beyond this, which the robust loss would ignore, moves a gain at once.
+    /// </summary>
     private const float GainJumpSigmas = 2;
 
-    private readonly float _leastLengthPixels = (float)(1 / grid.PixelMetres);
+    private readonly float _leastLengthPixels;
+    private readonly LineWindow _evaluatedPath;
+    private readonly LineWindow _trainedPath;
 
-    /// <summary>A pixel that vehicles drive on is free space only if a street is wide enough to fill it: the weight fades out from 6 to 12 m.</summary>
-    private readonly float _road = Road * (float)Math.Clamp(2 - grid.PixelMetres / 6, 0, 1);
-    private double _lengthSum,
-        _logLengthSum,
-        _lossSum;
+    /// <summary>
+    /// A pixel that vehicles drive on is free space only if a street is wide enough to fill it: the weight fades out
+    /// from 6 to 12 m.
+    /// </summary>
+    private readonly float _roadWeight;
+    private double _lengthSum;
+    private double _logLengthSum;
+    private double _lossSum;
     private float _usualLossDb;
 
-    public LossField Field { get; } = new(grid);
+    public LinkFit(PixelGrid grid)
+    {
+        Field = new LossField(grid);
+        Ends = new EndTerms(grid);
+        _evaluatedPath = Field.NewPath();
+        _trainedPath = Field.NewPath();
+        _leastLengthPixels = (float)(1 / grid.PixelMetres);
+        _roadWeight = RoadWeight * (float)Math.Clamp(2 - grid.PixelMetres / 6, 0, 1);
+    }
 
-    public EndTerms Ends { get; } = new(grid);
+    public LossField Field { get; }
+
+    public EndTerms Ends { get; }
 
     public RadioTable Senders { get; } = new();
 
@@ -88,7 +101,9 @@ internal sealed class LinkFit(PixelGrid grid)
     /// <summary>How many links are counted in.</summary>
     public int Links { get; private set; }
 
-    /// <summary>The mean of log10 of the links' length in pixels, from which the window measures lengths.</summary>
+    /// <summary>
+    /// The mean of log10 of the links' length in pixels, from which the shadowing model measures lengths.
+    /// </summary>
     public float UsualLogLength { get; private set; } = MathF.Log10(UsualLengthPixels);
 
     /// <summary>z for each unit of the field's integral.</summary>
@@ -111,17 +126,22 @@ internal sealed class LinkFit(PixelGrid grid)
         _logLengthSum += weight * LogLength(link.LengthPixels);
     }
 
-    public void Evaluate(in StoredLink stored, out LinkEvaluation fitted)
+    public void Evaluate(in StoredLink link, out LinkEvaluation fitted) => Evaluate(link, _evaluatedPath, out fitted);
+
+    /// <summary>Evaluates a link, and leaves the pixels that it crosses in <paramref name="path"/>.</summary>
+    private void Evaluate(in StoredLink stored, LineWindow path, out LinkEvaluation fitted)
     {
         Link link = stored.Link;
+        path.Trace(link.TxX, link.TxY, link.RxX, link.RxY);
         float length = link.LengthPixels;
         float logLength = LogLength(length) - UsualLogLength;
         fitted.TxSpot = Ends.Spot(link.TxX, link.TxY);
         fitted.RxSpot = Ends.Spot(link.RxX, link.RxY);
-        float open = 1 / (1 + Field.Integrate(link) * FieldScale);
-        float u = fitted.Saturation = 1 - open;
+        float open = 1 / (1 + Field.Integrate(path) * FieldScale);
+        float u = 1 - open;
+        fitted.Saturation = u;
         fitted.Basis = new ShadowingBasis(logLength, u);
-        float windowDb = fitted.Basis.Weigh(Shadowing.Weights, out float slopeDb);
+        float shadowingDb = fitted.Basis.Weigh(Shadowing.Weights, out float slopeDb);
 
         Vector128<float> bearing =
             Vector128.Create(0, length, link.RxX - link.TxX, link.RxY - link.TxY) / float.MaxNative(length, 1e-3f);
@@ -129,12 +149,12 @@ internal sealed class LinkFit(PixelGrid grid)
         float shadowedEndsDb = Vector128.Sum(ends * bearing);
         fitted.EndFeatures = Vector128.CreateScalar(1f) + bearing * u;
 
-        float above = float.ClampNative((windowDb - _usualLossDb) * (1 / BendDb), -3, 3);
+        float above = float.ClampNative((shadowingDb - _usualLossDb) * (1 / BendDb), -3, 3);
         fitted.RadioFeatures = Vector128.Create(1, above * 0.7f, (above * above - 1) * 0.25f, 0);
         float radiosDb = Vector128.Sum((Senders[stored.TxRadio] + Receivers[stored.RxRadio]) * fitted.RadioFeatures);
 
         fitted.FieldSlope = float.MaxNative(slopeDb + shadowedEndsDb, 0) * open * open * FieldScale;
-        fitted.TileLossDb = windowDb + ends[0] + Blockages.LossDb(Blockages.All, link);
+        fitted.TileLossDb = shadowingDb + ends[0] + Blockage.TotalLossDb(Blockages.All, link);
         fitted.LossDb = fitted.TileLossDb + u * shadowedEndsDb + radiosDb;
     }
 
@@ -148,15 +168,15 @@ internal sealed class LinkFit(PixelGrid grid)
     /// <summary>Adds one link's gradient to the batch.</summary>
     public void AddGradient(in StoredLink link, bool withCurvature)
     {
-        Evaluate(link, out LinkEvaluation fitted);
+        Evaluate(link, _trainedPath, out LinkEvaluation fitted);
         float residualDb = Noise.Residual(link, fitted.LossDb);
-        Noise.AddGradient(link, fitted.LossDb, residualDb);
+        Noise.AddResidual(link, fitted.LossDb, residualDb);
         _lossSum += fitted.TileLossDb;
 
         // A link that grazes a corner swings with a metre of position error, so it is trusted less.
         float u = fitted.Saturation;
         float errorDb = -residualDb / (1 + GrazingDistrust * u * (1 - u) * (1 - u));
-        Field.AddGradient(errorDb * fitted.FieldSlope);
+        Field.AddGradient(_trainedPath, errorDb * fitted.FieldSlope);
         Ends.AddGradient(fitted.TxSpot, fitted.EndFeatures * errorDb);
         Ends.AddGradient(fitted.RxSpot, Opposite(fitted.EndFeatures) * errorDb);
         Senders.AddGradient(link.TxRadio, fitted.RadioFeatures * errorDb);
@@ -169,8 +189,8 @@ internal sealed class LinkFit(PixelGrid grid)
         }
     }
 
-    /// <summary>Steps every parameter against the gradient of the links pushed since the last step.</summary>
-    /// <param name="batchLinks">How many links were pushed.</param>
+    /// <summary>Steps every parameter against the gradient of the links added since the last step.</summary>
+    /// <param name="batchLinks">How many links were added.</param>
     /// <param name="stepScale">The step size, from 0 to 1.</param>
     public void Step(int batchLinks, float stepScale)
     {
@@ -178,32 +198,35 @@ internal sealed class LinkFit(PixelGrid grid)
         float pixel = FieldScale * HalfShadowPixels;
         var penalty = new FieldPenalty(
             LossField.Unknown,
-            Ridge * pixel * pixel,
-            _road,
-            Smooth * Smoothing,
-            Edge * Smoothing * pixel
+            RidgeWeight * pixel * pixel,
+            _roadWeight,
+            SmoothWeight * Smoothing,
+            EdgeWeight * Smoothing * pixel
         );
-        Shadowing.Step(Links, dataScale, WindowRate * stepScale);
+        Shadowing.Step(Links, dataScale, ShadowingRate * stepScale);
         Field.Step(dataScale, penalty, FieldRate * stepScale);
         Ends.Step(Field.Touched, dataScale, TermRate * stepScale);
-        Shadowing.ShiftLevel(
-            Senders.Step(dataScale, TermRate * stepScale) + Receivers.Step(dataScale, TermRate * stepScale)
-        );
-        Blockages.Step(WindowRate * stepScale);
+        float sendersShiftDb = Senders.Step(dataScale, TermRate * stepScale);
+        float receiversShiftDb = Receivers.Step(dataScale, TermRate * stepScale);
+        Shadowing.ShiftLevel(sendersShiftDb + receiversShiftDb);
+        Blockages.Step(ShadowingRate * stepScale);
         Noise.Step();
         Rescale((float)(_lossSum / batchLinks), stepScale);
         _lossSum = 0;
     }
 
-    /// <summary>Moves the level so that the model passes through the median of its first few links, any of which may be wild.</summary>
-    public void Begin(ReadOnlySpan<StoredLink> links)
+    /// <summary>
+    /// Moves the level so that the model passes through the median of its first few links, any of which may be wild.
+    /// </summary>
+    public void InitialiseLevel(ReadOnlySpan<StoredLink> links)
     {
-        Span<float> errorsDb = stackalloc float[links.Length],
-            lossesDb = stackalloc float[links.Length];
+        Span<float> errorsDb = stackalloc float[links.Length];
+        Span<float> lossesDb = stackalloc float[links.Length];
         for (int i = 0; i < links.Length; i++)
         {
             Evaluate(links[i], out LinkEvaluation fitted);
-            (errorsDb[i], lossesDb[i]) = (links[i].LossDb - fitted.LossDb, links[i].LossDb);
+            errorsDb[i] = links[i].LossDb - fitted.LossDb;
+            lossesDb[i] = links[i].LossDb;
         }
 
         errorsDb.Sort();
@@ -212,7 +235,10 @@ internal sealed class LinkFit(PixelGrid grid)
         _usualLossDb = lossesDb[links.Length / 2];
     }
 
-    /// <summary>Lets a new link's radios take their share of its error at once. Gains can be tens of dB, which clipped steps take long to reach.</summary>
+    /// <summary>
+    /// Lets a new link's radios take their share of its error at once. Gains can be tens of dB, which clipped steps
+    /// take long to reach.
+    /// </summary>
     public void InitialiseGains(in StoredLink link, float errorDb)
     {
         float excessDb =
@@ -233,7 +259,7 @@ internal sealed class LinkFit(PixelGrid grid)
     }
 
     /// <summary>Reads the parameters. The caller then counts the remembered links in.</summary>
-    public void Load(BinaryReader reader)
+    public void Load(StateReader reader)
     {
         UsualLogLength = reader.ReadWithin(-10, 10);
         _usualLossDb = reader.ReadWithin(-StateIo.Largest, StateIo.Largest);
@@ -254,7 +280,9 @@ internal sealed class LinkFit(PixelGrid grid)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private float LogLength(float pixels) => MathF.Log(float.MaxNative(pixels, _leastLengthPixels)) * (1 / 2.3025851f);
 
-    /// <summary>Lets the reference length and loss follow the memory, no faster than the other parameters can follow them.</summary>
+    /// <summary>
+    /// Lets the reference length and loss follow the memory, no faster than the other parameters can follow them.
+    /// </summary>
     private void Rescale(float batchLossDb, float stepScale)
     {
         float follow = 0.2f * stepScale;

@@ -1,6 +1,5 @@
 using Slf.Core.Geometry;
 using Slf.Core.Kernels;
-using Slf.Core.Learning.Paper.Algebra;
 
 namespace Slf.Core.Learning.Street.Model;
 
@@ -11,20 +10,28 @@ namespace Slf.Core.Learning.Street.Model;
 /// </summary>
 internal sealed class LossField
 {
-    /// <summary>Where no vehicle has been and no link has passed, a town more likely has a building than a street.</summary>
+    /// <summary>
+    /// Where no vehicle has been and no link has passed, a town more likely has a building than a street.
+    /// </summary>
     public const float Unknown = 0.8f;
 
     private readonly PixelGrid _grid;
     private readonly int _stride;
-    private readonly LineWindow _window;
+    private readonly LineWindow _countedPath;
 
     /// <summary>Has a row to spare above and below, so that every pixel has four neighbours.</summary>
     private readonly float[] _paddedField;
-    private readonly float[] _gradient,
-        _drift,
-        _power,
-        _visits,
-        _evidence;
+    private readonly float[] _gradient;
+
+    /// <summary>The running means of each pixel's gradient and of its square, which set the size of its step.</summary>
+    private readonly float[] _drift;
+    private readonly float[] _power;
+
+    /// <summary>How many remembered links end in each pixel.</summary>
+    private readonly float[] _visits;
+
+    /// <summary>The length of remembered links in each pixel, in pixels.</summary>
+    private readonly float[] _evidence;
     private readonly bool[] _touched;
 
     public LossField(PixelGrid grid)
@@ -33,17 +40,15 @@ internal sealed class LossField
 
         // Rows a power of two apart would fight for the same cache sets.
         _stride = grid.Width + 16;
-        _window = new LineWindow(grid.Width, grid.Height, _stride);
+        _countedPath = NewPath();
         _paddedField = new float[_stride * (grid.Height + 2)];
         Array.Fill(_paddedField, Unknown);
         int pixels = _stride * grid.Height;
-        (_gradient, _drift, _power, _visits, _evidence) = (
-            new float[pixels],
-            new float[pixels],
-            new float[pixels],
-            new float[pixels],
-            new float[pixels]
-        );
+        _gradient = new float[pixels];
+        _drift = new float[pixels];
+        _power = new float[pixels];
+        _visits = new float[pixels];
+        _evidence = new float[pixels];
         _touched = new bool[grid.TileColumns * grid.TileRows];
     }
 
@@ -59,21 +64,22 @@ internal sealed class LossField
     /// <summary>Taking links away again leaves rounding errors, which must not count as evidence.</summary>
     public float EvidenceAt(int x, int y) => _evidence[y * _stride + x] is > 0.01f and float links ? links : 0;
 
-    /// <summary>Integrates the field along a link, in pixels, and makes it the link that <see cref="AddGradient"/> acts on.</summary>
-    public float Integrate(in Link link)
-    {
-        _window.Trace(link.TxX, link.TxY, link.RxX, link.RxY);
-        return _window.Integrate(Field);
-    }
+    /// <summary>A buffer for the pixels that one link crosses. Its owner traces a link into it.</summary>
+    public LineWindow NewPath() => new(_grid.Width, _grid.Height, _stride);
 
-    /// <summary>Adds the gradient of the cost with respect to the last link's integral.</summary>
-    public void AddGradient(float gradient) => _window.Spread(_gradient, gradient);
+    /// <summary>Integrates the field along a traced link, with lengths in pixels.</summary>
+    public float Integrate(LineWindow path) => path.Integrate(Field);
 
-    /// <summary>Counts a link as evidence along its length, and its ends as road; a negative weight takes it away again.</summary>
+    /// <summary>Adds the gradient of the cost with respect to a traced link's integral.</summary>
+    public void AddGradient(LineWindow path, float gradient) => path.Spread(_gradient, gradient);
+
+    /// <summary>
+    /// Counts a link as evidence along its length, and its ends as road; a negative weight takes it away again.
+    /// </summary>
     public void Count(in Link link, float weight)
     {
-        _window.Trace(link.TxX, link.TxY, link.RxX, link.RxY);
-        _window.Spread(_evidence, weight);
+        _countedPath.Trace(link.TxX, link.TxY, link.RxX, link.RxY);
+        _countedPath.Spread(_evidence, weight);
         Visit(link.TxX, link.TxY, weight);
         Visit(link.RxX, link.RxY, weight);
         Touch(link);
@@ -131,8 +137,8 @@ internal sealed class LossField
         for (int i = 0; i < samples; i++)
         {
             float along = (i + 0.5f) / samples;
-            int x = (int)float.Lerp(link.TxX, link.RxX, along),
-                y = (int)float.Lerp(link.TxY, link.RxY, along);
+            int x = (int)float.Lerp(link.TxX, link.RxX, along);
+            int y = (int)float.Lerp(link.TxY, link.RxY, along);
             float value = ValueAt(x, y);
             float around = (ValueAt(x - 1, y) + ValueAt(x + 1, y) + ValueAt(x, y - 1) + ValueAt(x, y + 1)) / 4;
 
@@ -156,7 +162,7 @@ internal sealed class LossField
     }
 
     /// <summary>Reads the field alone. The evidence follows from the remembered links.</summary>
-    public void Load(BinaryReader reader)
+    public void Load(StateReader reader)
     {
         for (int tile = 0; tile < _touched.Length; tile++)
         {
@@ -186,17 +192,22 @@ internal sealed class LossField
     {
         const float Reach = EndTerms.CellPixels + 1;
         int pieces = 1 + (int)(link.LengthPixels / (TileKey.Size / 4));
-        float x = link.TxX,
-            y = link.TxY,
-            stepX = (link.RxX - x) / pieces,
-            stepY = (link.RxY - y) / pieces;
-        for (int piece = 0; piece < pieces; piece++, x += stepX, y += stepY)
+        float x = link.TxX;
+        float y = link.TxY;
+        float stepX = (link.RxX - x) / pieces;
+        float stepY = (link.RxY - y) / pieces;
+        for (int piece = 0; piece < pieces; piece++)
         {
-            int left = TileOf(float.MinNative(x, x + stepX) - Reach, _grid.TileColumns),
-                right = TileOf(float.MaxNative(x, x + stepX) + Reach, _grid.TileColumns);
+            int left = TileOf(float.MinNative(x, x + stepX) - Reach, _grid.TileColumns);
+            int right = TileOf(float.MaxNative(x, x + stepX) + Reach, _grid.TileColumns);
             int top = TileOf(float.MinNative(y, y + stepY) - Reach, _grid.TileRows) * _grid.TileColumns;
             int bottom = TileOf(float.MaxNative(y, y + stepY) + Reach, _grid.TileRows) * _grid.TileColumns;
-            _touched[top + left] = _touched[top + right] = _touched[bottom + left] = _touched[bottom + right] = true;
+            _touched[top + left] = true;
+            _touched[top + right] = true;
+            _touched[bottom + left] = true;
+            _touched[bottom + right] = true;
+            x += stepX;
+            y += stepY;
         }
 
         static int TileOf(float pixel, int tiles) =>

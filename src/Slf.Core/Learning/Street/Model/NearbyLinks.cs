@@ -1,6 +1,5 @@
 using System.Runtime.Intrinsics;
 using Slf.Core.Kernels;
-using Slf.Core.Learning.Paper.Algebra;
 using Slf.Core.Learning.Street.Memory;
 
 namespace Slf.Core.Learning.Street.Model;
@@ -13,6 +12,9 @@ internal sealed class NearbyLinks(LinkMemory memory, LinkFit fit)
 {
     public const int Choices = 12;
 
+    /// <summary>
+    /// A short reach follows fine detail where links are dense. A long one averages where they are sparse.
+    /// </summary>
     private static readonly float[] ReachesPixels = [2, 6, 18];
 
     private readonly int[] _slots = new int[Kriging.MostPoints];
@@ -43,7 +45,10 @@ internal sealed class NearbyLinks(LinkMemory memory, LinkFit fit)
         return (estimate[Choice % 4], unexplained[Choice % 4]);
     }
 
-    /// <summary><see cref="Correct"/> for every choice. False, with nothing written, if a link with the very same ends is remembered.</summary>
+    /// <summary>
+    /// <see cref="Correct"/> for every choice. False, with nothing written, if a link with the very same ends is
+    /// remembered.
+    /// </summary>
     public bool TryCorrectAll(in StoredLink link, Span<float> correctionsDb, Span<float> unexplained)
     {
         int count = Gather(link);

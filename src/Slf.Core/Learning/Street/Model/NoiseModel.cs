@@ -14,8 +14,8 @@ internal sealed class NoiseModel
     /// <summary>The root mean square of a unit normal clipped at two sigmas.</summary>
     private const float ClippedNormalRms = 0.96f;
 
-    private float _squares,
-        _links;
+    private float _squares;
+    private float _links;
 
     public float SigmaDb { get; set; } = 10;
 
@@ -30,7 +30,7 @@ internal sealed class NoiseModel
 
     /// <summary>Counts a residual towards the next <see cref="Step"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void AddGradient(in StoredLink link, float predictedDb, float residualDb)
+    public void AddResidual(in StoredLink link, float predictedDb, float residualDb)
     {
         // Of a censored link only the expected square is known: σ² + bound x expected excess.
         float limit = ClipSigmas * SigmaDb;
@@ -44,7 +44,8 @@ internal sealed class NoiseModel
     {
         float measuredDb = MathF.Sqrt(Math.Max(_squares, 0) / Math.Max(_links, 1)) / ClippedNormalRms;
         SigmaDb = Math.Clamp(float.Lerp(SigmaDb, measuredDb, 0.2f), LeastSigmaDb, 100);
-        _squares = _links = 0;
+        _squares = 0;
+        _links = 0;
     }
 
     /// <summary>

@@ -2,22 +2,27 @@ using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using Slf.Core.Kernels;
-using Slf.Core.Learning.Paper.Algebra;
 using Slf.Core.Reports;
 
 namespace Slf.Core.Learning.Street.Model;
 
 /// <summary>
-/// What each named radio in one role, sending or receiving, adds to a link's loss. A slot's terms multiply (1, s, s², 0),
-/// with s how far the link's loss lies above the usual: a gain, and the bend of a receiver that is uncalibrated or reads
-/// its own noise floor. Slot 0 is every radio without a name, and adds nothing.
+/// What each named radio in one role, sending or receiving, adds to a link's loss. A slot's terms multiply (1, s, s²,
+/// 0), with s how far the link's loss lies above the usual: a gain, and the bend of a receiver that is uncalibrated or
+/// reads its own noise floor. Slot 0 is every radio without a name, and adds nothing.
 /// </summary>
 internal sealed class RadioTable
 {
     /// <summary>Station ids rotate, so the table is bounded, and the radios heard longest ago make room.</summary>
     public const int Capacity = 8192;
 
+    /// <summary>
+    /// A gain counts as if so many links had shown it to be zero. Less calibrates a radio sooner, and learns its fading
+    /// too.
+    /// </summary>
     private const float GainRidge = 3;
+
+    /// <summary>A bend needs hundreds of links, or it would take up what the map should learn.</summary>
     private static readonly Vector128<float> Ridge = Vector128.Create(GainRidge, 300, 300, 1);
 
     private readonly Dictionary<ulong, ushort> _slots = new(Capacity);
@@ -90,7 +95,9 @@ internal sealed class RadioTable
             {
                 _slots.Remove(_ids[slot]);
                 _links[0] += _links[slot];
-                (_ids[slot], _terms[slot], _links[slot]) = (0, Vector128<float>.Zero, 0);
+                _ids[slot] = 0;
+                _terms[slot] = Vector128<float>.Zero;
+                _links[slot] = 0;
             }
         }
 
@@ -107,8 +114,8 @@ internal sealed class RadioTable
     public void AddGradient(int slot, Vector128<float> gradient) => _gradient[slot] += gradient;
 
     /// <summary>
-    /// Steps every radio. Adding a constant to all gains and taking it from pl0 changes no fit, so the gains are kept at a
-    /// mean of zero, which makes an unknown radio an average one. Returns the dB that pl0 must gain for it.
+    /// Steps every radio. Adding a constant to all gains and taking it from pl0 changes no fit, so the gains are kept
+    /// at a mean of zero, which makes an unknown radio an average one. Returns the dB that pl0 must gain for it.
     /// </summary>
     public float Step(float dataScale, float rate)
     {
@@ -133,12 +140,14 @@ internal sealed class RadioTable
         return shiftDb;
     }
 
-    /// <summary>Updates <see cref="GainVariance"/>, and returns the count of links with a name and their mean gain.</summary>
+    /// <summary>
+    /// Updates <see cref="GainVariance"/>, and returns the count of links with a name and their mean gain.
+    /// </summary>
     public (float Links, float MeanDb) Measure()
     {
-        float links = 1e-6f,
-            sum = 0,
-            squares = 0;
+        float links = 1e-6f;
+        float sum = 0;
+        float squares = 0;
         for (int slot = 1; slot < _used; slot++)
         {
             float gainDb = _terms[slot][0];
@@ -159,7 +168,7 @@ internal sealed class RadioTable
         writer.WriteAll<Vector128<float>>(_terms.AsSpan(1.._used));
     }
 
-    public void Load(BinaryReader reader)
+    public void Load(StateReader reader)
     {
         _used = 1 + reader.ReadCount(Capacity - 1);
         reader.ReadAll(_ids.AsSpan(1.._used));

@@ -6,9 +6,9 @@ using Slf.Core.Kernels;
 namespace Slf.Core.Learning.Street.Model;
 
 /// <summary>
-/// The 20 features of a link that <see cref="ShadowingModel"/> weighs: (1, l, u, 0), then u κ((l, u), centre) for 4 x 4 centres.
-/// l is log10 of the link's length less the usual, and u its saturation. The RBF kernel is a product of one bell in l
-/// and one in u, so eight exponentials give all sixteen values.
+/// The 20 features of a link that <see cref="ShadowingModel"/> weighs: (1, l, u, 0), then u κ((l, u), centre) for 4 x 4
+/// centres. l is log10 of the link's length less the usual, and u its saturation. The RBF kernel is a product of one
+/// bell in l and one in u, so eight exponentials give all sixteen values.
 /// </summary>
 internal readonly struct ShadowingBasis
 {
@@ -18,9 +18,9 @@ internal readonly struct ShadowingBasis
     public const float LengthWidth = 0.4f;
     public const float SaturationWidth = 0.25f;
 
-    private readonly Vector128<float> _law,
-        _lengthBells,
-        _saturationBells;
+    private readonly Vector128<float> _law;
+    private readonly Vector128<float> _lengthBells;
+    private readonly Vector128<float> _saturationBells;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ShadowingBasis(float logLength, float saturation)

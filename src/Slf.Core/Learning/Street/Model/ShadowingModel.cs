@@ -1,5 +1,4 @@
 using Slf.Core.Kernels;
-using Slf.Core.Learning.Paper.Algebra;
 
 namespace Slf.Core.Learning.Street.Model;
 
@@ -10,6 +9,7 @@ namespace Slf.Core.Learning.Street.Model;
 /// </summary>
 internal sealed class ShadowingModel
 {
+    /// <summary>The candidates for r, in dB. A larger one follows the site better, and needs more links.</summary>
     public static readonly float[] Radii = [0, 4, 8, 16, 32];
 
     private const int Size = ShadowingBasis.Size;
@@ -19,8 +19,12 @@ internal sealed class ShadowingModel
     /// <summary>A divides the field, so it must stay positive even where there is nothing to shadow a link.</summary>
     private const float LeastSaturationDb = 1;
 
-    /// <summary>The level is free. A is held near its prior: left free, it grows to escape the field's penalty and overfits.</summary>
+    /// <summary>
+    /// The level is free. A is held near its prior: left free, it grows to escape the field's penalty and overfits.
+    /// </summary>
     private static readonly float[] Pull = [1e-4f, 3, 90, 1, .. Enumerable.Repeat(30, Size - Kernel)];
+
+    /// <summary>90 dB at the usual length, the exponent of free space, and a full shadow of 30 dB.</summary>
     private static readonly float[] Prior = [90, 20, 30, .. new float[Size - Law]];
 
     /// <summary>The weights before projection.</summary>
@@ -50,7 +54,9 @@ internal sealed class ShadowingModel
 
     public void AddGradient(in ShadowingBasis basis, float errorDb) => basis.AddTo(_gradient, errorDb);
 
-    /// <summary>Adds a link to the curvature. A sample of each batch is enough: it sets the step, not where steps lead.</summary>
+    /// <summary>
+    /// Adds a link to the curvature. A sample of each batch is enough: it sets the step, not where steps lead.
+    /// </summary>
     public void AddCurvature(in ShadowingBasis basis)
     {
         Span<float> features = stackalloc float[Size];
@@ -72,8 +78,9 @@ internal sealed class ShadowingModel
         {
             // The gradient was taken at the projected weights; the curvature carries it over to the free ones.
             step[i] = _gradient[i] * dataScale + Pull[i] * (_free[i] - Prior[i]);
-            for (int j = 0, at = i * Size; j < Size; j++, at++)
+            for (int j = 0; j < Size; j++)
             {
+                int at = i * Size + j;
                 _gram[at] += blend * (_batchGram[at] / sampled - _gram[at]) + 1e-20f;
                 curvature[at] = (double)_gram[at] * links;
                 step[i] += curvature[at] * (_free[j] - used[j]);
@@ -105,7 +112,7 @@ internal sealed class ShadowingModel
         writer.WriteAll<float>(_candidates);
     }
 
-    public void Load(BinaryReader reader)
+    public void Load(StateReader reader)
     {
         Choice = reader.ReadCount(Radii.Length - 1);
         reader.ReadWithin(_free, -StateIo.Largest, StateIo.Largest);

@@ -1,11 +1,14 @@
 using Slf.Core.Learning.Street.Change;
 using Slf.Core.Learning.Street.Memory;
 using Slf.Core.Learning.Street.Model;
-using Slf.Core.Learning.Street.Uncertainty;
+using Slf.Core.Maps;
 
 namespace Slf.Core.Learning.Street.Training;
 
-/// <summary>Lets links into the memory and out again, and keeps in step with it all that counts them: the fit, the index and the holdout.</summary>
+/// <summary>
+/// Lets links into the memory and out again, and keeps in step with it all that counts them: the fit, the index and the
+/// holdout.
+/// </summary>
 internal sealed class LinkIntake(
     LinkMemory memory,
     LinkFit fit,
@@ -14,6 +17,7 @@ internal sealed class LinkIntake(
     Func<int, int, float> evidenceAt
 )
 {
+    /// <summary>Few enough that a request never waits long behind them.</summary>
     private const int ReleasesPerSlice = 64;
 
     private readonly Holdout _holdout = new(memory);
@@ -128,7 +132,9 @@ internal sealed class LinkIntake(
         return before - memory.Count;
     }
 
-    /// <summary>Drops the radios heard longest ago from a full table. Their links stay, with the gain taken out of the loss.</summary>
+    /// <summary>
+    /// Drops the radios heard longest ago from a full table. Their links stay, with the gain taken out of the loss.
+    /// </summary>
     public void MakeRoomForRadios()
     {
         if (fit.Senders.IsFull)
@@ -163,11 +169,13 @@ internal sealed class LinkIntake(
         Span<StoredLink> slots = memory.Slots;
         Span<float> anchors = stackalloc float[500];
         int count = 0;
-        for (int slot = 0, stride = 1 + slots.Length / anchors.Length; slot < slots.Length; slot += stride)
+        int stride = 1 + slots.Length / anchors.Length;
+        for (int slot = 0; slot < slots.Length; slot += stride)
         {
             if (slots[slot].State == LinkState.Learned)
             {
-                anchors[count++] = LinkSupport.AnchorOf(slots[slot].Link, evidenceAt);
+                anchors[count] = LinkSupport.AnchorOf(slots[slot].Link, evidenceAt);
+                count++;
             }
         }
 

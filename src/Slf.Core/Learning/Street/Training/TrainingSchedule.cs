@@ -1,47 +1,64 @@
 using Slf.Core.Kernels;
-using Slf.Core.Learning.Paper.Algebra;
 using Slf.Core.Learning.Street.Memory;
 using Slf.Core.Learning.Street.Model;
 
 namespace Slf.Core.Learning.Street.Training;
 
 /// <summary>
-/// Replays batches of remembered links into the fit, and decides how many and how boldly.
-///
-/// Each report forces a few link steps at once, and leaves more owed for idle time. Steps are large while much is owed
-/// and shrink as the debt is paid, which anneals the map; with nothing owed the learner rests. A few reports on a settled
-/// map thus cause a few small steps, and a flood causes a full anneal, whatever its length.
+/// Trains the fit on batches of remembered links, and decides how many and with what step size. Each report forces a
+/// few link steps at once, and adds more to a backlog for idle time. The step size falls as the backlog empties, and
+/// training stops when it is empty. So a few reports on a settled map cause a few small steps, and a flood of any
+/// length causes one full anneal.
 /// </summary>
 internal sealed class TrainingSchedule(LinkMemory memory, LinkFit fit, ulong seed)
 {
+    /// <summary>
+    /// More keeps the map closer to a flood of reports, but lowers the rate at which they can be taken.
+    /// </summary>
     private const int ForcedStepsPerReport = 2;
+
+    /// <summary>More lets a trickle of reports settle further, and costs idle CPU.</summary>
     private const int PendingStepsPerReport = 96;
 
-    /// <summary>A full anneal passes over the memory this often, and takes at least <see cref="LeastAnnealBatches"/>.</summary>
+    /// <summary>
+    /// A full anneal passes over the memory this often, and takes at least <see cref="LeastAnnealBatches"/>.
+    /// </summary>
     private const int AnnealPasses = 6;
     private const int LeastAnnealBatches = 150;
+
+    /// <summary>
+    /// The last steps of an anneal. Smaller ones leave less noise, but barely take in the last reports.
+    /// </summary>
     private const float LeastStepScale = 0.06f;
-    private const int LeastBatchLinks = 64,
-        UsualBatchLinks = 2048;
+
+    /// <summary>Larger batches give steadier steps, but hold a request up for longer.</summary>
+    private const int LeastBatchLinks = 64;
+    private const int UsualBatchLinks = 2048;
 
     /// <summary>Stepping this many pixels costs about half as much as one link.</summary>
     private const int PixelsPerLinkStep = 64;
-    private const int CurvatureLinks = 128;
-    private const int ChunkLinks = 1024,
-        Sizes = 128;
 
-    /// <summary>2³² over the golden ratio. Stepping by it spreads a batch evenly over the memory, and so over bursts.</summary>
+    /// <summary>So many links of a batch estimate the curvature. Each costs as much as several link steps.</summary>
+    private const int CurvatureLinks = 128;
+
+    /// <summary>Links are drawn so many at a time, which fits the first-level cache.</summary>
+    private const int ChunkLinks = 1024;
+    private const int ShapeCount = 128;
+
+    /// <summary>
+    /// 2³² over the golden ratio. Stepping by it spreads a batch evenly over the memory, and so over bursts.
+    /// </summary>
     private const uint GoldenStep = 0x9E3779B9;
 
-    private readonly StoredLink[] _drawn = new StoredLink[ChunkLinks],
-        _sorted = new StoredLink[ChunkLinks];
+    private readonly StoredLink[] _drawn = new StoredLink[ChunkLinks];
+    private readonly StoredLink[] _sorted = new StoredLink[ChunkLinks];
     private uint _phase = (uint)(seed * 0x9E3779B97F4A7C15 >> 32);
-    private int _batchLinks = LeastBatchLinks,
-        _stepLinks = LeastBatchLinks;
-    private long _forced,
-        _pendingSteps;
+    private int _batchLinks = LeastBatchLinks;
+    private int _stepLinks = LeastBatchLinks;
+    private long _forcedSteps;
+    private long _pendingSteps;
 
-    /// <summary>The share of a full anneal that is still owed.</summary>
+    /// <summary>The backlog as a share of a full anneal.</summary>
     public float BacklogShare => Math.Min((float)_pendingSteps / FullAnneal, 1);
 
     public bool IsSettled => _pendingSteps < _batchLinks || fit.Links == 0;
@@ -49,55 +66,56 @@ internal sealed class TrainingSchedule(LinkMemory memory, LinkFit fit, ulong see
     private long FullAnneal =>
         Math.Max((long)AnnealPasses * memory.Count, LeastAnnealBatches * Math.Min(_batchLinks, UsualBatchLinks));
 
-    /// <summary>Books the work for one more report, and does a batch if one is due.</summary>
+    /// <summary>Adds the work for one more report, and trains a batch if one is due.</summary>
     public void NoteReport()
     {
         _pendingSteps = Math.Min(_pendingSteps + PendingStepsPerReport, FullAnneal);
-        _forced += ForcedStepsPerReport;
-        if (_forced >= _stepLinks)
+        _forcedSteps += ForcedStepsPerReport;
+        if (_forcedSteps >= _stepLinks)
         {
             Step();
         }
     }
 
-    /// <summary>Owes a full anneal, because the memory has changed much at once.</summary>
+    /// <summary>For when the memory has changed much at once.</summary>
     public void ScheduleFullAnneal() => _pendingSteps = FullAnneal;
 
     public void Step()
     {
-        int pushed = 0;
+        int added = 0;
         for (int drawn = 0; drawn < _batchLinks; drawn += ChunkLinks)
         {
             foreach (ref readonly StoredLink link in Draw(Math.Min(_batchLinks - drawn, ChunkLinks)))
             {
                 if (link.State == LinkState.Learned)
                 {
-                    fit.AddGradient(link, withCurvature: pushed++ % (1 + _batchLinks / CurvatureLinks) == 0);
+                    fit.AddGradient(link, withCurvature: added % (1 + _batchLinks / CurvatureLinks) == 0);
+                    added++;
                 }
             }
         }
 
-        if (pushed > 0)
+        if (added > 0)
         {
-            fit.Step(pushed, Math.Clamp(1.5f * BacklogShare, LeastStepScale, 1));
+            fit.Step(added, Math.Clamp(1.5f * BacklogShare, LeastStepScale, 1));
         }
 
         _pendingSteps = Math.Max(_pendingSteps - _batchLinks, 0);
-        _forced = 0;
+        _forcedSteps = 0;
         SizeBatch();
     }
 
     public void Save(BinaryWriter writer) => writer.Write(BacklogShare);
 
-    public void Load(BinaryReader reader)
+    public void Load(StateReader reader)
     {
         SizeBatch();
         _pendingSteps = (long)(reader.ReadWithin(0, 1) * FullAnneal);
     }
 
     /// <summary>
-    /// Copies the next links out of the memory, sorted by their shape. Fetched together their cache misses overlap, and in this
-    /// order the processor foresees where each link's loops end.
+    /// Copies the next links out of the memory, sorted by their shape. Fetched together their cache misses overlap, and
+    /// in this order the processor foresees where each link's loops end.
     /// </summary>
     private ReadOnlySpan<StoredLink> Draw(int count)
     {
@@ -109,28 +127,32 @@ internal sealed class TrainingSchedule(LinkMemory memory, LinkFit fit, ulong see
             link = slots[(int)((ulong)_phase * (uint)slots.Length >> 32)];
         }
 
-        Span<byte> sizes = stackalloc byte[count];
-        Span<int> starts = stackalloc int[Sizes + 1];
+        Span<byte> shapes = stackalloc byte[count];
+        Span<int> starts = stackalloc int[ShapeCount + 1];
         for (int i = 0; i < count; i++)
         {
-            sizes[i] = (byte)Math.Min(LineWindow.ShapeOf(drawn[i].Ends), Sizes - 1);
-            starts[sizes[i] + 1]++;
+            shapes[i] = (byte)Math.Min(LineWindow.ShapeOf(drawn[i].Ends), ShapeCount - 1);
+            starts[shapes[i] + 1]++;
         }
 
-        for (int size = 1; size < Sizes; size++)
+        for (int size = 1; size < ShapeCount; size++)
         {
             starts[size] += starts[size - 1];
         }
 
         for (int i = 0; i < count; i++)
         {
-            _sorted[starts[sizes[i]]++] = drawn[i];
+            _sorted[starts[shapes[i]]] = drawn[i];
+            starts[shapes[i]]++;
         }
 
         return _sorted.AsSpan(0, count);
     }
 
-    /// <summary>A step also visits every pixel, so a large map takes larger batches, and forces fewer, to keep that cost in proportion.</summary>
+    /// <summary>
+    /// A step also visits every pixel, so a large map takes larger batches, and forces fewer, to keep that cost in
+    /// proportion.
+    /// </summary>
     private void SizeBatch()
     {
         int pixelLinks = fit.Field.TouchedPixels / PixelsPerLinkStep;

@@ -1,9 +1,10 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using Slf.Core.Geometry;
-using Slf.Core.Learning.Paper.Algebra;
 using Slf.Core.Learning.Street.Memory;
 using Slf.Core.Learning.Street.Model;
 using Slf.Core.Learning.Street.Uncertainty;
+using Slf.Core.Maps;
 
 namespace Slf.Core.Learning.Street.Training;
 
@@ -13,15 +14,23 @@ namespace Slf.Core.Learning.Street.Training;
 /// </summary>
 internal sealed class Tuner(LinkFit fit, NearbyLinks nearby, float pixelMetres)
 {
+    /// <summary>
+    /// The latest so many tests decide. More give steadier choices, but follow an improving map later.
+    /// </summary>
     private const int Capacity = 1536;
 
     /// <summary>Fewer tests than this decide nothing.</summary>
     private const int LeastTests = 48;
+
+    /// <summary>One pair of places may supply one test in 16.</summary>
     private const int MostInPart = 96;
 
-    private const float SmoothingGain = 0.15f,
-        LeastSmoothing = 0.25f,
-        MostSmoothing = 4;
+    /// <summary>
+    /// How far the logarithm of the smoothing moves for each standard error. More adapts sooner, and wanders more.
+    /// </summary>
+    private const float SmoothingGain = 0.15f;
+    private const float LeastSmoothing = 0.25f;
+    private const float MostSmoothing = 4;
 
     private readonly Trial[] _trials = new Trial[Capacity];
     private readonly TestedError[] _errors = new TestedError[Capacity];
@@ -31,19 +40,23 @@ internal sealed class Tuner(LinkFit fit, NearbyLinks nearby, float pixelMetres)
     private long _tested;
     private int _sinceChoice;
 
-    /// <summary>How many tests the present choices rest on. Tests are not saved, and fewer must not overrule them.</summary>
+    /// <summary>
+    /// How many tests the present choices rest on. Tests are not saved, and fewer must not overrule them.
+    /// </summary>
     private int _decidedBy;
-    private float _smoothingPull,
-        _smoothingSquares;
+    private float _smoothingPull;
+    private float _smoothingSquares;
 
-    public ErrorBar UnitErrorBar { get; private set; } = ErrorBar.Prior;
+    public ErrorBar UnitWeights { get; private set; } = ErrorBar.Prior;
 
-    public ErrorBar TileErrorBar { get; private set; } = ErrorBar.Prior;
+    public ErrorBar TileWeights { get; private set; } = ErrorBar.Prior;
 
     /// <summary>True once new tests make up a good share of those that the last choice rested on.</summary>
     public bool IsDue => _sinceChoice >= Math.Max(LeastTests, _decidedBy / 3) && _tested >= _decidedBy;
 
-    /// <summary>A repeat of a remembered link is too easy a test, and so is one more from a place that many tests came from.</summary>
+    /// <summary>
+    /// A repeat of a remembered link is too easy a test, and so is one more from a place that many tests came from.
+    /// </summary>
     public void Test(in StoredLink link)
     {
         int part = LinkMemory.PartOf(link);
@@ -57,28 +70,26 @@ internal sealed class Tuner(LinkFit fit, NearbyLinks nearby, float pixelMetres)
             return;
         }
 
-        if (_tested++ >= Capacity)
+        if (_tested >= Capacity)
         {
             _inPart[trial.Part]--;
         }
 
-        _inPart[trial.Part = part]++;
+        trial.Part = part;
+        _inPart[part]++;
+        _tested++;
         _sinceChoice++;
         Link ends = link.Link;
         fit.Evaluate(link, out LinkEvaluation fitted);
         trial.ErrorDb = link.LossDb - fitted.LossDb;
         trial.TileErrorDb = link.LossDb - fitted.TileLossDb;
-        trial.Causes = ErrorBar.Causes(
-            LinkSupport.Of(ends, _evidenceAt),
-            fitted.Saturation,
-            ends.LengthPixels * pixelMetres,
-            0
-        );
+        var support = LinkSupport.Of(ends, _evidenceAt);
+        trial.TileCauses = TileErrorBar.Causes(support, fitted.Saturation, ends.LengthPixels * pixelMetres);
         trial.GainVariance = fit.Senders.GainVarianceOf(link.TxRadio) + fit.Receivers.GainVarianceOf(link.RxRadio);
-        float windowDb = fitted.Basis.Weigh(fit.Shadowing.Weights, out _);
+        float shadowingDb = fitted.Basis.Weigh(fit.Shadowing.Weights, out _);
         for (int radius = 0; radius < ShadowingModel.Radii.Length; radius++)
         {
-            trial.RadiusShiftsDb[radius] = fitted.Basis.Weigh(fit.Shadowing.Candidate(radius), out _) - windowDb;
+            trial.RadiusShiftsDb[radius] = fitted.Basis.Weigh(fit.Shadowing.Candidate(radius), out _) - shadowingDb;
         }
 
         // Positive where more smoothing would have brought the prediction nearer.
@@ -95,26 +106,27 @@ internal sealed class Tuner(LinkFit fit, NearbyLinks nearby, float pixelMetres)
         ReadOnlySpan<Trial> trials = _trials.AsSpan(0, (int)Math.Min(_tested, Capacity));
         ChooseRadiusAndReach(trials);
 
-        // Smoothing cannot be tried without learning again, so it moves by the sign of its gradient, as far as that is sure.
+        // Smoothing cannot be tried without learning again, so it moves by the sign of its gradient, as far as that is
+        // sure.
         float significance = Math.Clamp(_smoothingPull / MathF.Sqrt(_smoothingSquares + 1e-9f), -4, 4);
         fit.Smoothing = Math.Clamp(
             fit.Smoothing * MathF.Exp(SmoothingGain * significance),
             LeastSmoothing,
             MostSmoothing
         );
-        _smoothingPull = _smoothingSquares = 0;
+        _smoothingPull = 0;
+        _smoothingSquares = 0;
 
         Span<TestedError> errors = _errors.AsSpan(0, trials.Length);
         for (int i = 0; i < trials.Length; i++)
         {
-            errors[i] = new TestedError(trials[i].TileErrorDb, trials[i].Causes, 0);
+            errors[i] = new TestedError(trials[i].TileErrorDb, ErrorBar.Causes(trials[i].TileCauses, 0), 0);
         }
 
-        TileErrorBar = Calibration.Fit(errors, _scratch);
+        TileWeights = Calibration.Fit(errors, _scratch);
         for (int i = 0; i < trials.Length; i++)
         {
-            ErrorBar causes = trials[i].Causes;
-            causes[^1] = trials[i].Unexplained[nearby.Choice];
+            var causes = ErrorBar.Causes(trials[i].TileCauses, trials[i].Unexplained[nearby.Choice]);
             errors[i] = new TestedError(
                 trials[i].ErrorDb - trials[i].CorrectionsDb[nearby.Choice],
                 causes,
@@ -122,7 +134,7 @@ internal sealed class Tuner(LinkFit fit, NearbyLinks nearby, float pixelMetres)
             );
         }
 
-        UnitErrorBar = Calibration.Fit(errors, _scratch);
+        UnitWeights = Calibration.Fit(errors, _scratch);
         _decidedBy = trials.Length;
         _sinceChoice = 0;
     }
@@ -131,17 +143,17 @@ internal sealed class Tuner(LinkFit fit, NearbyLinks nearby, float pixelMetres)
     {
         writer.Write(_decidedBy);
         writer.Write(nearby.Choice);
-        writer.WriteAll<ErrorBar>([UnitErrorBar, TileErrorBar]);
+        writer.WriteAll<ErrorBar>([UnitWeights, TileWeights]);
     }
 
-    public void Load(BinaryReader reader)
+    public void Load(StateReader reader)
     {
         _decidedBy = reader.ReadCount(Capacity);
         nearby.Choice = reader.ReadCount(NearbyLinks.Choices - 1);
         Span<float> weights = stackalloc float[2 * ErrorBar.Count];
         reader.ReadWithin(weights, 0, StateIo.Largest);
-        UnitErrorBar = ErrorBar.From(weights[..ErrorBar.Count]);
-        TileErrorBar = ErrorBar.From(weights[ErrorBar.Count..]);
+        UnitWeights = ErrorBar.From(weights[..ErrorBar.Count]);
+        TileWeights = ErrorBar.From(weights[ErrorBar.Count..]);
     }
 
     private static int Cheapest(ReadOnlySpan<float> costs) =>
@@ -179,13 +191,13 @@ internal sealed class Tuner(LinkFit fit, NearbyLinks nearby, float pixelMetres)
     private struct Trial
     {
         public int Part;
-        public float ErrorDb,
-            TileErrorDb,
-            GainVariance;
-        public ErrorBar Causes;
-        public PerChoice RadiusShiftsDb,
-            CorrectionsDb,
-            Unexplained;
+        public float ErrorDb;
+        public float TileErrorDb;
+        public float GainVariance;
+        public Vector4 TileCauses;
+        public PerChoice RadiusShiftsDb;
+        public PerChoice CorrectionsDb;
+        public PerChoice Unexplained;
     }
 
     [InlineArray(NearbyLinks.Choices)]

@@ -9,6 +9,7 @@ internal readonly record struct TestedError(float ErrorDb, ErrorBar Causes, floa
 /// <summary>Fits the weights of an <see cref="ErrorBar"/> to held-out errors.</summary>
 internal static class Calibration
 {
+    /// <summary>The weights have all but stopped moving by then.</summary>
     private const int Rounds = 24;
 
     /// <summary>Nine normal errors in ten lie within this many sigmas.</summary>
@@ -22,13 +23,15 @@ internal static class Calibration
 
     /// <summary>
     /// A held-out link has neighbours from its own minutes, which share more with it than those of a later question do.
-    /// Tests therefore understate the cost of having no links nearby, and the fit starts with that cause this much heavier.
+    /// Tests therefore understate the cost of having no links nearby, and the fit starts with that cause this much
+    /// heavier.
     /// </summary>
     private const float LonelyEmphasis = 60;
 
     /// <summary>
-    /// Finds the shape by maximum likelihood, with the multiplicative update that keeps weights positive, and then scales
-    /// it so that nine in ten of the errors lie within their 90% interval, which holds for tails that are not normal too.
+    /// Finds the shape by maximum likelihood, with the multiplicative update that keeps weights positive, and then
+    /// scales it so that nine in ten of the errors lie within their 90% interval, which holds for tails that are not
+    /// normal too.
     /// </summary>
     public static ErrorBar Fit(ReadOnlySpan<TestedError> errors, Span<float> scratch)
     {
@@ -38,8 +41,8 @@ internal static class Calibration
         ErrorBar prior = weights;
         for (int round = 0; round < Rounds; round++)
         {
-            ErrorBar observed = default,
-                expected = default;
+            ErrorBar observed = default;
+            ErrorBar expected = default;
             foreach (ref readonly TestedError error in errors)
             {
                 ErrorBar causes = error.Causes;

@@ -1,31 +1,26 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using Slf.Core.Maps;
 
 namespace Slf.Core.Learning.Street.Uncertainty;
 
 /// <summary>
-/// The variance of a prediction, in dB², is a weighted sum of these causes. The weights are fitted to held-out links,
-/// once for the unit's answers and once for those from tiles alone.
+/// The variance of a prediction, in dB², is a weighted sum of causes. This holds either the causes or their weights.
+/// The weights are fitted to held-out links, once for the unit's answers and once for those from tiles alone.
 /// </summary>
 [InlineArray(Count)]
 internal struct ErrorBar
 {
-    public const int Count = 5;
+    public const int Count = TileErrorBar.CauseCount + 1;
 
     private float _first;
 
     /// <summary>The weights before any test: wide, as befits a map of a few hundred links.</summary>
     public static ErrorBar Prior => From([25, 40, 20, 10, 10]);
 
-    /// <summary>Fading; thin evidence; grazing a corner; position error on a short link; no links nearby.</summary>
-    public static ErrorBar Causes(in LinkSupport support, float saturation, float lengthMetres, float unexplained) =>
-        From([
-            1,
-            support.Thin,
-            6.75f * saturation * (1 - saturation) * (1 - saturation),
-            1 / (1 + lengthMetres * lengthMetres / 50),
-            unexplained,
-        ]);
+    /// <summary>The causes that tiles carry, and then the unit's own: what nearby links leave unexplained.</summary>
+    public static ErrorBar Causes(Vector4 tileCauses, float unexplained) =>
+        From([tileCauses.X, tileCauses.Y, tileCauses.Z, tileCauses.W, unexplained]);
 
     public static ErrorBar From(ReadOnlySpan<float> values)
     {
@@ -34,12 +29,10 @@ internal struct ErrorBar
         return bar;
     }
 
-    /// <summary>The variance of a link about which the map knows nothing: somewhat more than the scatter about the distance law.</summary>
-    public static float StrangeVariance(in DistanceLaw law) => (float)Math.Pow(1.25 * Math.Max(law.SigmaDb, 10), 2);
-
-    /// <summary>The standard deviation of a link whose tested variance gives way, as it gets stranger, to that of an unknown one.</summary>
-    public static float SigmaDb(float testedVariance, float novelty, float strangeVariance) =>
-        MathF.Sqrt(testedVariance + novelty * Math.Max(strangeVariance - testedVariance, 0));
+    /// <summary>
+    /// The variance of a link that the map knows nothing of: somewhat more than the scatter about the distance law.
+    /// </summary>
+    public static float UnknownVariance(in DistanceLaw law) => (float)Math.Pow(1.25 * Math.Max(law.SigmaDb, 10), 2);
 
     public readonly float Weigh(in ErrorBar causes)
     {
@@ -49,6 +42,6 @@ internal struct ErrorBar
             variance += this[i] * causes[i];
         }
 
-        return Math.Max(variance, 0.25f);
+        return Math.Max(variance, TileErrorBar.LeastVariance);
     }
 }

@@ -1,8 +1,10 @@
 using Slf.Core.Geometry;
 
-namespace Slf.Core.Learning.Street.Uncertainty;
+namespace Slf.Core.Maps;
 
-/// <summary>How well the evidence band backs a link, from nine points along it, ends included.</summary>
+/// <summary>
+/// How well the evidence band backs a link, from nine points along it, ends included. Part of tile format 1.
+/// </summary>
 /// <param name="Thin">The mean of 1 / √(1 + evidence).</param>
 /// <param name="Blank">The mean of 1 / (1 + evidence)²: about the share of the link where nothing is known.</param>
 /// <param name="Anchor">The evidence at the better-known end.</param>
@@ -12,8 +14,8 @@ internal readonly record struct LinkSupport(float Thin, float Blank, float Ancho
 
     public static LinkSupport Of(in Link link, Func<int, int, float> evidenceAt)
     {
-        float thin = 0,
-            blank = 0;
+        float thin = 0;
+        float blank = 0;
         for (int i = 0; i < Points; i++)
         {
             float along = i / (Points - 1f);
@@ -34,9 +36,9 @@ internal readonly record struct LinkSupport(float Thin, float Blank, float Ancho
         Math.Max(evidenceAt((int)link.TxX, (int)link.TxY), evidenceAt((int)link.RxX, (int)link.RxY));
 
     /// <summary>
-    /// From 0 to 1, how far the link is from anything that tests could vouch for: it crosses blank pixels, or neither end
-    /// is as well known as nearly every remembered link has one. The latter is what one fixed receiver looks like: all its
-    /// rays end at itself, and they locate little along the way.
+    /// From 0 to 1, how far the link is from anything that tests could vouch for: it crosses blank pixels, or neither
+    /// end is as well known as nearly every remembered link has one. The latter is what one fixed receiver looks like:
+    /// all its rays end at itself, and they locate little along the way.
     /// </summary>
     public float Novelty(float usualAnchor) =>
         Math.Max(Blank, Math.Clamp(1 - 2 * Anchor / Math.Max(usualAnchor, 1e-3f), 0, 1));
