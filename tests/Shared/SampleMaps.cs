@@ -36,7 +36,9 @@ internal static class SampleMaps
         ];
     }
 
-    /// <summary>The revision of a tile folder whose tiles all match its manifest; null if there is no manifest.</summary>
+    /// <summary>
+    /// The revision of a tile folder whose tiles all match its manifest; null if there is no manifest.
+    /// </summary>
     public static long? RevisionIn(string folder)
     {
         if (!File.Exists(Path.Combine(folder, Manifest.FileName)))

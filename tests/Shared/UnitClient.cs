@@ -35,7 +35,9 @@ internal sealed class UnitClient : IAsyncDisposable
         return client;
     }
 
-    /// <summary>The last payload on a topic below the unit's root, as JSON; null if there is none or it was cleared.</summary>
+    /// <summary>
+    /// The last payload on a topic below the unit's root, as JSON; null if there is none or it was cleared.
+    /// </summary>
     public JsonNode? Latest(string topic) =>
         _heard.LastOrDefault(message => message.Topic == Topics.Root + topic).Payload is { IsEmpty: false } payload
             ? JsonNode.Parse(payload.Span)

@@ -19,7 +19,9 @@ internal sealed record Bench(string? Data, string? Peers)
 
     public int Missed { get; private set; }
 
-    /// <summary>Runs a program to its end. The shell's clock gives CPU time to the millisecond, and GNU time the peak RSS.</summary>
+    /// <summary>
+    /// Runs a program to its end. The shell's clock gives CPU time to the millisecond, and GNU time the peak RSS.
+    /// </summary>
     public static async Task<Cost> MeasureAsync(string program, params string[] arguments)
     {
         using var child = new ChildProcess(

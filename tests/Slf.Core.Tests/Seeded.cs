@@ -5,7 +5,9 @@ namespace Slf.Core.Tests;
 /// <summary>Random inputs that are the same in every run.</summary>
 internal static class Seeded
 {
-    /// <summary>Checks a property on 300 generated cases. CsCheck's own Sample seeds only the first of its cases.</summary>
+    /// <summary>
+    /// Checks a property on 300 generated cases. CsCheck's own Sample seeds only the first of its cases.
+    /// </summary>
     public static void Check<T1, T2>(this Gen<(T1, T2)> cases, Action<T1, T2> property)
     {
         var random = new PCG(stream: 1, seed: 1);
@@ -19,7 +21,10 @@ internal static class Seeded
     public static float[] Floats(Random random, int count, float least, float most) =>
         [.. Enumerable.Range(0, count).Select(_ => float.Lerp(least, most, random.NextSingle()))];
 
-    /// <summary>Copies of a file that are cut short, or have a few bytes or a whole word changed, mostly near the ends where the structure is.</summary>
+    /// <summary>
+    /// Copies of a file that are cut short, or have a few bytes or a whole word changed, mostly near the ends where the
+    /// structure is.
+    /// </summary>
     public static IEnumerable<byte[]> Mutations(byte[] file, int count)
     {
         var random = new Random(1);

@@ -1,10 +1,11 @@
 using Slf.Core.Kernels;
 
-// Links cross 5 to 59 columns of a 256 x 256 field, in random order. A step traces one, integrates, and scatters its gradient.
-// By default they run as the C peer's do, within 45° of the raster's columns; with any argument, every other one runs along its rows.
-const int Side = 256,
-    Stride = Side + 16,
-    Steps = 8_000_000;
+// Links cross 5 to 59 columns of a 256 x 256 field, in random order. A step traces one, integrates, and scatters its
+// gradient. By default they run as the C peer's do, within 45° of the raster's columns. With any argument, every other
+// one runs along its rows.
+const int Side = 256;
+const int Stride = Side + 16;
+const int Steps = 8_000_000;
 bool anyBearing = args.Length > 0;
 var random = new Random(1);
 float[] field = [.. Enumerable.Range(0, Stride * Side).Select(_ => random.Next(10) * 0.1f)];
@@ -15,10 +16,10 @@ float[] gradient = new float[field.Length];
         .Range(0, 50_000)
         .Select(i =>
         {
-            float along = random.Next(40, 140) + 0.01f,
-                across = random.Next(80, 170) + 0.3f;
-            float columns = random.Next(5, 60) - 0.02f,
-                rise = columns * random.Next(-100, 100) / 101;
+            float along = random.Next(40, 140) + 0.01f;
+            float across = random.Next(80, 170) + 0.3f;
+            float columns = random.Next(5, 60) - 0.02f;
+            float rise = columns * random.Next(-100, 100) / 101;
             return anyBearing && i % 2 == 0
                 ? (along, across, along + columns, across + rise)
                 : (across, along, across + rise, along + columns);
@@ -38,5 +39,6 @@ for (int step = 0; step < Steps; step++)
 }
 
 Console.WriteLine(
-    $"{(Environment.CpuUsage.TotalTime - began).TotalNanoseconds / Steps:F0} ns a link step (checksum {gradient[100 * Stride + 120]})"
+    $"{(Environment.CpuUsage.TotalTime - began).TotalNanoseconds / Steps:F0} ns a link step "
+        + $"(checksum {gradient[100 * Stride + 120]})"
 );

@@ -10,14 +10,17 @@ internal readonly record struct HeldOutError(double RmseDb, double BiasDb);
 /// <summary>Trains on one part of a log and measures on another.</summary>
 internal static class HeldOut
 {
+    /// <summary>
+    /// Longer blocks keep test reports further from training ones, but give fewer independent samples.
+    /// </summary>
     private const double LongestBlockSeconds = 300;
 
     /// <summary>A log is cut into at least this many blocks.</summary>
     private const int LeastBlocks = 20;
 
     /// <summary>
-    /// Holds out three blocks in ten. Neighbouring reports are near copies of each other, so a split by single rows would
-    /// flatter every learner. Blocks are of time if every report has one, and otherwise of consecutive rows.
+    /// Holds out three blocks in ten. Neighbouring reports are near copies of each other, so a split by single rows
+    /// would flatter every learner. Blocks are of time if every report has one, and otherwise of consecutive rows.
     /// </summary>
     /// <returns>The two parts, and the length of a block, or null if blocks are of rows.</returns>
     public static (List<Report> Training, List<Report> Test, double? BlockSeconds) Split(IReadOnlyList<Report> reports)
@@ -76,7 +79,9 @@ internal static class HeldOut
         return report => fit.Law.LossDb(report.Tx.DistanceMetres(report.Rx));
     }
 
-    /// <summary>What <c>predict</c> answers from a state folder: the learner on its site, and the distance law off it.</summary>
+    /// <summary>
+    /// What <c>predict</c> answers from a state folder: the learner on its site, and the distance law off it.
+    /// </summary>
     public static Func<Report, double> Predictor(ILearner learner)
     {
         DistanceLaw fallback = learner.Snapshot().Fallback;

@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using Slf.Core.Learning.Paper;
 using Slf.Core.Learning.Paper.Algebra;
 using Slf.Core.Learning.Paper.Solver;
 using Slf.Core.Maps;
@@ -21,7 +22,9 @@ internal sealed record MadridRun(
     float[] Field
 );
 
-/// <summary>The paper's first experiment: a known field on the Madrid grid, measured without noise between road pixels.</summary>
+/// <summary>
+/// The paper's first experiment: a known field on the Madrid grid, measured without noise between road pixels.
+/// </summary>
 internal sealed class MadridExperiment
 {
     public const int Batches = 200;
@@ -40,8 +43,10 @@ internal sealed class MadridExperiment
         Tolerance = 0,
     };
 
-    private const int UnseenLinks = 4000,
-        BlockRows = 12;
+    /// <summary>More links give a steadier score of the shadowing, and take longer after each batch.</summary>
+    private const int UnseenLinks = 4000;
+
+    private const int BlockRows = 12;
     private const float Park = 0.1f;
 
     private static readonly int[] BlockTops = [1, 15, 29, 43];
@@ -57,10 +62,12 @@ internal sealed class MadridExperiment
             (int x, int y) = Pixels[pixel];
             int row = Array.FindIndex(BlockTops, top => y >= top && y < top + BlockRows);
             int column = Array.FindIndex(BlockColumns, block => x >= block.Left && x < block.Left + block.Width);
-            Truth[pixel] =
-                row < 0 || column < 0 ? 0
-                : (row, column) == (1, 1) ? Park
-                : 1;
+            bool isRoad = row < 0 || column < 0;
+            if (!isRoad)
+            {
+                bool isPark = row == 1 && column == 1;
+                Truth[pixel] = isPark ? Park : 1;
+            }
         }
 
         Roads = [.. Enumerable.Range(0, Pixels.Count).Where(pixel => Truth[pixel] == 0)];
@@ -83,12 +90,12 @@ internal sealed class MadridExperiment
         var random = new Random(seed);
         var offsets = new WindowMismatch(mismatch, trueRadius, Pixels.Count, seed);
         var solver = new PaperSolver(Pixels, options);
-        LinkBatch unseen = new(),
-            batch = new();
+        LinkBatch unseen = new();
+        LinkBatch batch = new();
         Draw(unseen, UnseenLinks, options.Window, random);
-        float[] trueShadowing = Shadowing(unseen, Truth),
-            trueRows = new float[options.BatchLinks * Pixels.Count],
-            row = new float[Pixels.Padded];
+        float[] trueShadowing = Shadowing(unseen, Truth);
+        float[] trueRows = new float[options.BatchLinks * Pixels.Count];
+        float[] row = new float[Pixels.Padded];
         Span<float> TrueRow(int link) => trueRows.AsSpan(link * Pixels.Count, Pixels.Count);
 
         List<BatchScore> scores = [];
@@ -145,8 +152,8 @@ internal sealed class MadridExperiment
         batch.Clear();
         while (batch.Count < count)
         {
-            int tx = random.Next(Roads.Count),
-                rx = (tx + random.Next(1, Roads.Count)) % Roads.Count;
+            int tx = random.Next(Roads.Count);
+            int rx = (tx + random.Next(1, Roads.Count)) % Roads.Count;
             batch.Links.Add(Pixels.Between(Roads[tx], Roads[rx]));
             window.AppendAtCentres(Pixels, batch.Links[^1], batch.Physical, _scratch);
         }

@@ -5,8 +5,8 @@ namespace Slf.Core.Evaluation;
 /// <summary>The paper's metric, ‖estimate − truth‖² / ‖truth‖², summed over any number of pieces.</summary>
 internal struct Nmse
 {
-    private double _errorSquares,
-        _truthSquares;
+    private double _errorSquares;
+    private double _truthSquares;
 
     public readonly double Value => _errorSquares / _truthSquares;
 

@@ -1,5 +1,6 @@
 using System.Numerics;
 using Slf.Core.Geometry;
+using Slf.Core.Learning.Paper;
 using Slf.Core.Learning.Paper.Algebra;
 using Slf.Core.Learning.Paper.Solver;
 using Slf.Core.Maps;
@@ -9,18 +10,20 @@ using Slf.Core.Simulation;
 namespace Slf.Core.Evaluation;
 
 /// <summary>
-/// A stand-in for the data of the paper's second experiment, which is not published: as many links, on a grid of the same
-/// size with as many road pixels, simulated by <see cref="Gemv2"/>. The links are in random order.
+/// A stand-in for the data of the paper's second experiment, which is not published: as many links, on a grid of the
+/// same size with as many road pixels, simulated by <see cref="Gemv2"/>. The links are in random order.
 /// </summary>
 internal sealed class V2vData
 {
     public const int Links = 21_103;
 
-    private const int Columns = 30,
-        Rows = 22;
+    private const int Columns = 30;
+    private const int Rows = 22;
     private const float PixelMetres = 6;
 
-    /// <summary>Table II's pl0. The paper gives no d0: it is taken as the distance at which free space loses this much.</summary>
+    /// <summary>
+    /// Table II's pl0. The paper gives no d0: it is taken as the distance at which free space loses this much.
+    /// </summary>
     private const double Pl0Db = 75;
 
     private static readonly double ReferenceMetres = Math.Pow(10, (Pl0Db - Gemv2.FreeSpaceDb(1)) / 20);
@@ -46,13 +49,13 @@ internal sealed class V2vData
         List<int> scratch = [];
         while (All.Count < Links)
         {
-            int from = random.Next(Roads.Count),
-                txPixel = Roads[from],
-                rxPixel = Roads[(from + random.Next(1, Roads.Count)) % Roads.Count];
-            Vector2 tx = Within(txPixel),
-                rx = Within(rxPixel);
-            double metres = Vector2.Distance(tx, rx),
-                lossDb = Gemv2.LossDb(metres, buildings.Sees(tx, rx), random);
+            int from = random.Next(Roads.Count);
+            int txPixel = Roads[from];
+            int rxPixel = Roads[(from + random.Next(1, Roads.Count)) % Roads.Count];
+            Vector2 tx = Within(txPixel);
+            Vector2 rx = Within(rxPixel);
+            double metres = Vector2.Distance(tx, rx);
+            double lossDb = Gemv2.LossDb(metres, buildings.Sees(tx, rx), random);
             Reports.Add(
                 new Report(
                     TownPlan.DefaultCentre.Offset(tx.X, tx.Y),

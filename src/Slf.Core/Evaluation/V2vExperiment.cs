@@ -7,7 +7,9 @@ using Slf.Core.Simulation;
 
 namespace Slf.Core.Evaluation;
 
-/// <summary>One learner's error on the half of the links that no run trains on. The street learner has no options or field here.</summary>
+/// <summary>
+/// One learner's error on the half of the links that no run trains on. The street learner has no options or field here.
+/// </summary>
 internal sealed record V2vRun(
     int TrainingLinks,
     double NmseShadowing,
@@ -16,7 +18,9 @@ internal sealed record V2vRun(
     float[]? Field = null
 );
 
-/// <summary>The paper's second experiment: shadowing between cars, learned from a share of <see cref="V2vData"/>.</summary>
+/// <summary>
+/// The paper's second experiment: shadowing between cars, learned from a share of <see cref="V2vData"/>.
+/// </summary>
 internal sealed class V2vExperiment(PaperOptions options, int seed = 1, int batches = 200)
 {
     /// <summary>Table II, with its σ = 0.0001 read as K = I.</summary>
@@ -40,7 +44,10 @@ internal sealed class V2vExperiment(PaperOptions options, int seed = 1, int batc
 
     public V2vData Data { get; } = new(options.Window, seed);
 
-    /// <summary>The λs with the least error in three-fold cross-validation on the largest training set. The table's own are among those tried.</summary>
+    /// <summary>
+    /// The λs with the least error in three-fold cross-validation on the largest training set. The table's own are
+    /// among those tried.
+    /// </summary>
     public PaperOptions CrossValidate(double radius)
     {
         IEnumerable<PaperOptions> candidates =
@@ -54,24 +61,15 @@ internal sealed class V2vExperiment(PaperOptions options, int seed = 1, int batc
                 Lambda2 = options.Lambda2 * lambda2,
                 Lambda3 = options.Lambda3 * lambda3,
             };
-        IEnumerable<int> links = Enumerable.Range(0, TrainingSizes[^1]);
-        return candidates.MinBy(candidate =>
-            Enumerable
-                .Range(0, Folds)
-                .Sum(fold =>
-                    Run(
-                        candidate,
-                        [.. links.Where(link => link % Folds != fold)],
-                        [.. links.Where(link => link % Folds == fold)]
-                    ).NmseShadowing
-                )
-        )!;
+        return candidates.MinBy(CrossValidationError)!;
     }
 
     public V2vRun RunPaper(PaperOptions chosen, int trainingLinks) =>
         Run(chosen, [.. Enumerable.Range(0, trainingLinks)], TestLinks);
 
-    /// <summary>The street learner with its defaults, which sees each training link once, at its true position.</summary>
+    /// <summary>
+    /// The street learner with its defaults, which sees each training link once, at its true position.
+    /// </summary>
     public V2vRun RunStreet(int trainingLinks)
     {
         ILearner learner = LearnerFactory.Create(V2vData.Site, Data.Pixels.PixelMetres, new LearnerOptions());
@@ -81,6 +79,20 @@ internal sealed class V2vExperiment(PaperOptions options, int seed = 1, int batc
             + (float)learner.Predict(Data.Reports[link].Tx, Data.Reports[link].Rx).LossDb
             - Data.Reports[link].LossDb
         );
+    }
+
+    private double CrossValidationError(PaperOptions candidate)
+    {
+        IEnumerable<int> links = Enumerable.Range(0, TrainingSizes[^1]);
+        double error = 0;
+        for (int fold = 0; fold < Folds; fold++)
+        {
+            int[] training = [.. links.Where(link => link % Folds != fold)];
+            int[] test = [.. links.Where(link => link % Folds == fold)];
+            error += Run(candidate, training, test).NmseShadowing;
+        }
+
+        return error;
     }
 
     private V2vRun Run(PaperOptions chosen, int[] training, int[] test)
@@ -112,8 +124,8 @@ internal sealed class V2vExperiment(PaperOptions options, int seed = 1, int batc
 
     private V2vRun Score(int trainingLinks, int[] test, Func<int, float> predictShadowing)
     {
-        float[] predicted = [.. test.Select(predictShadowing)],
-            measured = [.. test.Select(link => Data.All.Shadowing[link])];
+        float[] predicted = [.. test.Select(predictShadowing)];
+        float[] measured = [.. test.Select(link => Data.All.Shadowing[link])];
         return new V2vRun(
             trainingLinks,
             Nmse.Of(predicted, measured),

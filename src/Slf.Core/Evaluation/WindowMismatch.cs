@@ -14,7 +14,9 @@ internal enum Mismatch
     Biased,
 }
 
-/// <summary>Draws how far each true row lies from its physical row: a vector of norm <paramref name="radius"/>.</summary>
+/// <summary>
+/// Draws how far each true row lies from its physical row: a vector of norm <paramref name="radius"/>.
+/// </summary>
 internal sealed class WindowMismatch(Mismatch kind, double radius, int pixels, int seed)
 {
     private readonly float[] _angles = new float[pixels];
@@ -44,7 +46,10 @@ internal sealed class WindowMismatch(Mismatch kind, double radius, int pixels, i
         TensorPrimitives.Multiply(offset, (float)(radius / TensorPrimitives.Norm(offset)), offset);
     }
 
-    /// <summary>Values in (0, 1] from a 64-bit congruential generator. A run draws 52 million, and a seeded <see cref="System.Random"/> would take as long as the learner.</summary>
+    /// <summary>
+    /// Values in (0, 1] from a 64-bit congruential generator. A run draws 52 million, and a seeded
+    /// <see cref="System.Random"/> would take as long as the learner.
+    /// </summary>
     private void FillUniform(Span<float> values)
     {
         ulong state = _state;

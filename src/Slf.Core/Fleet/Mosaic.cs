@@ -3,13 +3,17 @@ using Slf.Core.Maps;
 
 namespace Slf.Core.Fleet;
 
-/// <summary>Joins the tiles of many maps. All lie on one XYZ grid, so pixels nest exactly and nothing is reprojected.</summary>
+/// <summary>
+/// Joins the tiles of many maps. All lie on one XYZ grid, so pixels nest exactly and nothing is reprojected.
+/// </summary>
 internal static class Mosaic
 {
     /// <summary>The weight of a pixel that no link has crossed: it counts only where no map knows more.</summary>
     private const float LeastWeight = 1e-6f;
 
-    /// <summary>Pixels that overlap are averaged with their evidence as the weight, and their evidence adds up.</summary>
+    /// <summary>
+    /// Pixels that overlap are averaged with their evidence as the weight, and their evidence adds up.
+    /// </summary>
     public static Dictionary<TileKey, Tile> Blend(IEnumerable<LossMap> maps, int zoom)
     {
         var sums = new Dictionary<TileKey, (Tile Tile, float[] Weights)>();
@@ -19,7 +23,8 @@ internal static class Mosaic
             {
                 if (!sums.TryGetValue(key, out (Tile Tile, float[] Weights) sum))
                 {
-                    sums[key] = sum = (new Tile(key), new float[Tile.Pixels]);
+                    sum = (new Tile(key), new float[Tile.Pixels]);
+                    sums[key] = sum;
                 }
 
                 Add(source, sum.Tile, sum.Weights);
@@ -32,8 +37,8 @@ internal static class Mosaic
     /// <summary>The tiles of another zoom that share ground with this one.</summary>
     public static IEnumerable<TileKey> KeysAt(TileKey key, int zoom)
     {
-        int down = Math.Max(key.Z - zoom, 0),
-            up = Math.Max(zoom - key.Z, 0);
+        int down = Math.Max(key.Z - zoom, 0);
+        int up = Math.Max(zoom - key.Z, 0);
         return from y in Enumerable.Range(key.Y >> down << up, 1 << up)
             from x in Enumerable.Range(key.X >> down << up, 1 << up)
             select new TileKey(zoom, x, y);
@@ -47,10 +52,11 @@ internal static class Mosaic
         int shift = Math.Abs(source.Key.Z - target.Key.Z);
         for (int fine = 0; fine < Tile.Pixels; fine++)
         {
-            int x = (finer.X * TileKey.Size + fine % TileKey.Size) >> shift,
-                y = (finer.Y * TileKey.Size + fine / TileKey.Size) >> shift;
+            int x = (finer.X * TileKey.Size + fine % TileKey.Size) >> shift;
+            int y = (finer.Y * TileKey.Size + fine / TileKey.Size) >> shift;
             int coarse = y % TileKey.Size * TileKey.Size + x % TileKey.Size;
-            (int from, int to) = sourceIsFiner ? (fine, coarse) : (coarse, fine);
+            int from = sourceIsFiner ? fine : coarse;
+            int to = sourceIsFiner ? coarse : fine;
 
             // A link crosses about n of the n x n fine pixels in a coarse one, so either way the count is divided by n.
             float links = source.Evidence[from] / (1 << shift);

@@ -1,10 +1,11 @@
 using Slf.Core.Geometry;
-using Slf.Core.Learning.Paper.Algebra;
 using Slf.Core.Maps;
 
 namespace Slf.Core.Fleet;
 
-/// <summary>A rectangle of tiles of any size, with pixel (0, 0) at its north-west corner. It may cross the 180th meridian.</summary>
+/// <summary>
+/// A rectangle of tiles of any size, with pixel (0, 0) at its north-west corner. It may cross the 180th meridian.
+/// </summary>
 internal sealed record TileArea(TileKey Corner, int Columns, int Rows)
 {
     public long Width => (long)Columns * TileKey.Size;
@@ -45,7 +46,9 @@ internal sealed record TileArea(TileKey Corner, int Columns, int Rows)
             (Corner.Y + y / TileKey.Size) / (1 << Corner.Z)
         );
 
-    /// <summary>One band of the tiles as a single raster, row by row, with <paramref name="absent"/> where there is no tile.</summary>
+    /// <summary>
+    /// One band of the tiles as a single raster, row by row, with <paramref name="absent"/> where there is no tile.
+    /// </summary>
     public float[] Join(IEnumerable<(TileKey Key, float[] Band)> tiles, float absent = 0)
     {
         float[] raster = new float[Width * Height];

@@ -11,7 +11,9 @@ public readonly record struct GeoPoint(double Latitude, double Longitude)
     /// <summary>True for a position that a map can hold; false for NaN.</summary>
     internal bool IsValid => Math.Abs(Latitude) <= MaxLatitude && Math.Abs(Longitude) <= 180;
 
-    /// <summary>The point so many metres east and north of this one, on the plane that touches the sphere here.</summary>
+    /// <summary>
+    /// The point so many metres east and north of this one, on the plane that touches the sphere here.
+    /// </summary>
     internal GeoPoint Offset(double eastMetres, double northMetres) =>
         new(
             Latitude + northMetres / MetresPerDegree,
@@ -25,7 +27,9 @@ public readonly record struct GeoPoint(double Latitude, double Longitude)
             (Latitude - origin.Latitude) * MetresPerDegree
         );
 
-    /// <summary>Ground distance on a local plane, which is meant for the few kilometres that a radio link spans.</summary>
+    /// <summary>
+    /// Ground distance on a local plane, which is meant for the few kilometres that a radio link spans.
+    /// </summary>
     internal double DistanceMetres(GeoPoint other)
     {
         double east = WrapDegrees(Longitude - other.Longitude) * CosDegrees((Latitude + other.Latitude) / 2);

@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace Slf.Core.Geometry;
 
-/// <summary>A link's two ends in pixels of a <see cref="PixelGrid"/>. Pixel (i, j) has its centre at (i + ½, j + ½).</summary>
+/// <summary>
+/// A link's two ends in pixels of a <see cref="PixelGrid"/>. Pixel (i, j) has its centre at (i + ½, j + ½).
+/// </summary>
 internal readonly record struct Link(float TxX, float TxY, float RxX, float RxY)
 {
     public float LengthPixels

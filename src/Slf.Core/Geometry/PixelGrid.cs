@@ -13,6 +13,7 @@ internal sealed record PixelGrid(
     double PixelMetres
 )
 {
+    /// <summary>A finer pixel shows more detail, but takes more memory and more reports to learn.</summary>
     public const double DefaultPixelMetres = 4;
 
     /// <summary>Keeps the manifest of a full grid under 64 KB, and a pixel position within 11 bits.</summary>
@@ -40,12 +41,16 @@ internal sealed record PixelGrid(
     public static PixelGrid Covering(Site site, double wantedPixelMetres)
     {
         PixelGrid grid = AtZoom(site, NearestZoom(site, wantedPixelMetres));
-        return grid.IsValid
-            ? grid
-            : throw new MapSizeException(
-                $"a site of {site.RadiusMetres:0} m radius needs more than {MaxTilesAcross} x {MaxTilesAcross} tiles at a pixel of "
-                    + $"{grid.PixelMetres:0.##} m; use a pixel of {FinestPixelMetres(site):0.##} m or more, or a smaller site"
+        if (!grid.IsValid)
+        {
+            throw new MapSizeException(
+                $"a site of {site.RadiusMetres:0} m radius needs more than "
+                    + $"{MaxTilesAcross} x {MaxTilesAcross} tiles at a pixel of {grid.PixelMetres:0.##} m; "
+                    + $"use a pixel of {FinestPixelMetres(site):0.##} m or more, or a smaller site"
             );
+        }
+
+        return grid;
     }
 
     /// <summary>The smallest pixel at which the site still fits the limit on tiles.</summary>
@@ -99,9 +104,8 @@ internal sealed record PixelGrid(
     {
         int column = (key.X - FirstTileX) & ((1 << Zoom) - 1);
         int row = key.Y - FirstTileY;
-        return key.IsValid && key.Z == Zoom && column < TileColumns && (uint)row < TileRows
-            ? row * TileColumns + column
-            : -1;
+        bool isInside = key.IsValid && key.Z == Zoom && column < TileColumns && (uint)row < TileRows;
+        return isInside ? row * TileColumns + column : -1;
     }
 
     private static double PixelMetresAt(Site site, int zoom) =>

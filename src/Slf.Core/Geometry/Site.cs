@@ -7,7 +7,10 @@ internal sealed record Site(GeoPoint Centre, double RadiusMetres, GeoPoint Origi
     public const double MinRadiusMetres = 10;
     public const double MaxRadiusMetres = 50_000;
 
-    /// <summary>A site that someone named: metres count from its centre.</summary>
+    /// <summary>A site found this near to 0°, 0° is taken to come from reports in metres.</summary>
+    private const double OpenSeaMetres = 400_000;
+
+    /// <summary>A site given in the settings. Positions in metres count from its centre.</summary>
     public Site(GeoPoint centre, double radiusMetres)
         : this(centre, radiusMetres, centre) { }
 
@@ -19,7 +22,7 @@ internal sealed record Site(GeoPoint Centre, double RadiusMetres, GeoPoint Origi
     /// cluster there were therefore given in metres, and their origin must stay where it was.
     /// </summary>
     public static Site Located(GeoPoint centre, double radiusMetres) =>
-        new(centre, radiusMetres, centre.DistanceMetres(default) < 400_000 ? default : centre);
+        new(centre, radiusMetres, centre.DistanceMetres(default) < OpenSeaMetres ? default : centre);
 
     public bool Contains(GeoPoint point) => Centre.DistanceMetres(point) <= RadiusMetres;
 

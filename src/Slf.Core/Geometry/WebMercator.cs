@@ -1,6 +1,8 @@
 namespace Slf.Core.Geometry;
 
-/// <summary>EPSG:3857 on the unit square: x grows eastwards from 180° W, y southwards from the top of the map.</summary>
+/// <summary>
+/// EPSG:3857 on the unit square: x grows eastwards from 180° W, y southwards from the top of the map.
+/// </summary>
 internal static class WebMercator
 {
     /// <summary>The length of the equator, and the side of the projected world.</summary>

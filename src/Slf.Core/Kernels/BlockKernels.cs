@@ -1,9 +1,12 @@
+using System.Diagnostics;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 
 namespace Slf.Core.Kernels;
 
-/// <summary>Arithmetic on one 16 x 16 block of a symmetric matrix, stored row by row. A row is four 128-bit vectors.</summary>
+/// <summary>
+/// Arithmetic on one 16 x 16 block of a symmetric matrix, stored row by row. A row is four 128-bit vectors.
+/// </summary>
 internal static class BlockKernels
 {
     public const int Side = 16;
@@ -21,17 +24,20 @@ internal static class BlockKernels
         Span<float> mirrored
     )
     {
+        Debug.Assert(block.Length == Entries);
+        Debug.Assert(left.Length == Side && right.Length == Side);
+        Debug.Assert(rowSums.Length == Side && mirrored.Length == Side);
+        Debug.Assert(!mirrored.Overlaps(left) && !mirrored.Overlaps(right));
+
         ReadOnlySpan<Row> rows = MemoryMarshal.Cast<float, Row>(block)[..Side];
         left = left[..Side];
         rowSums = rowSums[..Side];
         Row x = MemoryMarshal.Cast<float, Row>(right)[0];
         ref Row target = ref MemoryMarshal.Cast<float, Row>(mirrored)[0];
-        (Vector128<float> a, Vector128<float> b, Vector128<float> c, Vector128<float> d) = (
-            target.A,
-            target.B,
-            target.C,
-            target.D
-        );
+        Vector128<float> a = target.A;
+        Vector128<float> b = target.B;
+        Vector128<float> c = target.C;
+        Vector128<float> d = target.D;
         for (int i = 0; i < Side; i++)
         {
             Row row = rows[i];
@@ -55,16 +61,20 @@ internal static class BlockKernels
         ReadOnlySpan<float> y
     )
     {
+        Debug.Assert(block.Length == Entries);
+        Debug.Assert(u.Length >= Side && x.Length >= Side);
+        Debug.Assert(v.Length >= Side && y.Length >= Side);
+
         Span<Row> rows = MemoryMarshal.Cast<float, Row>(block)[..Side];
         u = u[..Side];
         v = v[..Side];
-        Row first = MemoryMarshal.Cast<float, Row>(x)[0],
-            second = MemoryMarshal.Cast<float, Row>(y)[0];
+        Row first = MemoryMarshal.Cast<float, Row>(x)[0];
+        Row second = MemoryMarshal.Cast<float, Row>(y)[0];
         for (int i = 0; i < Side; i++)
         {
             ref Row row = ref rows[i];
-            Vector128<float> ui = Vector128.Create(u[i]),
-                vi = Vector128.Create(v[i]);
+            Vector128<float> ui = Vector128.Create(u[i]);
+            Vector128<float> vi = Vector128.Create(v[i]);
             row.A = MultiplyAdd(first.A, ui, MultiplyAdd(second.A, vi, row.A));
             row.B = MultiplyAdd(first.B, ui, MultiplyAdd(second.B, vi, row.B));
             row.C = MultiplyAdd(first.C, ui, MultiplyAdd(second.C, vi, row.C));
@@ -77,9 +87,9 @@ internal static class BlockKernels
 
     private struct Row(Vector128<float> a, Vector128<float> b, Vector128<float> c, Vector128<float> d)
     {
-        public Vector128<float> A = a,
-            B = b,
-            C = c,
-            D = d;
+        public Vector128<float> A = a;
+        public Vector128<float> B = b;
+        public Vector128<float> C = c;
+        public Vector128<float> D = d;
     }
 }

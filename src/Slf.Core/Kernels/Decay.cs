@@ -1,8 +1,10 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 
 namespace Slf.Core.Kernels;
 
+/// <summary>A fast approximation of exp(-x), four values at a time.</summary>
 internal static class Decay
 {
     /// <summary>
@@ -12,6 +14,8 @@ internal static class Decay
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector128<float> Of(Vector128<float> x)
     {
+        Debug.Assert(!Vector128.LessThanAny(x, Vector128<float>.Zero));
+
         Vector128<float> t = Vector128.MinNative(x, Vector128.Create(30f)) * 0.125f;
         Vector128<float> square = t * t;
         Vector128<float> grown =

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
@@ -7,29 +8,54 @@ namespace Slf.Core.Kernels;
 /// <summary>
 /// The forward-backward step on a non-negative field, one run of a row at a time. The penalty on pixel f is
 ///
-///     ridge/2 (f - mean)² + road min(visits, 3) f + Σ over its 4 neighbours g of [smooth/2 (f - g)² + edge huber(f - g)]
+///     ridge/2 (f - mean)² + road min(visits, 3) f
+///         + Σ over its 4 neighbours g of [smooth/2 (f - g)² + edge huber(f - g)]
 ///
 /// The first two terms are the elastic net. The Huber term is a rounded total variation: it evens out a block without
 /// blurring its walls. Vectors are as wide as the processor and the build allow.
 /// </summary>
 internal static class FieldStep
 {
+    /// <summary>
+    /// The road penalty stops growing at this many visits. A higher cap clears busy roads faster, but lets stray
+    /// positions erase a wall beside them.
+    /// </summary>
     public const float MostVisits = 3;
 
-    /// <summary>A step between neighbours larger than this counts as a wall.</summary>
+    /// <summary>
+    /// A difference between neighbours larger than this counts as a wall. A smaller value keeps edges sharper, and
+    /// makes the penalty stiffer for the gradient step.
+    /// </summary>
     public const float WallStep = 0.1f;
 
+    /// <summary>
+    /// The share of the mean gradient kept at each step. More averages out the noise of a batch, but overshoots
+    /// further.
+    /// </summary>
     public const float Momentum = 0.7f;
+
+    /// <summary>
+    /// The share of the mean squared gradient kept at each step. More gives steadier step sizes, which adapt more
+    /// slowly.
+    /// </summary>
     public const float ScaleMemory = 0.95f;
 
-    /// <summary>Added to the gradient's size, so that a pixel with next to no gradient comes to rest.</summary>
+    /// <summary>
+    /// Added to the gradient's size, so that a pixel with next to no gradient comes to rest. More gives less jitter,
+    /// but pixels that few links cross learn more slowly.
+    /// </summary>
     public const float Stiffness = 10;
 
-    /// <summary>Added to f under the root that scales its step, so that a pixel can leave zero.</summary>
+    /// <summary>
+    /// Added to f under the root that scales its step, so that a pixel can leave zero. More lets a new obstacle grow
+    /// sooner, but makes open ground noisier.
+    /// </summary>
     public const float Lift = 0.1f;
 
     /// <summary>Turns the data's gradient into the whole gradient: scales it, and adds the penalty's.</summary>
-    /// <remarks>The run starts at <paramref name="at"/> and needs a pixel on each side and a row above and below.</remarks>
+    /// <remarks>
+    /// The run starts at <paramref name="at"/> and needs a pixel on each side and a row above and below.
+    /// </remarks>
     public static void AddPenalty(
         ReadOnlySpan<float> field,
         int at,
@@ -41,6 +67,11 @@ internal static class FieldStep
     )
     {
         int length = gradient.Length;
+        Debug.Assert(length % Vector<float>.Count == 0, "A run is a whole number of vectors.");
+        Debug.Assert(length <= stride && visits.Length >= length);
+        Debug.Assert(at >= stride && at + stride + length <= field.Length, "A row lies above and below the run.");
+        Debug.Assert(!field.Overlaps(gradient));
+
         ReadOnlySpan<Vector<float>> here = Vectors(field.Slice(at, length));
         ReadOnlySpan<Vector<float>> west = Vectors(field.Slice(at - 1, length));
         ReadOnlySpan<Vector<float>> east = Vectors(field.Slice(at + 1, length));
@@ -48,25 +79,25 @@ internal static class FieldStep
         ReadOnlySpan<Vector<float>> south = Vectors(field.Slice(at + stride, length));
         ReadOnlySpan<Vector<float>> driven = Vectors(visits[..length]);
         Span<Vector<float>> total = MemoryMarshal.Cast<float, Vector<float>>(gradient);
-        Vector<float> mean = new(penalty.Mean),
-            ridge = new(penalty.Ridge),
-            road = new(penalty.Road);
-        Vector<float> smooth = new(penalty.Smooth),
-            edge = new(penalty.Edge / WallStep),
-            scale = new(dataScale);
+        Vector<float> mean = new(penalty.Mean);
+        Vector<float> ridge = new(penalty.Ridge);
+        Vector<float> road = new(penalty.Road);
+        Vector<float> smooth = new(penalty.Smooth);
+        Vector<float> edge = new(penalty.Edge / WallStep);
+        Vector<float> scale = new(dataScale);
         for (int i = 0; i < total.Length; i++)
         {
             Vector<float> f = here[i];
-            Vector<float> a = f - west[i],
-                b = f - east[i],
-                c = f - north[i],
-                d = f - south[i];
+            Vector<float> overWest = f - west[i];
+            Vector<float> overEast = f - east[i];
+            Vector<float> overNorth = f - north[i];
+            Vector<float> overSouth = f - south[i];
             total[i] =
                 total[i] * scale
                 + ridge * (f - mean)
                 + road * Vector.MinNative(driven[i], new Vector<float>(MostVisits))
-                + smooth * (a + b + (c + d))
-                + edge * (Clip(a) + Clip(b) + (Clip(c) + Clip(d)));
+                + smooth * (overWest + overEast + (overNorth + overSouth))
+                + edge * (Clip(overWest) + Clip(overEast) + (Clip(overNorth) + Clip(overSouth)));
         }
     }
 
@@ -82,6 +113,10 @@ internal static class FieldStep
         float rate
     )
     {
+        Debug.Assert(field.Length % Vector<float>.Count == 0, "A run is a whole number of vectors.");
+        Debug.Assert(gradient.Length == field.Length && drift.Length == field.Length && power.Length == field.Length);
+        Debug.Assert(rate >= 0);
+
         Span<Vector<float>> f = MemoryMarshal.Cast<float, Vector<float>>(field);
         Span<Vector<float>> g = MemoryMarshal.Cast<float, Vector<float>>(gradient)[..f.Length];
         Span<Vector<float>> m = MemoryMarshal.Cast<float, Vector<float>>(drift)[..f.Length];
@@ -89,9 +124,11 @@ internal static class FieldStep
         for (int i = 0; i < f.Length; i++)
         {
             // The offset keeps both averages from decaying into denormal numbers, which are slow.
-            Vector<float> push = g[i] + new Vector<float>(1e-12f);
-            Vector<float> mean = m[i] = m[i] * Momentum + push * (1 - Momentum);
-            Vector<float> square = v[i] = v[i] * ScaleMemory + push * push * (1 - ScaleMemory);
+            Vector<float> slope = g[i] + new Vector<float>(1e-12f);
+            Vector<float> mean = m[i] * Momentum + slope * (1 - Momentum);
+            m[i] = mean;
+            Vector<float> square = v[i] * ScaleMemory + slope * slope * (1 - ScaleMemory);
+            v[i] = square;
             Vector<float> size = Vector.SquareRoot(
                 (f[i] + new Vector<float>(Lift)) / (square + new Vector<float>(Stiffness * Stiffness))
             );

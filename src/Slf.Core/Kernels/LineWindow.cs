@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
@@ -15,7 +16,9 @@ namespace Slf.Core.Kernels;
 /// </summary>
 internal sealed class LineWindow(int width, int height, int stride)
 {
-    /// <summary>How far from the raster's edge a link must stay: the last vector may reach three columns past its end.</summary>
+    /// <summary>
+    /// How far from the raster's edge a link must stay: the last vector may reach three columns past its end.
+    /// </summary>
     public const int MarginPixels = 4;
 
     private readonly Columns[] _groups = new Columns[Math.Max(width, height) / 4 + 1];
@@ -24,20 +27,28 @@ internal sealed class LineWindow(int width, int height, int stride)
     private int _count;
     private nint _across;
 
-    /// <summary>A number that is nearly always the same for two links (x, y, x, y) whose steps take the same branches: twice the groups, plus one if steep.</summary>
+    /// <summary>
+    /// A sort key for a link (x, y, x, y). Links with the same key nearly always take the same branches here. It is
+    /// twice the number of groups of four columns, plus one if the link is steep.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int ShapeOf(Vector128<float> ends)
     {
         Vector128<int> cells = Vector128.ConvertToInt32Native(ends);
         Vector128<int> spans = Vector128.Abs(cells - Vector128.Shuffle(cells, Vector128.Create(2, 3, 0, 1)));
         Vector128<int> swapped = Vector128.Shuffle(spans, Vector128.Create(1));
-        return (Vector128.Max(spans, swapped).ToScalar() >> 2 << 1) - Vector128.GreaterThan(swapped, spans).ToScalar();
+        int groups = Vector128.Max(spans, swapped).ToScalar() >> 2;
+
+        // A comparison that holds gives -1.
+        return (groups << 1) - Vector128.GreaterThan(swapped, spans).ToScalar();
     }
 
     /// <summary>Sets the window to a link, in pixel coordinates.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Trace(float x0, float y0, float x1, float y1)
     {
+        Debug.Assert(stride >= width, "Rows do not overlap.");
+
         Vector128<float> ends = Vector128.Create(x0, y0, x1, y1);
         if (
             !Vector128.GreaterThanOrEqualAll(ends, Vector128.Create((float)MarginPixels))
@@ -67,14 +78,15 @@ internal sealed class LineWindow(int width, int height, int stride)
         float slope = (ends[3] - ends[1]) / float.MaxNative(ends[2] - ends[0], 1e-6f);
         int first = float.ConvertToIntegerNative<int>(ends[0]);
         int last = (float.ConvertToIntegerNative<int>(ends[2]) - first) >> 2;
+        Debug.Assert(last >= 0 && last < _groups.Length);
         _count = last + 1;
         _across = across.ToScalar();
 
-        Vector128<float> start = Vector128.Create(ends[0]),
-            end = Vector128.Create(ends[2]),
-            rise = Vector128.Create(slope);
-        Vector128<float> startRow = Vector128.Create(ends[1] - 0.5f),
-            stretch = Vector128.Create(MathF.Sqrt(1 + slope * slope));
+        Vector128<float> start = Vector128.Create(ends[0]);
+        Vector128<float> end = Vector128.Create(ends[2]);
+        Vector128<float> rise = Vector128.Create(slope);
+        Vector128<float> startRow = Vector128.Create(ends[1] - 0.5f);
+        Vector128<float> stretch = Vector128.Create(MathF.Sqrt(1 + slope * slope));
         Vector128<int> columns = Vector128.Create(first) + Vector128<int>.Indices;
         Span<Columns> groups = _groups.AsSpan(0, last + 1);
 
@@ -83,10 +95,10 @@ internal sealed class LineWindow(int width, int height, int stride)
         groups[0].SetClipped(columns, start, end, startRow, rise, stretch, along, across);
         groups[last].SetClipped(lastColumns, start, end, startRow, rise, stretch, along, across);
 
-        Vector128<float> middle = Vector128.ConvertToSingle(columns) + Vector128.Create(0.5f) - start,
-            four = Vector128.Create(4f);
-        Vector128<int> offsets = columns * along,
-            offsetStep = along << 2;
+        Vector128<float> middle = Vector128.ConvertToSingle(columns) + Vector128.Create(0.5f) - start;
+        Vector128<float> four = Vector128.Create(4f);
+        Vector128<int> offsets = columns * along;
+        Vector128<int> offsetStep = along << 2;
         for (int i = 1; i < groups.Length - 1; i++)
         {
             middle += four;
@@ -99,6 +111,9 @@ internal sealed class LineWindow(int width, int height, int stride)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public float Integrate(ReadOnlySpan<float> raster)
     {
+        Debug.Assert(_count > 0, "A link has been traced.");
+        Debug.Assert(raster.Length >= stride * height);
+
         ref float origin = ref Origin(raster);
         Vector128<float> sum = Vector128<float>.Zero;
         nint across = _across;
@@ -128,6 +143,9 @@ internal sealed class LineWindow(int width, int height, int stride)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Spread(Span<float> raster, float amount)
     {
+        Debug.Assert(_count > 0, "A link has been traced.");
+        Debug.Assert(raster.Length >= stride * height);
+
         ref float origin = ref Origin(raster);
         Vector128<float> amounts = Vector128.Create(amount);
         nint across = _across;
@@ -150,10 +168,20 @@ internal sealed class LineWindow(int width, int height, int stride)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static (Vector128<float> Low, Vector128<float> High) Interleave(Vector128<float> a, Vector128<float> b) =>
-        Sse.IsSupported ? (Sse.UnpackLow(a, b), Sse.UnpackHigh(a, b))
-        : AdvSimd.Arm64.IsSupported ? (AdvSimd.Arm64.ZipLow(a, b), AdvSimd.Arm64.ZipHigh(a, b))
-        : (Vector128.Create(a[0], b[0], a[1], b[1]), Vector128.Create(a[2], b[2], a[3], b[3]));
+    private static (Vector128<float> Low, Vector128<float> High) Interleave(Vector128<float> a, Vector128<float> b)
+    {
+        if (Sse.IsSupported)
+        {
+            return (Sse.UnpackLow(a, b), Sse.UnpackHigh(a, b));
+        }
+
+        if (AdvSimd.Arm64.IsSupported)
+        {
+            return (AdvSimd.Arm64.ZipLow(a, b), AdvSimd.Arm64.ZipHigh(a, b));
+        }
+
+        return (Vector128.Create(a[0], b[0], a[1], b[1]), Vector128.Create(a[2], b[2], a[3], b[3]));
+    }
 
     private static void ThrowOutside() => throw new ArgumentException("The link is too near the edge of the raster.");
 
@@ -184,16 +212,20 @@ internal sealed class LineWindow(int width, int height, int stride)
         Unsafe.Add(ref b, across) = sums[3];
     }
 
-    /// <summary>This check and the one in <see cref="Trace"/> are what keep the unchecked reads within the raster.</summary>
+    /// <summary>
+    /// This check and the one in <see cref="Trace"/> are what keep the unchecked reads within the raster.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private ref float Origin(ReadOnlySpan<float> raster) => ref MemoryMarshal.GetReference(raster[..(stride * height)]);
 
-    /// <summary>Four columns: where each one's nearer pixel is, and the weights of its two pixels side by side.</summary>
+    /// <summary>
+    /// Four columns: where each one's nearer pixel is, and the weights of its two pixels side by side.
+    /// </summary>
     private struct Columns
     {
         public Vector128<int> Offsets;
-        public Vector128<float> FirstPairs,
-            LastPairs;
+        public Vector128<float> FirstPairs;
+        public Vector128<float> LastPairs;
 
         /// <param name="columnOffsets">Where each column starts in the raster.</param>
         /// <param name="across">The step from one pixel of a column to the next.</param>
@@ -227,8 +259,8 @@ internal sealed class LineWindow(int width, int height, int stride)
         )
         {
             Vector128<float> edge = Vector128.ConvertToSingle(columns);
-            Vector128<float> from = Vector128.MinNative(Vector128.MaxNative(edge, start), end),
-                to = Vector128.MinNative(edge + Vector128<float>.One, end);
+            Vector128<float> from = Vector128.MinNative(Vector128.MaxNative(edge, start), end);
+            Vector128<float> to = Vector128.MinNative(edge + Vector128<float>.One, end);
             Set(columns * along, across, startRow + rise * ((from + to) * 0.5f - start), (to - from) * stretch);
         }
 

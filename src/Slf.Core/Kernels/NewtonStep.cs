@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.Intrinsics;
 
 namespace Slf.Core.Kernels;
@@ -19,11 +20,16 @@ internal static class NewtonStep
         float rate
     )
     {
-        Vector128<float> least = ridge + Vector128.Create(scale);
+        Debug.Assert(gradient.Length == weights.Length && links.Length == weights.Length);
+        Debug.Assert(Vector128.GreaterThanOrEqualAll(ridge, Vector128<float>.Zero));
+        Debug.Assert(scale >= 0 && rate >= 0);
+
+        Vector128<float> leastCurvature = ridge + Vector128.Create(scale);
         for (int i = 0; i < weights.Length; i++)
         {
             Vector128<float> next =
-                weights[i] - (gradient[i] * scale + ridge * weights[i]) * rate / (Vector128.Create(links[i]) + least);
+                weights[i]
+                - (gradient[i] * scale + ridge * weights[i]) * rate / (Vector128.Create(links[i]) + leastCurvature);
 
             // An entry that no link touches any more would decay into denormal numbers, which are slow.
             weights[i] = next & Vector128.GreaterThan(Vector128.Abs(next), Vector128.Create(1e-9f));

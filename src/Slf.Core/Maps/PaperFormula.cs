@@ -6,7 +6,8 @@ namespace Slf.Core.Maps;
 
 /// <summary>
 /// loss = pl0 + 10 δ log10(d) + w0 · f. The learned part of a window belongs to one measured link, so a prediction uses
-/// the physical one. The sigma is <paramref name="errorDb"/> where links abound, and gains the law's own where there are none.
+/// the physical one. The sigma is <paramref name="errorDb"/> where links abound, and gains the law's own where there
+/// are none.
 /// </summary>
 internal sealed class PaperFormula(PhysicalWindow window, DistanceLaw law, double errorDb) : LinkFormula
 {
@@ -17,13 +18,14 @@ internal sealed class PaperFormula(PhysicalWindow window, DistanceLaw law, doubl
     public static PaperFormula Parse(JsonElement constants)
     {
         int shape = PhysicalWindow.ShapeNames.ToList().IndexOf(constants.Text("window"));
+        if (shape < 0)
+        {
+            throw JsonFields.Bad("window", "is not a known shape");
+        }
+
         double Metres(string name) => constants.Number(name, PhysicalWindow.MinMetres, PhysicalWindow.MaxMetres);
         return new PaperFormula(
-            new PhysicalWindow(
-                shape >= 0 ? (WindowShape)shape : throw JsonFields.Bad("window", "is not a known shape"),
-                Metres("wavelength_m"),
-                Metres("nu_m")
-            ),
+            new PhysicalWindow((WindowShape)shape, Metres("wavelength_m"), Metres("nu_m")),
             new DistanceLaw(
                 constants.Number("pl0_db"),
                 constants.Number("exponent"),
@@ -62,9 +64,9 @@ internal sealed class PaperFormula(PhysicalWindow window, DistanceLaw law, doubl
 
     private struct WindowSums(TileRaster tiles) : IWindowSink
     {
-        public double ShadowDb,
-            UnseenMetres,
-            Metres;
+        public double ShadowDb;
+        public double UnseenMetres;
+        public double Metres;
 
         public void Add(int x, int y, double weightMetres)
         {

@@ -12,31 +12,33 @@ internal static class Gemv2
     public const double WavelengthMetres = 0.0509;
     public const double BlockedExponent = 2.9;
 
-    private const double AntennaMetres = 1.5,
-        RoadPermittivity = 1.003,
-        ClearFadingDb = 3.3,
-        BlockedFadingDb = 6.8;
+    private const double AntennaMetres = 1.5;
+    private const double RoadPermittivity = 1.003;
+    private const double ClearFadingDb = 3.3;
+    private const double BlockedFadingDb = 6.8;
 
     public static double FreeSpaceDb(double metres) => 20 * Math.Log10(4 * Math.PI * metres / WavelengthMetres);
 
-    public static double LossDb(double metres, bool inSight, Random random) =>
-        inSight
-            ? Normal.Sample(random, TwoRayDb(metres), ClearFadingDb)
-            : Normal.Sample(random, FreeSpaceDb(1) + 10 * BlockedExponent * Math.Log10(metres), BlockedFadingDb);
+    public static double LossDb(double metres, bool inSight, Random random)
+    {
+        if (inSight)
+        {
+            return Normal.Sample(random, TwoRayDb(metres), ClearFadingDb);
+        }
+
+        double meanDb = FreeSpaceDb(1) + 10 * BlockedExponent * Math.Log10(metres);
+        return Normal.Sample(random, meanDb, BlockedFadingDb);
+    }
 
     /// <summary>The direct ray and the one off the road, vertically polarised.</summary>
     private static double TwoRayDb(double metres)
     {
-        double bounced = double.Hypot(metres, 2 * AntennaMetres),
-            sine = 2 * AntennaMetres / bounced;
+        double bounced = double.Hypot(metres, 2 * AntennaMetres);
+        double sine = 2 * AntennaMetres / bounced;
         double root = Math.Sqrt(RoadPermittivity - (1 - sine * sine));
         double reflection = (root - RoadPermittivity * sine) / (root + RoadPermittivity * sine);
-        Complex sum =
-            1
-            - Complex.FromPolarCoordinates(
-                reflection * metres / bounced,
-                2 * Math.PI * (bounced - metres) / WavelengthMetres
-            );
+        double phase = 2 * Math.PI * (bounced - metres) / WavelengthMetres;
+        Complex sum = 1 - Complex.FromPolarCoordinates(reflection * metres / bounced, phase);
         return FreeSpaceDb(metres) - 20 * Math.Log10(sum.Magnitude);
     }
 }

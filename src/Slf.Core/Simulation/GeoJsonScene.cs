@@ -4,7 +4,10 @@ using Slf.Core.Geometry;
 
 namespace Slf.Core.Simulation;
 
-/// <summary>Makes a scene of GeoJSON building footprints and road centre lines. What cannot be used is an <see cref="InvalidDataException"/>.</summary>
+/// <summary>
+/// Makes a scene of GeoJSON building footprints and road centre lines. What cannot be used is an
+/// <see cref="InvalidDataException"/>.
+/// </summary>
 internal static class GeoJsonScene
 {
     /// <summary>How far from its centre a scene may reach.</summary>
@@ -13,7 +16,9 @@ internal static class GeoJsonScene
     /// <summary>Without a site, roads are kept this far beyond the box round the buildings.</summary>
     private const float MarginMetres = 30;
 
-    /// <summary>Long roads are cut into pieces of this length, so that they end near the scene's edge.</summary>
+    /// <summary>
+    /// Long roads are cut into pieces of this length. Shorter pieces end nearer the scene's edge, but make more nodes.
+    /// </summary>
     private const float PieceMetres = 40;
 
     private static readonly string[] Geometries =
@@ -38,7 +43,10 @@ internal static class GeoJsonScene
     public static List<GeoPoint[]> Lines(JsonElement geoJson) =>
         Read(geoJson, "LineString", Line, line => line.Length >= 2);
 
-    /// <summary>The buildings get materials from the seed. Vehicles keep to the site or, without one, to where there are buildings.</summary>
+    /// <summary>
+    /// The buildings get materials from the seed. Vehicles keep to the site or, without one, to where there are
+    /// buildings.
+    /// </summary>
     public static Scene Build(List<GeoPoint[][]> footprints, List<GeoPoint[]> roads, Site? site, int seed)
     {
         var frame = new Scene(site?.Centre ?? Middle([.. footprints.SelectMany(rings => rings[0])]), [], []);
@@ -53,7 +61,8 @@ internal static class GeoJsonScene
         {
             throw new InvalidDataException(
                 site is null
-                    ? $"the buildings reach more than {MaxRadiusMetres} m from their middle; choose a part of them with --site LAT,LON,RADIUS_M"
+                    ? $"the buildings reach more than {MaxRadiusMetres} m from their middle; "
+                        + "choose a part of them with --site LAT,LON,RADIUS_M"
                     : $"no building lies within {MaxRadiusMetres} m of the site"
             );
         }
@@ -64,47 +73,51 @@ internal static class GeoJsonScene
         bool IsKept(Vector2 point) =>
             site is null ? Vector2.LessThanAll(Vector2.Abs(point), reach) : point.Length() <= site.RadiusMetres;
         Vector2[][] pieces = [.. roads.Select(InMetres).SelectMany(Pieces).Where(piece => piece.All(IsKept))];
-        return pieces.Length > 0
-            ? frame with
-            {
-                Buildings = near,
-                Roads = pieces,
-            }
-            : throw new InvalidDataException(
-                $"no road runs {(site is null ? "among the buildings" : "through the site")}; are both files of the same place, with longitude first?"
+        if (pieces.Length == 0)
+        {
+            string place = site is null ? "among the buildings" : "through the site";
+            throw new InvalidDataException(
+                $"no road runs {place}; are both files of the same place, with longitude first?"
             );
+        }
+
+        return frame with
+        {
+            Buildings = near,
+            Roads = pieces,
+        };
     }
 
     private static GeoPoint Middle(GeoPoint[] points)
     {
         (double East, double North)[] metres = Array.ConvertAll(points, point => point.MetresFrom(points[0]));
-        return points[0]
-            .Offset(
-                (metres.Min(m => m.East) + metres.Max(m => m.East)) / 2,
-                (metres.Min(m => m.North) + metres.Max(m => m.North)) / 2
-            );
+        double east = (metres.Min(m => m.East) + metres.Max(m => m.East)) / 2;
+        double north = (metres.Min(m => m.North) + metres.Max(m => m.North)) / 2;
+        return points[0].Offset(east, north);
     }
 
-    private static IEnumerable<Vector2[]> Pieces(Vector2[] road) =>
-        from ends in road.Zip(road.Skip(1))
-        let count = (int)
-            Math.Min(Vector2.Distance(ends.First, ends.Second) / PieceMetres + 1, 2 * MaxRadiusMetres / PieceMetres)
-        from i in Enumerable.Range(0, count)
-        select new[]
+    private static IEnumerable<Vector2[]> Pieces(Vector2[] road)
+    {
+        foreach ((Vector2 from, Vector2 to) in road.Zip(road.Skip(1)))
         {
-            Vector2.Lerp(ends.First, ends.Second, (float)i / count),
-            Vector2.Lerp(ends.First, ends.Second, (i + 1f) / count),
-        };
+            int count = (int)Math.Min(Vector2.Distance(from, to) / PieceMetres + 1, 2 * MaxRadiusMetres / PieceMetres);
+            for (int i = 0; i < count; i++)
+            {
+                yield return [Vector2.Lerp(from, to, (float)i / count), Vector2.Lerp(from, to, (i + 1f) / count)];
+            }
+        }
+    }
 
-    private static List<T> Read<T>(
-        JsonElement geoJson,
-        string type,
-        Func<JsonElement, T> read,
-        Func<T, bool> isUsable
-    ) =>
-        Coordinates(geoJson, type).Select(read).Where(isUsable).ToList() is [_, ..] found
-            ? found
-            : throw new InvalidDataException($"it holds no GeoJSON {type} or Multi{type}");
+    private static List<T> Read<T>(JsonElement geoJson, string type, Func<JsonElement, T> read, Func<T, bool> isUsable)
+    {
+        List<T> found = [.. Coordinates(geoJson, type).Select(read).Where(isUsable)];
+        if (found.Count == 0)
+        {
+            throw new InvalidDataException($"it holds no GeoJSON {type} or Multi{type}");
+        }
+
+        return found;
+    }
 
     private static IEnumerable<JsonElement> Coordinates(JsonElement node, string type)
     {
@@ -114,41 +127,74 @@ internal static class GeoJsonScene
                 : default;
         string? kind = Member("type") is { ValueKind: JsonValueKind.String } text ? text.GetString()!.Trim() : null;
         bool Is(string name) => name.Equals(kind, StringComparison.OrdinalIgnoreCase);
-        return Is(type) ? [Member("coordinates")]
-            : Is("Multi" + type) ? Items(Member("coordinates"))
-            : Is("Feature") ? Coordinates(Member("geometry"), type)
-            : Is("FeatureCollection") ? Items(Member("features")).SelectMany(feature => Coordinates(feature, type))
-            : Is("GeometryCollection") ? Items(Member("geometries")).SelectMany(geometry => Coordinates(geometry, type))
-            : node.ValueKind is JsonValueKind.Null or JsonValueKind.Undefined || Geometries.Any(Is) ? []
-            : throw new InvalidDataException($"the \"type\" of {Brief(node)} is not one of GeoJSON's");
+
+        if (Is(type))
+        {
+            return [Member("coordinates")];
+        }
+
+        if (Is("Multi" + type))
+        {
+            return Items(Member("coordinates"));
+        }
+
+        if (Is("Feature"))
+        {
+            return Coordinates(Member("geometry"), type);
+        }
+
+        if (Is("FeatureCollection"))
+        {
+            return Items(Member("features")).SelectMany(feature => Coordinates(feature, type));
+        }
+
+        if (Is("GeometryCollection"))
+        {
+            return Items(Member("geometries")).SelectMany(geometry => Coordinates(geometry, type));
+        }
+
+        if (node.ValueKind is JsonValueKind.Null or JsonValueKind.Undefined || Geometries.Any(Is))
+        {
+            return [];
+        }
+
+        throw new InvalidDataException($"the \"type\" of {Brief(node)} is not one of GeoJSON's");
     }
 
     /// <summary>The start of some JSON, on one line.</summary>
     private static string Brief(JsonElement element) =>
         string.Concat(element.GetRawText().Where(c => !char.IsWhiteSpace(c) && !char.IsControl(c)).Take(60));
 
-    private static JsonElement.ArrayEnumerator Items(JsonElement list) =>
-        list.ValueKind == JsonValueKind.Array
-            ? list.EnumerateArray()
-            : throw new InvalidDataException("a list of features or coordinates is missing or is not an array");
+    private static JsonElement.ArrayEnumerator Items(JsonElement list)
+    {
+        if (list.ValueKind != JsonValueKind.Array)
+        {
+            throw new InvalidDataException("a list of features or coordinates is missing or is not an array");
+        }
+
+        return list.EnumerateArray();
+    }
 
     private static GeoPoint[] Line(JsonElement positions) => [.. Items(positions).Select(Position)];
 
     private static GeoPoint Position(JsonElement position)
     {
-        double[] numbers =
-        [
-            .. Items(position)
-                .Select(item =>
-                    item.ValueKind == JsonValueKind.Number && item.TryGetDouble(out double number) ? number : double.NaN
-                ),
-        ];
-        return
-            numbers is [double longitude, double latitude, ..]
-            && new GeoPoint(latitude, longitude) is { IsValid: true } point
-            ? point
-            : throw new InvalidDataException(
-                $"the position {Brief(position)} is not [longitude, latitude] as numbers in WGS84 degrees; ogr2ogr -t_srs EPSG:4326 converts a projected file"
-            );
+        double[] numbers = [.. Items(position).Select(NumberOrNaN)];
+        if (numbers is [double longitude, double latitude, ..])
+        {
+            var point = new GeoPoint(latitude, longitude);
+            if (point.IsValid)
+            {
+                return point;
+            }
+        }
+
+        throw new InvalidDataException(
+            $"the position {Brief(position)} is not [longitude, latitude] as numbers in WGS84 degrees; "
+                + "ogr2ogr -t_srs EPSG:4326 converts a projected file"
+        );
     }
+
+    private static double NumberOrNaN(JsonElement item) =>
+        item.ValueKind == JsonValueKind.Number && item.TryGetDouble(out double number) ? number : double.NaN;
 }

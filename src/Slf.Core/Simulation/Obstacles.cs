@@ -5,6 +5,7 @@ namespace Slf.Core.Simulation;
 /// <summary>Finds the buildings on a straight path, through a grid of cells. One thread at a time may use it.</summary>
 internal sealed class Obstacles
 {
+    /// <summary>Smaller cells hold fewer buildings to test, but a path crosses more of them.</summary>
     private const float CellMetres = 32;
 
     private readonly Dictionary<(int X, int Y), List<Entry>> _cells = [];
@@ -18,8 +19,8 @@ internal sealed class Obstacles
         {
             var entry = new Entry(building);
             Vector2[] points = [.. building.Rings.SelectMany(ring => ring)];
-            Vector2 least = points.Aggregate(Vector2.Min),
-                most = points.Aggregate(Vector2.Max);
+            Vector2 least = points.Aggregate(Vector2.Min);
+            Vector2 most = points.Aggregate(Vector2.Max);
             for (int x = Cell(least.X); x <= Cell(most.X); x++)
             {
                 for (int y = Cell(least.Y); y <= Cell(most.Y); y++)
@@ -39,7 +40,10 @@ internal sealed class Obstacles
 
     public bool Sees(Vector2 from, Vector2 to) => LossDb(from, to, enoughDb: 0) == 0;
 
-    /// <summary>What walls and interiors take from the straight path. Counting stops once it is over <paramref name="enoughDb"/>.</summary>
+    /// <summary>
+    /// The loss in walls and interiors along the straight path. Counting stops once it is over
+    /// <paramref name="enoughDb"/>.
+    /// </summary>
     public float LossDb(Vector2 from, Vector2 to, float enoughDb)
     {
         FindNear(from, to);
@@ -60,10 +64,13 @@ internal sealed class Obstacles
     {
         _search++;
         _near.Clear();
-        (Vector2 west, Vector2 east) = from.X <= to.X ? (from, to) : (to, from);
+        bool runsEast = from.X <= to.X;
+        Vector2 west = runsEast ? from : to;
+        Vector2 east = runsEast ? to : from;
         float slope = (east.Y - west.Y) / Math.Max(east.X - west.X, 1e-6f);
         float enterY = west.Y;
-        for (int x = Cell(west.X), last = Cell(east.X); x <= last; x++)
+        int last = Cell(east.X);
+        for (int x = Cell(west.X); x <= last; x++)
         {
             float leaveY = x == last ? east.Y : west.Y + slope * ((x + 1) * CellMetres - west.X);
             for (int y = Cell(Math.Min(enterY, leaveY)); y <= Cell(Math.Max(enterY, leaveY)); y++)
@@ -98,9 +105,9 @@ internal sealed class Obstacles
             foreach (Vector2 point in ring)
             {
                 Vector2 b = point - from;
-                float sideA = Cross(path, a),
-                    sideB = Cross(path, b);
-                if (sideA > 0 != sideB > 0)
+                float sideA = Cross(path, a);
+                float sideB = Cross(path, b);
+                if ((sideA > 0) != (sideB > 0))
                 {
                     _crossings.Add(Cross(a, b) / (sideB - sideA));
                 }
@@ -113,8 +120,8 @@ internal sealed class Obstacles
         float lossDb = 0;
         for (int i = 1; i < _crossings.Count; i += 2)
         {
-            float enter = Math.Max(_crossings[i - 1], 0),
-                leave = Math.Min(_crossings[i], 1);
+            float enter = Math.Max(_crossings[i - 1], 0);
+            float leave = Math.Min(_crossings[i], 1);
             if (leave > enter)
             {
                 int walls = (enter > 0 ? 1 : 0) + (leave < 1 ? 1 : 0);

@@ -16,11 +16,25 @@ internal sealed class Propagation
     /// <summary>Even a slight bend costs this, so that a detour adds little to a clear line of sight.</summary>
     private const float LeastTurnDb = 6;
 
+    /// <summary>
+    /// Each square of this side keeps one corner. Closer corners find better detours, but take longer to search.
+    /// </summary>
     private const float CornerSpacingMetres = 15;
+
+    /// <summary>
+    /// Corners farther away than this are not tried. A longer reach finds more detours, and takes longer.
+    /// </summary>
     private const float CornerReachMetres = 300;
+
+    /// <summary>
+    /// Each end tries only its nearest corners. The time for a link grows with the square of this number.
+    /// </summary>
     private const int MostCornersInSight = 10;
 
-    /// <summary>Points in one square of this side share their list of corners in sight.</summary>
+    /// <summary>
+    /// Points in one square of this side share their list of corners in sight. Larger squares save time and memory, but
+    /// blur the edges of shadows.
+    /// </summary>
     private const float SightCellMetres = 3;
 
     private readonly Obstacles _obstacles;
@@ -32,16 +46,26 @@ internal sealed class Propagation
     {
         _obstacles = obstacles;
         HashSet<Vector2> taken = [];
-        _corners.AddRange(roads.NodesByImportance.Where(node => taken.Add(Vector2.Round(node / CornerSpacingMetres))));
+        foreach (Vector2 node in roads.NodesByImportance)
+        {
+            if (taken.Add(Vector2.Round(node / CornerSpacingMetres)))
+            {
+                _corners.Add(node);
+            }
+        }
     }
 
     public double LossDb(Vector2 tx, Vector2 rx)
     {
         float openDb = OpenStreetDb(Vector2.Distance(tx, rx));
         float throughDb = _obstacles.LossDb(tx, rx, enoughDb: 2 * OverRoofsDb);
-        return throughDb == 0
-            ? openDb
-            : openDb - 10 * Math.Log10(Power(throughDb) + Power(RoundCornersDb(tx, rx) - openDb) + Power(OverRoofsDb));
+        if (throughDb == 0)
+        {
+            return openDb;
+        }
+
+        double power = Power(throughDb) + Power(RoundCornersDb(tx, rx) - openDb) + Power(OverRoofsDb);
+        return openDb - 10 * Math.Log10(power);
     }
 
     private static double Power(float lossDb) => Math.Pow(10, -lossDb / 10);
@@ -49,7 +73,9 @@ internal sealed class Propagation
     private static float OpenStreetDb(float metres) =>
         LossAtOneMetreDb + 10 * StreetExponent * MathF.Log10(Math.Max(metres, 1));
 
-    /// <summary>Grows with the sine of half the angle turned, which is half the distance between the two unit headings.</summary>
+    /// <summary>
+    /// Grows with the sine of half the angle turned, which is half the distance between the two unit headings.
+    /// </summary>
     private static float TurnDb(Vector2 before, Vector2 after) =>
         float.Lerp(LeastTurnDb, RightAngleDb, Vector2.Distance(Heading(before), Heading(after)) / MathF.Sqrt(2));
 
@@ -66,9 +92,9 @@ internal sealed class Propagation
             {
                 if (onward.Contains(last))
                 {
-                    Vector2 start = _corners[first] - tx,
-                        middle = _corners[last] - _corners[first],
-                        end = rx - _corners[last];
+                    Vector2 start = _corners[first] - tx;
+                    Vector2 middle = _corners[last] - _corners[first];
+                    Vector2 end = rx - _corners[last];
                     float turnsDb = first == last ? TurnDb(start, end) : TurnDb(start, middle) + TurnDb(middle, end);
                     bestDb = Math.Min(bestDb, OpenStreetDb(start.Length() + middle.Length() + end.Length()) + turnsDb);
                 }
@@ -81,15 +107,25 @@ internal sealed class Propagation
     private int[] CornersInSight(Vector2 point)
     {
         Vector2 cell = Vector2.Round(point / SightCellMetres);
-        return _cornersInSight.TryGetValue(cell, out int[]? known)
-            ? known
-            : _cornersInSight[cell] = [.. Visible(cell * SightCellMetres).Take(MostCornersInSight)];
+        if (!_cornersInSight.TryGetValue(cell, out int[]? corners))
+        {
+            corners = [.. Visible(cell * SightCellMetres).Take(MostCornersInSight)];
+            _cornersInSight[cell] = corners;
+        }
+
+        return corners;
     }
 
-    private HashSet<int> CornersSeenBy(int corner) =>
-        _cornersSeenByCorner.TryGetValue(corner, out HashSet<int>? known)
-            ? known
-            : _cornersSeenByCorner[corner] = [.. Visible(_corners[corner])];
+    private HashSet<int> CornersSeenBy(int corner)
+    {
+        if (!_cornersSeenByCorner.TryGetValue(corner, out HashSet<int>? corners))
+        {
+            corners = [.. Visible(_corners[corner])];
+            _cornersSeenByCorner[corner] = corners;
+        }
+
+        return corners;
+    }
 
     /// <summary>The corners in reach and in sight, nearest first.</summary>
     private IEnumerable<int> Visible(Vector2 point) =>

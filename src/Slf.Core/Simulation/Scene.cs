@@ -21,9 +21,13 @@ internal sealed record Building(Vector2[][] Rings, float WallDb, float InsideDbP
             Vector2 from = ring[^1];
             foreach (Vector2 to in ring)
             {
-                inside ^=
-                    from.Y > point.Y != to.Y > point.Y
-                    && point.X < from.X + (point.Y - from.Y) / (to.Y - from.Y) * (to.X - from.X);
+                // A point is inside if a ray from it to the east crosses an odd number of edges.
+                bool spansPoint = (from.Y > point.Y) != (to.Y > point.Y);
+                if (spansPoint && point.X < from.X + (point.Y - from.Y) / (to.Y - from.Y) * (to.X - from.X))
+                {
+                    inside = !inside;
+                }
+
                 from = to;
             }
         }
@@ -32,7 +36,10 @@ internal sealed record Building(Vector2[][] Rings, float WallDb, float InsideDbP
     }
 }
 
-/// <summary>Buildings and the centre lines of roads, in metres east and north of <paramref name="Centre"/>. Roads join where they share a point.</summary>
+/// <summary>
+/// Buildings and the centre lines of roads, in metres east and north of <paramref name="Centre"/>. Roads join where
+/// they share a point.
+/// </summary>
 internal sealed record Scene(GeoPoint Centre, IReadOnlyList<Building> Buildings, IReadOnlyList<Vector2[]> Roads)
 {
     /// <summary>Room for a lane and a GNSS error beyond the farthest road.</summary>

@@ -34,17 +34,29 @@ internal readonly record struct SimulatedReport(
     public Report ToReport() =>
         new(Tx, Rx, (float)(TxPowerDbm - PowerDbm), !Heard, Radio(TxId), Radio(RxId), TimeSeconds);
 
-    public string ToJson() =>
-        string.Create(
+    public string ToJson()
+    {
+        string powerName = Heard ? "rssi_dbm" : "below_dbm";
+        return string.Create(
             CultureInfo.InvariantCulture,
-            $$"""{"tx_lat":{{Tx.Latitude}},"tx_lon":{{Tx.Longitude}},"rx_lat":{{Rx.Latitude}},"rx_lon":{{Rx.Longitude}},"{{(Heard ? "rssi_dbm" : "below_dbm")}}":{{PowerDbm}},"tx_power_dbm":{{TxPowerDbm}},"tx_id":"v{{TxId}}","rx_id":"v{{RxId}}","time":{{TimeSeconds}}}"""
+            $"{{\"tx_lat\":{Tx.Latitude},\"tx_lon\":{Tx.Longitude},"
+                + $"\"rx_lat\":{Rx.Latitude},\"rx_lon\":{Rx.Longitude},"
+                + $"\"{powerName}\":{PowerDbm},\"tx_power_dbm\":{TxPowerDbm},"
+                + $"\"tx_id\":\"v{TxId}\",\"rx_id\":\"v{RxId}\",\"time\":{TimeSeconds}}}"
         );
+    }
 
-    public string ToCsv(bool withUnheard = false) =>
-        string.Create(
+    public string ToCsv(bool withUnheard = false)
+    {
+        // The power goes under rssi_dbm or below_dbm, and the other column stays empty.
+        string emptyRssi = Heard ? "" : ",";
+        string emptyBelow = Heard && withUnheard ? "," : "";
+        return string.Create(
             CultureInfo.InvariantCulture,
-            $"{Tx.Latitude:F7},{Tx.Longitude:F7},{Rx.Latitude:F7},{Rx.Longitude:F7},{(Heard ? "" : ",")}{PowerDbm}{(Heard && withUnheard ? "," : "")},{TxPowerDbm},v{TxId},v{RxId},{TimeSeconds}"
+            $"{Tx.Latitude:F7},{Tx.Longitude:F7},{Rx.Latitude:F7},{Rx.Longitude:F7},"
+                + $"{emptyRssi}{PowerDbm}{emptyBelow},{TxPowerDbm},v{TxId},v{RxId},{TimeSeconds}"
         );
+    }
 
     private static RadioId Radio(int id) => RadioId.Of(string.Create(CultureInfo.InvariantCulture, $"v{id}"));
 }

@@ -3,7 +3,10 @@ using Slf.Core.Geometry;
 
 namespace Slf.Core.Simulation;
 
-/// <summary>Invents a town: an uneven grid of streets, turned a little from north, with blocks of buildings and a few open squares.</summary>
+/// <summary>
+/// Invents a town: an uneven grid of streets, turned a little from north, with blocks of buildings and a few open
+/// squares.
+/// </summary>
 internal static class TownPlan
 {
     public const double DefaultSizeMetres = 500;
@@ -14,14 +17,16 @@ internal static class TownPlan
 
     private const float BlockMetres = 80;
     private const float AlleyMetres = 3;
+
+    /// <summary>The share of blocks that are left as open squares.</summary>
     private const double OpenShare = 0.14;
 
     /// <summary>The same seed always gives the same town.</summary>
     public static Scene Generate(int seed = 1, double sizeMetres = DefaultSizeMetres, GeoPoint? centre = null)
     {
         var random = new Random(seed);
-        (float At, float HalfWidth)[] columns = Streets(random, (float)sizeMetres),
-            rows = Streets(random, (float)sizeMetres);
+        (float At, float HalfWidth)[] columns = Streets(random, (float)sizeMetres);
+        (float At, float HalfWidth)[] rows = Streets(random, (float)sizeMetres);
         var turn = Matrix3x2.CreateRotation(0.8f * (random.NextSingle() - 0.5f));
         Vector2 Place(float x, float y) => Vector2.Transform(new Vector2(x, y), turn);
 
@@ -39,14 +44,14 @@ internal static class TownPlan
                 {
                     foreach ((float south, float north) in Lots(random, rows[j - 1], rows[j]))
                     {
-                        buildings.Add(
-                            Building.Of(
-                                [
-                                    [Place(west, south), Place(east, south), Place(east, north), Place(west, north)],
-                                ],
-                                random
-                            )
-                        );
+                        Vector2[] outline =
+                        [
+                            Place(west, south),
+                            Place(east, south),
+                            Place(east, north),
+                            Place(west, north),
+                        ];
+                        buildings.Add(Building.Of([outline], random));
                     }
                 }
             }
@@ -65,16 +70,16 @@ internal static class TownPlan
     private static (float At, float HalfWidth)[] Streets(Random random, float sizeMetres)
     {
         int blocks = Math.Max(2, (int)MathF.Round(sizeMetres / BlockMetres));
-        return
-        [
-            .. Enumerable
-                .Range(0, blocks + 1)
-                .Select(i =>
-                {
-                    float shift = i == 0 || i == blocks ? 0 : 0.4f * (random.NextSingle() - 0.5f);
-                    return (((i + shift) / blocks - 0.5f) * sizeMetres, 7 + 4 * random.NextSingle());
-                }),
-        ];
+        var streets = new (float At, float HalfWidth)[blocks + 1];
+        for (int i = 0; i <= blocks; i++)
+        {
+            bool isOutermost = i == 0 || i == blocks;
+            float shift = isOutermost ? 0 : 0.4f * (random.NextSingle() - 0.5f);
+            float halfWidth = 7 + 4 * random.NextSingle();
+            streets[i] = (((i + shift) / blocks - 0.5f) * sizeMetres, halfWidth);
+        }
+
+        return streets;
     }
 
     /// <summary>The ground between two streets, whole or cut in two by an alley.</summary>
@@ -84,8 +89,8 @@ internal static class TownPlan
         (float At, float HalfWidth) after
     )
     {
-        float from = before.At + before.HalfWidth,
-            to = after.At - after.HalfWidth;
+        float from = before.At + before.HalfWidth;
+        float to = after.At - after.HalfWidth;
         float cut = float.Lerp(from, to, 0.35f + 0.3f * random.NextSingle());
         return to - from > 50 && random.Next(3) == 0
             ? [(from, cut - AlleyMetres / 2), (cut + AlleyMetres / 2, to)]

@@ -5,15 +5,20 @@ using Slf.Core.Reports;
 
 namespace Slf.Core.Simulation;
 
-/// <summary>An endless, repeatable stream of reports from vehicles that drive through a scene. One thread at a time may use it.</summary>
+/// <summary>
+/// An endless, repeatable stream of reports from vehicles that drive through a scene. One thread at a time may use it.
+/// </summary>
 internal sealed class TownSimulator
 {
     /// <summary>2026-01-01, so that a log is the same whenever it is made.</summary>
     private const double StartSeconds = 1_767_225_600;
 
+    /// <summary>More attempts let a sparser scene give reports, but take longer to refuse a silent one.</summary>
     private const int MostAttempts = 200_000;
 
-    /// <summary>So many failed attempts take as long as one report, so that vehicles out of range can drive into it.</summary>
+    /// <summary>
+    /// So many failed attempts take as long as one report, so that vehicles out of range can drive into it.
+    /// </summary>
     private const int AttemptsPerTick = 100;
 
     private const float ShortestLinkMetres = 3;
@@ -32,7 +37,9 @@ internal sealed class TownSimulator
     public TownSimulator(Scene scene, TrafficOptions options)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(options.Vehicles, 2);
-        (Scene, _options, _random) = (scene, options, new Random(options.Seed));
+        Scene = scene;
+        _options = options;
+        _random = new Random(options.Seed);
         var roads = new RoadNetwork(scene.Roads);
         Site = scene.Site;
         _propagation = new Propagation(new Obstacles(scene.Buildings), roads);
@@ -63,15 +70,21 @@ internal sealed class TownSimulator
     {
         for (int attempt = 0; attempt < MostAttempts; attempt++)
         {
-            _ticks += attempt % AttemptsPerTick == 0 ? 1 : 0;
-            if (Send(_ticks / _options.ReportsPerSecond) is { } report)
+            if (attempt % AttemptsPerTick == 0)
+            {
+                _ticks++;
+            }
+
+            SimulatedReport? sent = Send(_ticks / _options.ReportsPerSecond);
+            if (sent is { } report)
             {
                 return report;
             }
         }
 
         throw new InvalidDataException(
-            $"no packet is heard in this scene: no two radios come within {_options.RangeMetres:0} m and above the sensitivity"
+            "no packet is heard in this scene: "
+                + $"no two radios come within {_options.RangeMetres:0} m and above the sensitivity"
         );
     }
 
@@ -95,23 +108,26 @@ internal sealed class TownSimulator
             1
         );
         bool heard = powerDbm >= _options.SensitivityDbm;
-        return heard || _options.ReportUnheard
-            ? new SimulatedReport(
-                Fix(tx),
-                _options.Receiver ?? Fix(rx),
-                heard ? powerDbm : _options.SensitivityDbm,
-                heard,
-                _options.TxPowerDbm,
-                txId,
-                rxId,
-                Math.Round(StartSeconds + seconds, 3),
-                lossDb
-            )
-            : null;
+        if (!heard && !_options.ReportUnheard)
+        {
+            return null;
+        }
+
+        return new SimulatedReport(
+            GnssPosition(tx),
+            _options.Receiver ?? GnssPosition(rx),
+            heard ? powerDbm : _options.SensitivityDbm,
+            heard,
+            _options.TxPowerDbm,
+            txId,
+            rxId,
+            Math.Round(StartSeconds + seconds, 3),
+            lossDb
+        );
     }
 
     /// <summary>A position as a GNSS receiver gives it, in the 1e-7 degrees of a V2X message.</summary>
-    private GeoPoint Fix(Vector2 point)
+    private GeoPoint GnssPosition(Vector2 point)
     {
         GeoPoint fix = Scene.Centre.Offset(
             point.X + Noise(_options.GnssSigmaMetres),

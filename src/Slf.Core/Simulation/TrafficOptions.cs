@@ -13,7 +13,7 @@ internal sealed record TrafficOptions
     /// <summary>How fast simulated time passes.</summary>
     public double ReportsPerSecond { get; init; } = 100;
 
-    /// <summary>No longer link is reported.</summary>
+    /// <summary>Links longer than this are not reported.</summary>
     public double RangeMetres { get; init; } = 300;
 
     public double TxPowerDbm { get; init; } = 23;

@@ -6,12 +6,12 @@ namespace Slf.Core.Simulation;
 internal sealed class Vehicle
 {
     private readonly RoadNetwork _roads;
-    private readonly float _metresPerSecond,
-        _laneMetres;
-    private int _from,
-        _to;
-    private double _alongMetres,
-        _seconds;
+    private readonly float _metresPerSecond;
+    private readonly float _laneMetres;
+    private int _from;
+    private int _to;
+    private double _alongMetres;
+    private double _seconds;
 
     public Vehicle(RoadNetwork roads, Random random)
     {
@@ -32,7 +32,9 @@ internal sealed class Vehicle
         while (_alongMetres > StretchMetres)
         {
             _alongMetres -= StretchMetres;
-            (_from, _to) = (_to, _roads.Onward(_from, _to, random));
+            int next = _roads.Onward(_from, _to, random);
+            _from = _to;
+            _to = next;
         }
 
         Vector2 heading = Vector2.Normalize(_roads[_to] - _roads[_from]);

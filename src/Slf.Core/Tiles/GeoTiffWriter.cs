@@ -2,14 +2,19 @@ using System.IO.Compression;
 using System.Runtime.InteropServices;
 using System.Text;
 using Slf.Core.Geometry;
-using Slf.Core.Learning.Paper.Algebra;
 
 namespace Slf.Core.Tiles;
 
 /// <summary>Writes float32 bands in EPSG:3857 as a little-endian TIFF with one Deflate strip a band.</summary>
 internal static class GeoTiffWriter
 {
-    /// <summary>Writes the three bands of a map. With <paramref name="maskUnknown"/>, a GIS leaves clear the pixels without evidence.</summary>
+    /// <summary>A higher level gives smaller files, and takes more CPU time at each publication.</summary>
+    private const int DeflateLevel = 3;
+
+    /// <summary>
+    /// Writes the three bands of a map. With <paramref name="maskUnknown"/>, a GIS leaves clear the pixels without
+    /// evidence.
+    /// </summary>
     public static byte[] Write(
         TileKey corner,
         int width,
@@ -28,7 +33,10 @@ internal static class GeoTiffWriter
             maskUnknown ? evidence : null
         );
 
-    /// <summary>Writes a raster whose north-west corner is that of the tile <paramref name="corner"/>, with that tile's pixel size.</summary>
+    /// <summary>
+    /// Writes a raster whose north-west corner is that of the tile <paramref name="corner"/>, with that tile's pixel
+    /// size.
+    /// </summary>
     public static byte[] Write(
         TileKey corner,
         int width,
@@ -53,6 +61,7 @@ internal static class GeoTiffWriter
             (offsets[band], lengths[band]) = WriteStrip(file, MemoryMarshal.AsBytes(bands[band].Values.AsSpan()));
         }
 
+        string descriptions = string.Concat(bands.Select((band, index) => Band(index, band.Name, band.Unit)));
         uint mask = maskedWhereZero is null ? 0 : WriteMask(writer, width, height, maskedWhereZero);
         uint directory = WriteDirectory(
             writer,
@@ -74,10 +83,7 @@ internal static class GeoTiffWriter
                 Doubles(TiffTag.TiePoint, 0, 0, 0, west, north, 0),
                 // Three keys: a projected model, pixels as areas, EPSG:3857.
                 Shorts(TiffTag.GeoKeys, 1, 1, 0, 3, 1024, 0, 1, 1, 1025, 0, 1, 1, 3072, 0, 1, 3857),
-                Text(
-                    TiffTag.GdalMetadata,
-                    $"<GDALMetadata>{string.Concat(bands.Select((band, index) => Band(index, band.Name, band.Unit)))}</GDALMetadata>"
-                ),
+                Text(TiffTag.GdalMetadata, $"<GDALMetadata>{descriptions}</GDALMetadata>"),
                 .. nanIsNoData ? [Text(TiffTag.GdalNoData, "nan")] : Array.Empty<Entry>(),
             ]
         );
@@ -89,7 +95,8 @@ internal static class GeoTiffWriter
     private static (uint Offset, uint Length) WriteStrip(Stream file, ReadOnlySpan<byte> bytes)
     {
         uint offset = (uint)file.Position;
-        using (var deflate = new ZLibStream(file, new ZLibCompressionOptions { CompressionLevel = 3 }, leaveOpen: true))
+        var options = new ZLibCompressionOptions { CompressionLevel = DeflateLevel };
+        using (var deflate = new ZLibStream(file, options, leaveOpen: true))
         {
             deflate.Write(bytes);
         }
@@ -97,13 +104,18 @@ internal static class GeoTiffWriter
         return (offset, (uint)file.Position - offset);
     }
 
-    /// <summary>A transparency mask is a second image of one bit a pixel. Rows need no padding, since they are whole tiles wide.</summary>
+    /// <summary>
+    /// A transparency mask is a second image of one bit a pixel. Rows need no padding, since they are whole tiles wide.
+    /// </summary>
     private static uint WriteMask(BinaryWriter writer, int width, int height, float[] values)
     {
         byte[] bits = new byte[values.Length / 8];
         for (int at = 0; at < values.Length; at++)
         {
-            bits[at / 8] |= (byte)(values[at] == 0 ? 0 : 0x80 >> at % 8);
+            if (values[at] != 0)
+            {
+                bits[at / 8] |= (byte)(0x80 >> (at % 8));
+            }
         }
 
         (uint offset, uint length) = WriteStrip(writer.BaseStream, bits);
@@ -125,15 +137,25 @@ internal static class GeoTiffWriter
         );
     }
 
-    /// <summary>Values longer than four bytes go first, then the entries that point at them. All start on even offsets.</summary>
+    /// <summary>
+    /// Values longer than four bytes go first, then the entries that point at them. All start on even offsets.
+    /// </summary>
     private static uint WriteDirectory(BinaryWriter writer, uint next, Entry[] entries)
     {
-        uint[] values =
-        [
-            .. entries.Select(entry =>
-                entry.Bytes.Length > 4 ? Append(writer, entry.Bytes) : BitConverter.ToUInt32([.. entry.Bytes, 0, 0])
-            ),
-        ];
+        uint[] values = new uint[entries.Length];
+        for (int i = 0; i < entries.Length; i++)
+        {
+            byte[] bytes = entries[i].Bytes;
+            if (bytes.Length > 4)
+            {
+                values[i] = Append(writer, bytes);
+            }
+            else
+            {
+                values[i] = BitConverter.ToUInt32([.. bytes, 0, 0]);
+            }
+        }
+
         uint directory = Append(writer, BitConverter.GetBytes((ushort)entries.Length));
         foreach ((Entry entry, uint value) in entries.Zip(values))
         {
@@ -156,7 +178,8 @@ internal static class GeoTiffWriter
     }
 
     private static string Band(int index, string name, string unit) =>
-        $"<Item name=\"DESCRIPTION\" sample=\"{index}\" role=\"description\">{name}</Item><Item name=\"UNITTYPE\" sample=\"{index}\" role=\"unittype\">{unit}</Item>";
+        $"<Item name=\"DESCRIPTION\" sample=\"{index}\" role=\"description\">{name}</Item>"
+        + $"<Item name=\"UNITTYPE\" sample=\"{index}\" role=\"unittype\">{unit}</Item>";
 
     private static Entry Text(TiffTag tag, string text) =>
         new(tag, 2, text.Length + 1, Encoding.ASCII.GetBytes(text + '\0'));

@@ -7,7 +7,9 @@ using Slf.Core.Maps;
 
 namespace Slf.Core.Tiles;
 
-/// <summary>A tile as the manifest lists it. <paramref name="Revision"/> is the map's revision when the tile last changed.</summary>
+/// <summary>
+/// A tile as the manifest lists it. <paramref name="Revision"/> is the map's revision when the tile last changed.
+/// </summary>
 internal readonly record struct TileEntry(TileKey Key, long Revision, uint Checksum);
 
 /// <summary>The map's table of contents: <c>map.json</c> in a tile folder, and the retained <c>map</c> topic.</summary>
@@ -29,9 +31,8 @@ internal sealed record Manifest(
     {
         try
         {
-            using JsonDocument document = JsonDocument.Parse(
-                json.Span.StartsWith(Encoding.UTF8.Preamble) ? json[3..] : json
-            );
+            bool hasByteOrderMark = json.Span.StartsWith(Encoding.UTF8.Preamble);
+            using JsonDocument document = JsonDocument.Parse(hasByteOrderMark ? json[3..] : json);
             return Read(document.RootElement);
         }
         catch (Exception fault) when (fault is JsonException or InvalidOperationException)
@@ -96,20 +97,20 @@ internal sealed record Manifest(
             );
         }
 
-        JsonElement s = root.Member("site", JsonValueKind.Object);
+        JsonElement siteJson = root.Member("site", JsonValueKind.Object);
         var site = new Site(
-            new GeoPoint(s.Number("lat"), s.Number("lon")),
-            s.Number("radius_m"),
-            new GeoPoint(s.Number("origin_lat"), s.Number("origin_lon"))
+            new GeoPoint(siteJson.Number("lat"), siteJson.Number("lon")),
+            siteJson.Number("radius_m"),
+            new GeoPoint(siteJson.Number("origin_lat"), siteJson.Number("origin_lon"))
         );
-        JsonElement g = root.Member("grid", JsonValueKind.Object);
+        JsonElement gridJson = root.Member("grid", JsonValueKind.Object);
         var grid = new PixelGrid(
-            (int)g.Whole("zoom"),
-            (int)g.Whole("x"),
-            (int)g.Whole("y"),
-            (int)g.Whole("columns"),
-            (int)g.Whole("rows"),
-            g.Number("pixel_m")
+            (int)gridJson.Whole("zoom"),
+            (int)gridJson.Whole("x"),
+            (int)gridJson.Whole("y"),
+            (int)gridJson.Whole("columns"),
+            (int)gridJson.Whole("rows"),
+            gridJson.Number("pixel_m")
         );
         if (!site.IsValid || !grid.IsValid || !grid.Covers(site))
         {
@@ -144,13 +145,12 @@ internal sealed record Manifest(
             throw JsonFields.Bad("tiles", $"lists {key}, which is outside the grid");
         }
 
-        return uint.TryParse(
-            tile.Text("checksum"),
-            NumberStyles.AllowHexSpecifier,
-            CultureInfo.InvariantCulture,
-            out uint checksum
-        )
-            ? new TileEntry(key, tile.Whole("revision", long.MaxValue), checksum)
-            : throw JsonFields.Bad("checksum", "is not eight hexadecimal digits");
+        string digits = tile.Text("checksum");
+        if (!uint.TryParse(digits, NumberStyles.AllowHexSpecifier, CultureInfo.InvariantCulture, out uint checksum))
+        {
+            throw JsonFields.Bad("checksum", "is not eight hexadecimal digits");
+        }
+
+        return new TileEntry(key, tile.Whole("revision", long.MaxValue), checksum);
     }
 }

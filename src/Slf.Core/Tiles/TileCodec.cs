@@ -3,7 +3,6 @@ using System.IO.Compression;
 using System.IO.Hashing;
 using System.Runtime.InteropServices;
 using Slf.Core.Geometry;
-using Slf.Core.Learning.Paper.Algebra;
 using Slf.Core.Maps;
 
 namespace Slf.Core.Tiles;
@@ -11,20 +10,28 @@ namespace Slf.Core.Tiles;
 /// <summary>A tile to and from its GeoTIFF. It reads the layout that it writes, not TIFF at large.</summary>
 internal static class TileCodec
 {
-    /// <summary>What managed brokers allow a retained message. Three uncompressed bands are 48 KB, so a tile always fits.</summary>
+    /// <summary>
+    /// What managed brokers allow a retained message. Three uncompressed bands are 48 KB, so a tile always fits.
+    /// </summary>
     public const int MaxBytes = 64_000;
 
     private const int EntryBytes = 12;
 
-    /// <summary>Values keep 10 bits of mantissa (0.05%) and evidence 3, which is what lets Deflate shrink them.</summary>
+    /// <summary>The field and the local loss are kept to 0.05%. More bits are more exact, but compress less.</summary>
+    private const int LossMantissaBits = 10;
+
+    /// <summary>Evidence is only a rough count, so it gives up more precision for size.</summary>
+    private const int EvidenceMantissaBits = 3;
+
+    /// <summary>Rounds the values first, which is what lets Deflate shrink them.</summary>
     public static byte[] Encode(Tile tile) =>
         GeoTiffWriter.Write(
             tile.Key,
             TileKey.Size,
             TileKey.Size,
-            Rounded(tile.Field, 10),
-            Rounded(tile.Local, 10),
-            Rounded(tile.Evidence, 3)
+            Rounded(tile.Field, LossMantissaBits),
+            Rounded(tile.Local, LossMantissaBits),
+            Rounded(tile.Evidence, EvidenceMantissaBits)
         );
 
     /// <summary>The CRC-32 of a tile's file, as the manifest lists it.</summary>
@@ -57,10 +64,8 @@ internal static class TileCodec
         }
         catch (Exception fault) when (fault is ArgumentException or IOException or InvalidDataException)
         {
-            throw new InvalidDataException(
-                $"tile {key} is damaged: {(fault is InvalidDataException ? fault.Message : "it is cut short")}",
-                fault
-            );
+            string reason = fault is InvalidDataException ? fault.Message : "it is cut short";
+            throw new InvalidDataException($"tile {key} is damaged: {reason}", fault);
         }
     }
 
@@ -78,8 +83,9 @@ internal static class TileCodec
     {
         int directory = Int32At(file, 4);
         int entries = BinaryPrimitives.ReadUInt16LittleEndian(file.AsSpan(directory));
-        for (int at = directory + 2; entries-- > 0; at += EntryBytes)
+        for (int entry = 0; entry < entries; entry++)
         {
+            int at = directory + 2 + entry * EntryBytes;
             if (BinaryPrimitives.ReadUInt16LittleEndian(file.AsSpan(at)) == (ushort)tag)
             {
                 return Int32At(file, at + 8);

@@ -3,12 +3,18 @@ using Slf.Core.Maps;
 
 namespace Slf.Core.Tiles;
 
-/// <summary>The files of a tile folder: <c>map.json</c> and <c>z/x/y.tif</c>. The caller supplies the storage.</summary>
+/// <summary>
+/// The files of a tile folder: <c>map.json</c> and <c>z/x/y.tif</c>. The caller supplies the storage.
+/// </summary>
 public static class TileFolder
 {
     /// <summary>Loads a map, checking each tile against the manifest.</summary>
-    /// <param name="readFile">Returns the bytes of a path within the folder, such as <c>map.json</c> or <c>17/69750/45487.tif</c>.</param>
-    /// <exception cref="InvalidDataException">A file is damaged, does not match the manifest, or is of a newer format.</exception>
+    /// <param name="readFile">
+    /// Returns the bytes of a path within the folder, such as <c>map.json</c> or <c>17/69750/45487.tif</c>.
+    /// </param>
+    /// <exception cref="InvalidDataException">
+    /// A file is damaged, does not match the manifest, or is of a newer format.
+    /// </exception>
     public static LossMap Load(Func<string, byte[]> readFile)
     {
         ArgumentNullException.ThrowIfNull(readFile);
@@ -20,11 +26,15 @@ public static class TileFolder
         IEnumerable<Tile> tiles = manifest.Tiles.Select(entry =>
         {
             byte[] file = readTile(entry.Key);
-            return TileCodec.Checksum(file) == entry.Checksum
-                ? TileCodec.Decode(entry.Key, file)
-                : throw new InvalidDataException(
-                    $"tile {entry.Key} does not match the checksum in the manifest: it is damaged or of another revision"
+            if (TileCodec.Checksum(file) != entry.Checksum)
+            {
+                throw new InvalidDataException(
+                    $"tile {entry.Key} does not match the checksum in the manifest: "
+                        + "it is damaged or of another revision"
                 );
+            }
+
+            return TileCodec.Decode(entry.Key, file);
         });
         return new LossMap(manifest.Site, new TileRaster(manifest.Grid, tiles), manifest.Formula, manifest.Fallback);
     }

@@ -31,8 +31,8 @@ internal static class AccuracyRows
     private static async Task<double> ScoreAsync(Bench bench, DataSet set, int rows, string peerPixel, double? goalDb)
     {
         Answers answers = await Native.LearnAndPredictAsync(set.Train[..rows], set.Test);
-        double rmseDb = answers.Unit.RmseDb(set.Test),
-            covered = answers.Unit.Covered(set.Test);
+        double rmseDb = answers.Unit.RmseDb(set.Test);
+        double covered = answers.Unit.Covered(set.Test);
         string result = $"{rmseDb:F2} dB (tiles alone {answers.Tiles.RmseDb(set.Test):F2})";
         double bestDb = double.NaN;
         if (bench.Peers != null && set.Folder != null)

@@ -43,7 +43,8 @@ internal sealed record DataSet(string Name, Report[] Train, Report[] Test, strin
         {
             string power = r.Censored ? $",{TxPowerDbm - r.LossDb:F2}" : $"{TxPowerDbm - r.LossDb:F2},";
             file.WriteLine(
-                $"{r.Tx.Latitude:F7},{r.Tx.Longitude:F7},{r.Rx.Latitude:F7},{r.Rx.Longitude:F7},{power},{TxPowerDbm},{Id(r.TxRadio)},{Id(r.RxRadio)}"
+                $"{r.Tx.Latitude:F7},{r.Tx.Longitude:F7},{r.Rx.Latitude:F7},{r.Rx.Longitude:F7},"
+                    + $"{power},{TxPowerDbm},{Id(r.TxRadio)},{Id(r.RxRadio)}"
             );
         }
 

@@ -30,9 +30,9 @@ internal static class HardshipRows
             covered.Min() >= 0.8
         );
 
-        List<double> learned = [],
-            inTiles = [],
-            costsDb = [];
+        List<double> learned = [];
+        List<double> inTiles = [];
+        List<double> costsDb = [];
         foreach (GeoPoint place in town.Test.BusyPlaces().Take(Places))
         {
             var obstacle = new Obstacle(place);
@@ -44,7 +44,9 @@ internal static class HardshipRows
 
         bench.Row(
             $"A 12 dB obstacle appears after 30,000 reports ({Places} places)",
-            $"{learned.Min():P0} to {learned.Max():P0} learned (tiles alone {inTiles.Min():P0} to {inTiles.Max():P0}); elsewhere at most {costsDb.Max():+0.00;-0.00} dB",
+            $"{learned.Min():P0} to {learned.Max():P0} learned "
+                + $"(tiles alone {inTiles.Min():P0} to {inTiles.Max():P0}); "
+                + $"elsewhere at most {costsDb.Max():+0.00;-0.00} dB",
             "70 %; +0.2 dB",
             learned.Min() >= 0.7 && costsDb.Max() <= 0.2
         );

@@ -4,7 +4,9 @@ using Slf.Core.Reports;
 
 namespace Slf.Benchmarks.Learner;
 
-/// <summary>The native binary's answers to a test file: with all that the unit knows, and from its tiles alone.</summary>
+/// <summary>
+/// The native binary's answers to a test file: with all that the unit knows, and from its tiles alone.
+/// </summary>
 internal sealed record Answers(Prediction[] Unit, Prediction[] Tiles);
 
 internal static class Native
@@ -28,8 +30,8 @@ internal static class Native
                     .Split('\n')
                     .Select(line => line.Split(',')),
             ];
-            int loss = Array.IndexOf(rows[0], "predicted_loss_db"),
-                sigma = Array.IndexOf(rows[0], "sigma_db");
+            int loss = Array.IndexOf(rows[0], "predicted_loss_db");
+            int sigma = Array.IndexOf(rows[0], "sigma_db");
             return
             [
                 .. rows[1..]

@@ -5,7 +5,9 @@ using Slf.Core.Reports;
 
 namespace Slf.Benchmarks.Learner;
 
-/// <summary>CPU time of <c>learn</c> and of its innermost step. Each figure is the least of several runs, since noise only adds.</summary>
+/// <summary>
+/// CPU time of <c>learn</c> and of its innermost step. Each figure is the least of several runs, since noise only adds.
+/// </summary>
 internal static class SpeedRows
 {
     private const int Runs = 5;
@@ -96,9 +98,9 @@ internal static class SpeedRows
             ).Succeeded();
         }
 
-        double ours = double.MaxValue,
-            mixed = double.MaxValue,
-            theirs = double.MaxValue;
+        double ours = double.MaxValue;
+        double mixed = double.MaxValue;
+        double theirs = double.MaxValue;
         for (int run = 0; run < Runs; run++)
         {
             ours = Math.Min(ours, await NanosecondsAsync(folder["Slf.LinkStep"]));

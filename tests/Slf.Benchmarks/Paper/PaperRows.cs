@@ -13,8 +13,8 @@ internal static class PaperRows
         double exact = Figure(await MadridAsync("none", "0"), "nmse_field");
         bench.Row("Madrid, no mismatch: NMSE of the field", $"{exact:0.0000}", "at most 0.001", exact <= 0.001);
 
-        List<Cost> own = [],
-            peer = [];
+        List<Cost> own = [];
+        List<Cost> peer = [];
         for (int turn = 0; turn < Turns; turn++)
         {
             own.Add(await MadridAsync("biased", "0.1"));
@@ -24,8 +24,8 @@ internal static class PaperRows
             }
         }
 
-        double hybrid = Figure(own[0], "nmse_field"),
-            baseline = Figure(await MadridAsync("biased", "0"), "nmse_field");
+        double hybrid = Figure(own[0], "nmse_field");
+        double baseline = Figure(await MadridAsync("biased", "0"), "nmse_field");
         bench.Row(
             "Madrid, biased window: NMSE of the field, hybrid / baseline",
             $"{hybrid:0.00} / {baseline:0.00}",
@@ -33,8 +33,8 @@ internal static class PaperRows
             hybrid <= baseline / 2
         );
 
-        double seconds = own.Min(cost => cost.CpuSeconds),
-            megabytes = own.Max(cost => cost.PeakMegabytes);
+        double seconds = own.Min(cost => cost.CpuSeconds);
+        double megabytes = own.Max(cost => cost.PeakMegabytes);
         bench.Row("That hybrid run's peak RSS", $"{megabytes:0} MB", "under 64 MB", megabytes < 64);
         if (peer.Count == 0)
         {
@@ -46,7 +46,8 @@ internal static class PaperRows
         double learning = peer.Min(cost => Figure(cost, "seconds"));
         bench.Row(
             "Its whole-process CPU time / NumPy's learning alone",
-            $"{seconds:0.00} s / {learning:0.00} s = {seconds / learning:0.00} (NumPy's whole process: {peer.Min(cost => cost.CpuSeconds):0.00} s)",
+            $"{seconds:0.00} s / {learning:0.00} s = {seconds / learning:0.00} "
+                + $"(NumPy's whole process: {peer.Min(cost => cost.CpuSeconds):0.00} s)",
             "at most a third",
             seconds <= learning / 3
         );

@@ -50,8 +50,8 @@ public sealed class FleetMapTests
     [InlineData(13, 120)]
     public void Overlaps_are_blended_by_evidence_at_any_zoom(double pixelMetres, float links)
     {
-        LossMap first = Flat(Centre, 1, links: 10),
-            second = Flat(Centre, 5, links, pixelMetres);
+        LossMap first = Flat(Centre, 1, links: 10);
+        LossMap second = Flat(Centre, 5, links, pixelMetres);
         Tile blended = Mosaic.Blend([first, second], first.Grid.Zoom)[first.Tiles.All[first.Tiles.All.Count / 2].Key];
         Assert.All(blended.Field, field => Assert.Equal(4, field, 1e-3));
         Assert.All(blended.Evidence, sum => Assert.Equal(40, sum, 1e-3));
@@ -73,7 +73,9 @@ public sealed class FleetMapTests
         Assert.Equal(1, field.Sum(), 1e-3);
     }
 
-    /// <summary>A map of 200 m radius that is the same everywhere, and that answers every link with its field.</summary>
+    /// <summary>
+    /// A map of 200 m radius that is the same everywhere, and that answers every link with its field.
+    /// </summary>
     private static LossMap Flat(GeoPoint centre, float field, float links, double pixelMetres = 3)
     {
         var site = new Site(centre, 200);

@@ -17,8 +17,8 @@ public class PixelGridTests
         var munich = new GeoPoint(48.13721, 11.57542);
         PixelGrid grid = PixelGrid.Covering(new Site(munich, 500), 4);
         (double x, double y) = grid.ToPixel(munich);
-        double tiles = 1 << 17,
-            latitude = double.DegreesToRadians(munich.Latitude);
+        double tiles = 1 << 17;
+        double latitude = double.DegreesToRadians(munich.Latitude);
         Assert.Equal(
             new TileKey(
                 17,

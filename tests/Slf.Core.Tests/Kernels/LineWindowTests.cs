@@ -5,9 +5,9 @@ namespace Slf.Core.Tests.Kernels;
 
 public class LineWindowTests
 {
-    private const int Width = 48,
-        Height = 40,
-        Stride = 53;
+    private const int Width = 48;
+    private const int Height = 40;
+    private const int Stride = 53;
 
     /// <summary>Ends anywhere, and on the pixel borders and centres where rounding decides.</summary>
     private static readonly Gen<(float X, float Y)> Point = Gen.Select(Along(Width), Along(Height));
@@ -76,8 +76,8 @@ public class LineWindowTests
         double[] weights = new double[Stride * Height];
         for (int column = (int)x0; column <= (int)x1; column++)
         {
-            double from = Math.Max(column, x0),
-                to = Math.Min(column + 1, x1);
+            double from = Math.Max(column, x0);
+            double to = Math.Min(column + 1, x1);
             double y = y0 + slope * ((from + to) / 2 - x0) - 0.5;
             foreach (int row in new[] { (int)y, (int)y + 1 })
             {

@@ -28,12 +28,12 @@ public class ScalarTwinTests
             .Check(
                 (random, vectors) =>
                 {
-                    int length = vectors * System.Numerics.Vector<float>.Count,
-                        stride = length + 3,
-                        at = stride + 1;
-                    float[] field = Seeded.Floats(random, 3 * stride, 0, 0.4f),
-                        visits = Seeded.Floats(random, length, 0, 5),
-                        data = Seeded.Floats(random, length, -9, 9);
+                    int length = vectors * System.Numerics.Vector<float>.Count;
+                    int stride = length + 3;
+                    int at = stride + 1;
+                    float[] field = Seeded.Floats(random, 3 * stride, 0, 0.4f);
+                    float[] visits = Seeded.Floats(random, length, 0, 5);
+                    float[] data = Seeded.Floats(random, length, -9, 9);
                     float[] gradient = [.. data];
                     FieldStep.AddPenalty(
                         field,
@@ -66,16 +66,16 @@ public class ScalarTwinTests
                 (random, vectors) =>
                 {
                     int length = vectors * System.Numerics.Vector<float>.Count;
-                    float[] f = Seeded.Floats(random, length, 0, 0.2f),
-                        g = Seeded.Floats(random, length, -99, 99),
-                        m = Seeded.Floats(random, length, -50, 50),
-                        v = Seeded.Floats(random, length, 0, 999);
+                    float[] f = Seeded.Floats(random, length, 0, 0.2f);
+                    float[] g = Seeded.Floats(random, length, -99, 99);
+                    float[] m = Seeded.Floats(random, length, -50, 50);
+                    float[] v = Seeded.Floats(random, length, 0, 999);
                     (float[] field, float[] gradient, float[] drift, float[] power) = ([.. f], [.. g], [.. m], [.. v]);
                     FieldStep.Descend(field, gradient, drift, power, 0.1f);
                     for (int i = 0; i < length; i++)
                     {
-                        double mean = double.Lerp(g[i], m[i], FieldStep.Momentum),
-                            square = double.Lerp(g[i] * g[i], v[i], FieldStep.ScaleMemory);
+                        double mean = double.Lerp(g[i], m[i], FieldStep.Momentum);
+                        double square = double.Lerp(g[i] * g[i], v[i], FieldStep.ScaleMemory);
                         Assert.Equal(
                             Math.Max(
                                 f[i]
@@ -103,9 +103,9 @@ public class ScalarTwinTests
             .Check(
                 (random, entries) =>
                 {
-                    float[] w = Seeded.Floats(random, 4 * entries, -5, 5),
-                        g = Seeded.Floats(random, 4 * entries, -5, 5),
-                        links = Seeded.Floats(random, entries, 0, 50);
+                    float[] w = Seeded.Floats(random, 4 * entries, -5, 5);
+                    float[] g = Seeded.Floats(random, 4 * entries, -5, 5);
+                    float[] links = Seeded.Floats(random, entries, 0, 50);
                     (float[] weights, float[] gradient, float[] ridge) = ([.. w], [.. g], [1, 3, 8, 20]);
                     NewtonStep.Descend(
                         Fours(weights),
@@ -133,9 +133,9 @@ public class ScalarTwinTests
             .Check(
                 (random, count) =>
                 {
-                    float[] flat = Seeded.Floats(random, 4 * count, -6, 6),
-                        values = Seeded.Floats(random, count, -8, 8),
-                        noise = [0.5f, 1.5f, 4, 12];
+                    float[] flat = Seeded.Floats(random, 4 * count, -6, 6);
+                    float[] values = Seeded.Floats(random, count, -8, 8);
+                    float[] noise = [0.5f, 1.5f, 4, 12];
                     Vector4[] points = [.. flat.Chunk(4).Select(point => new Vector4(point))];
                     (Vector128<float> estimate, Vector128<float> unexplained) = Kriging.Solve(
                         Fours(flat),
@@ -178,10 +178,10 @@ public class ScalarTwinTests
             .Check(
                 (random, percent) =>
                 {
-                    float[] weights = Seeded.Floats(random, ShadowingBasis.Size, -9, 9),
-                        features = new float[ShadowingBasis.Size];
-                    float logLength = 3 * random.NextSingle() - 2,
-                        u = percent / 100f;
+                    float[] weights = Seeded.Floats(random, ShadowingBasis.Size, -9, 9);
+                    float[] features = new float[ShadowingBasis.Size];
+                    float logLength = 3 * random.NextSingle() - 2;
+                    float u = percent / 100f;
                     var basis = new ShadowingBasis(logLength, u);
                     basis.AddTo(features, 1);
                     Assert.Equal(LossDb(u), basis.Weigh(weights, out float slopeDb), 5e-3);

@@ -6,7 +6,9 @@ using Slf.Core.Maps;
 
 namespace Slf.Core.Tests.Paper;
 
-/// <summary>The paper's equations as they stand, corrected: float64, dense, with K and the Kronecker products formed.</summary>
+/// <summary>
+/// The paper's equations as they stand, corrected: float64, dense, with K and the Kronecker products formed.
+/// </summary>
 internal sealed class DensePaper(int pixels, PaperOptions options)
 {
     private static readonly MatrixBuilder<double> Matrices = Matrix<double>.Build;

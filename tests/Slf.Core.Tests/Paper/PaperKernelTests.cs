@@ -17,11 +17,11 @@ public class PaperKernelTests
     public void A_block_multiplies_both_ways() =>
         ForAll(random =>
         {
-            float[] block = Values(random, Side * Side),
-                left = Values(random, Side),
-                right = Values(random, Side),
-                before = Values(random, Side),
-                mirrored = [.. before];
+            float[] block = Values(random, Side * Side);
+            float[] left = Values(random, Side);
+            float[] right = Values(random, Side);
+            float[] before = Values(random, Side);
+            float[] mirrored = [.. before];
             Vector128<float>[] rowSums = [.. before.Select(Vector128.CreateScalar)];
             BlockKernels.MultiplyBothWays(block, left, right, rowSums, mirrored);
             Near(
@@ -35,12 +35,12 @@ public class PaperKernelTests
     public void A_block_takes_two_outer_products() =>
         ForAll(random =>
         {
-            float[] before = Values(random, Side * Side),
-                block = [.. before],
-                u = Values(random, Side),
-                x = Values(random, Side),
-                v = Values(random, Side),
-                y = Values(random, Side);
+            float[] before = Values(random, Side * Side);
+            float[] block = [.. before];
+            float[] u = Values(random, Side);
+            float[] x = Values(random, Side);
+            float[] v = Values(random, Side);
+            float[] y = Values(random, Side);
             BlockKernels.AddTwoProducts(block, u, x, v, y);
             Near(
                 Each(Side * Side, at => before[at] + u[at / Side] * x[at % Side] + v[at / Side] * y[at % Side]),
@@ -52,12 +52,12 @@ public class PaperKernelTests
     public void The_symmetric_matrix_is_the_sum_of_its_outer_products_at_every_size() =>
         ForAll(random =>
         {
-            int size = random.Next(1, 70),
-                padded = SymmetricMatrix.Padded(size);
+            int size = random.Next(1, 70);
+            int padded = SymmetricMatrix.Padded(size);
             float[] Sparse()
             {
-                int from = random.Next(size),
-                    to = random.Next(from, size);
+                int from = random.Next(size);
+                int to = random.Next(from, size);
                 return
                 [
                     .. Values(random, padded)
@@ -66,9 +66,9 @@ public class PaperKernelTests
             }
 
             float[][] dense = [.. Enumerable.Range(0, random.Next(6)).Select(_ => Sparse())];
-            float[] single = Sparse(),
-                x = Sparse(),
-                product = Values(random, padded);
+            float[] single = Sparse();
+            float[] x = Sparse();
+            float[] product = Values(random, padded);
             var matrix = new SymmetricMatrix(size);
             matrix.AddProducts([.. dense.SelectMany(row => row)], [.. dense.SelectMany(row => row)]);
             matrix.AddOuter(
@@ -113,8 +113,8 @@ public class PaperKernelTests
                 rows.EndRow();
             }
 
-            float[] x = Values(random, phi.Count),
-                product = new float[phi.Count];
+            float[] x = Values(random, phi.Count);
+            float[] product = new float[phi.Count];
             var kernel = new RbfKernel(sigma);
             kernel.Prepare(rows, directs, [.. phi.Select(point => point.Detour)]);
             kernel.Apply(x, product);
@@ -163,8 +163,8 @@ public class PaperKernelTests
         {
             var pixels = new PixelSet(40, 40, 4);
             float Place() => 2 + 36 * random.NextSingle();
-            Link link = new(Place(), Place(), Place(), Place()),
-                point = link with { RxX = link.TxX, RxY = link.TxY };
+            Link link = new(Place(), Place(), Place(), Place());
+            Link point = link with { RxX = link.TxX, RxY = link.TxY };
             double Total(WindowShape shape, Link traced)
             {
                 var row = new AreaRow(pixels, new PhysicalWindow(shape, 0.05));

@@ -20,8 +20,8 @@ public class PaperLearnerTests
 
     private static readonly LearnerOptions Options = new() { Name = "paper" };
     private static readonly TownSimulator Town = new(seed: 2, sizeMetres: 200);
-    private static readonly Report[] Training = Town.Reports(4000),
-        Test = Town.Reports(500);
+    private static readonly Report[] Training = Town.Reports(4000);
+    private static readonly Report[] Test = Town.Reports(500);
 
     [Theory]
     [InlineData("Online", "Ellipse", false, 0.0001)]
@@ -53,8 +53,8 @@ public class PaperLearnerTests
         LossMap map = TileFolder.Load(Manifest.Parse(manifest.ToJson()), key => tiles[key]);
         Assert.All(Test, report =>
         {
-            Prediction own = learner.Predict(report.Tx, report.Rx),
-                published = map.Predict(report.Tx, report.Rx);
+            Prediction own = learner.Predict(report.Tx, report.Rx);
+            Prediction published = map.Predict(report.Tx, report.Rx);
             Assert.Equal(own.LossDb, published.LossDb, 0.05);
             Assert.Equal(own.SigmaDb, published.SigmaDb, 0.05);
         });
@@ -63,8 +63,8 @@ public class PaperLearnerTests
     [Fact]
     public void Reports_that_trickle_in_one_by_one_teach_as_much_as_full_batches()
     {
-        ILearner batched = Create(),
-            trickled = Create();
+        ILearner batched = Create();
+        ILearner trickled = Create();
         HeldOut.Train(batched, Training);
         foreach (Report report in Training)
         {

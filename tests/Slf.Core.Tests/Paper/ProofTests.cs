@@ -71,8 +71,8 @@ public class ProofTests
             AllPixels = allPixels,
             KernelWidthMetres = sigmaMetres,
         };
-        SmallProblem online = new(options, seed: 4),
-            baseline = new(options with { Algorithm = PaperAlgorithm.Baseline, Radius = 1 }, seed: 4);
+        SmallProblem online = new(options, seed: 4);
+        SmallProblem baseline = new(options with { Algorithm = PaperAlgorithm.Baseline, Radius = 1 }, seed: 4);
         for (int t = 0; t < 20; t++)
         {
             online.Learn(1);

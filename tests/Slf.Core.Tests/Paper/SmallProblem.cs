@@ -1,11 +1,14 @@
 using MathNet.Numerics.LinearAlgebra;
+using Slf.Core.Learning.Paper;
 using Slf.Core.Learning.Paper.Algebra;
 using Slf.Core.Learning.Paper.Solver;
 using Slf.Core.Maps;
 
 namespace Slf.Core.Tests.Paper;
 
-/// <summary>A random sparse field of 35 pixels, which is three blocks of Ā, and a solver that learns it from noisy links.</summary>
+/// <summary>
+/// A random sparse field of 35 pixels, which is three blocks of Ā, and a solver that learns it from noisy links.
+/// </summary>
 internal sealed class SmallProblem
 {
     public static readonly PaperOptions Usual = new()

@@ -3,7 +3,10 @@ using Slf.Core.Maps;
 
 namespace Slf.Core.Tests.Paper;
 
-/// <summary>The solver beside <see cref="DensePaper"/>. The two share their step sizes and nothing else, so errors add up over a run.</summary>
+/// <summary>
+/// The solver beside <see cref="DensePaper"/>. The two share their step sizes and nothing else, so errors add up over a
+/// run.
+/// </summary>
 public class TranscriptionTests
 {
     private const double Relative = 1e-4;
@@ -52,7 +55,9 @@ public class TranscriptionTests
             Compare(SmallProblem.Usual with { Algorithm = PaperAlgorithm.Baseline }, seed: 4)
         );
 
-    /// <summary>Late in a run the iterates nearly repeat, which is when the solver answers from their span and not from Ā.</summary>
+    /// <summary>
+    /// Late in a run the iterates nearly repeat, which is when the solver answers from their span and not from Ā.
+    /// </summary>
     [Fact]
     public void A_long_run_does_not_drift_from_them()
     {
@@ -67,8 +72,8 @@ public class TranscriptionTests
         SmallProblem problem = new SmallProblem(options, seed).InStep();
         (PaperSolver solver, DensePaper dense, string order) = (problem.Solver, problem.Dense, "");
 
-        // A step may not pass 1 / L. The solver's L_k is exact for K = I and otherwise an upper bound; its L_g is at most twice the true one.
-        // The window waits while f is zero.
+        // A step may not pass 1 / L. The solver's L_k is exact for K = I and otherwise an upper bound; its L_g is at
+        // most twice the true one. The window waits while f is zero.
         solver.WindowStepped += mu =>
         {
             order += 'w';

@@ -4,7 +4,10 @@ using Slf.Core.Maps;
 
 namespace Slf.Core.Learning.Paper;
 
-/// <summary>The physical row of a link with ends anywhere: each pixel weighs, in pixel lengths, what the Fresnel zone covers of it.</summary>
+/// <summary>
+/// The physical row of a link whose ends may lie anywhere. A pixel's weight, in pixel lengths, is the integral of the
+/// window over it.
+/// </summary>
 internal sealed class AreaRow(PixelSet pixels, PhysicalWindow window) : IWindowSink
 {
     private readonly float[] _weights = new float[pixels.Count];
@@ -30,14 +33,17 @@ internal sealed class AreaRow(PixelSet pixels, PhysicalWindow window) : IWindowS
 
     void IWindowSink.Add(int x, int y, double weightMetres)
     {
-        if (pixels.At(x, y) is >= 0 and int pixel)
+        int pixel = pixels.At(x, y);
+        if (pixel < 0)
         {
-            if (_weights[pixel] == 0)
-            {
-                _touched.Add(pixel);
-            }
-
-            _weights[pixel] += (float)(weightMetres / pixels.PixelMetres);
+            return;
         }
+
+        if (_weights[pixel] == 0)
+        {
+            _touched.Add(pixel);
+        }
+
+        _weights[pixel] += (float)(weightMetres / pixels.PixelMetres);
     }
 }

@@ -6,26 +6,43 @@ using Slf.Core.Maps;
 namespace Slf.Core.Learning.Paper;
 
 /// <summary>
-/// Learns pl0 and δ, which the paper takes as known. With x = log10(d), the sums Σ w and Σ x w give both the least-squares
-/// law for the present field, and what a change of law does to b = Σ w (loss − law), without remembering any link.
+/// Learns pl0 and δ, which the paper takes as known. With x = log10(d), the sums Σ w and Σ x w give both the
+/// least-squares law for the present field, and what a change of law does to b = Σ w (loss − law), without remembering
+/// any link.
 /// </summary>
 internal sealed class LawFit(PixelSet pixels)
 {
-    private readonly float[] _sumW = new float[pixels.Padded],
-        _sumXw = new float[pixels.Padded];
+    // Places in _state. The sums come first.
+    private const int Count = 0;
+    private const int SumX = 1;
+    private const int SumXx = 2;
+    private const int SumLoss = 3;
+    private const int SumXLoss = 4;
+    private const int Sums = 5;
+    private const int Pl0 = 5;
+    private const int Exponent = 6;
+
+    private readonly float[] _sumW = new float[pixels.Padded];
+    private readonly float[] _sumXw = new float[pixels.Padded];
     private readonly List<float> _column = [];
 
     /// <summary>The count, Σ x, Σ x², Σ loss, Σ x · loss, and then pl0 and δ.</summary>
     private readonly double[] _state = [0, 0, 0, 0, 0, DistanceLaw.Prior.Pl0Db, DistanceLaw.Prior.Exponent];
 
-    /// <summary>Its sigma is not estimated here.</summary>
+    /// <summary>The fitted law. Its sigma is not estimated here, and is 0.</summary>
     public DistanceLaw Law
     {
-        get => new(_state[5], _state[6], 0);
-        set => (_state[5], _state[6]) = (value.Pl0Db, value.Exponent);
+        get => new(_state[Pl0], _state[Exponent], 0);
+        set
+        {
+            _state[Pl0] = value.Pl0Db;
+            _state[Exponent] = value.Exponent;
+        }
     }
 
-    /// <summary>Takes in the batch that the solver has just learned, refits the law, and revises the solver's past to match.</summary>
+    /// <summary>
+    /// Takes in the batch that the solver has just learned, refits the law, and revises the solver's past to match.
+    /// </summary>
     public void Update(LinkBatch batch, ReadOnlySpan<float> lossesDb, PaperSolver solver)
     {
         Span<float> column = _column.Zeroed(batch.Count);
@@ -33,18 +50,21 @@ internal sealed class LawFit(PixelSet pixels)
         solver.Window.AddTransposed(column, _sumW);
         for (int link = 0; link < batch.Count; link++)
         {
-            double x = column[link] = (float)DistanceLaw.LogDistance(pixels.DirectMetres(batch.Links[link]));
+            column[link] = (float)DistanceLaw.LogDistance(pixels.DirectMetres(batch.Links[link]));
+            double x = column[link];
             TensorPrimitives.Add<double>(
-                _state.AsSpan(0, 5),
+                _state.AsSpan(0, Sums),
                 [1, x, x * x, lossesDb[link], x * lossesDb[link]],
                 _state
             );
         }
 
         solver.Window.AddTransposed(column, _sumXw);
-        (double count, double sumX, double sumXx) = (_state[0], _state[1], _state[2]);
-        double sumY = _state[3] - TensorPrimitives.Dot(_sumW, solver.Field),
-            sumXy = _state[4] - TensorPrimitives.Dot(_sumXw, solver.Field);
+        double count = _state[Count];
+        double sumX = _state[SumX];
+        double sumXx = _state[SumXx];
+        double sumY = _state[SumLoss] - TensorPrimitives.Dot(_sumW, solver.Field);
+        double sumXy = _state[SumXLoss] - TensorPrimitives.Dot(_sumXw, solver.Field);
 
         // One made-up link holds the exponent at its prior until links of different lengths have been seen.
         double slope =
@@ -63,7 +83,7 @@ internal sealed class LawFit(PixelSet pixels)
     /// <inheritdoc cref="PaperSolver.HalvePast"/>
     public void HalvePast()
     {
-        TensorPrimitives.Multiply(_state.AsSpan(0, 5), 0.5, _state);
+        TensorPrimitives.Multiply(_state.AsSpan(0, Sums), 0.5, _state);
         TensorPrimitives.Multiply(_sumW, 0.5f, _sumW);
         TensorPrimitives.Multiply(_sumXw, 0.5f, _sumXw);
     }
@@ -78,7 +98,7 @@ internal sealed class LawFit(PixelSet pixels)
     public void Load(BinaryReader reader)
     {
         reader.ReadSums<double>(_state);
-        StateIo.Require(_state[0] >= 0, "a count is negative");
+        StateIo.Require(_state[Count] >= 0, "a count is negative");
         reader.ReadSums<float>(_sumW);
         reader.ReadSums<float>(_sumXw);
     }

@@ -6,13 +6,21 @@ using Slf.Core.Reports;
 
 namespace Slf.Core.Learning.Paper;
 
-/// <summary>The paper's algorithms on a real site: reports are gathered into batches, less a learned distance law and radio gains.</summary>
+/// <summary>
+/// The paper's algorithms on a real site. Reports are gathered into batches, and a learned distance law and radio gains
+/// are taken off their losses first.
+/// </summary>
 internal sealed class PaperLearner : ILearner
 {
-    /// <summary>The sums over the past are halved when they stand for this many links: float32 sums would in time stop growing.</summary>
+    /// <summary>
+    /// The sums over the past are halved when they stand for this many links: float32 sums would in time stop growing.
+    /// </summary>
     public const int MostSummedLinks = 1 << 19;
 
-    /// <summary>Each report earns one idle step, up to this many, so that a quiet unit comes to rest.</summary>
+    /// <summary>
+    /// Each report allows one more step in idle time, up to this many. More steps converge further, but keep a quiet
+    /// unit busy for longer.
+    /// </summary>
     private const int MostIdleSteps = 1000;
 
     private readonly PaperOptions _options;
@@ -20,13 +28,13 @@ internal sealed class PaperLearner : ILearner
     private readonly PaperSolver _solver;
     private readonly AreaRow _row;
     private readonly LawFit _law;
-    private readonly RunningGains _senders = new(),
-        _receivers = new();
+    private readonly RunningGains _senders = new();
+    private readonly RunningGains _receivers = new();
     private readonly Scorecard _scorecard = new();
     private readonly float[] _evidence;
     private readonly LinkBatch _batch = new();
 
-    /// <summary>By link of the batch: its loss less its radios' gains.</summary>
+    /// <summary>For each link of the batch, its loss minus the gains of its radios.</summary>
     private readonly List<float> _lossesDb = [];
 
     private long _learned;
@@ -35,7 +43,9 @@ internal sealed class PaperLearner : ILearner
     /// <exception cref="MapSizeException">The site has too many pixels for the matrix.</exception>
     public PaperLearner(Site site, PixelGrid grid, PaperOptions options)
     {
-        (Site, Grid, _options) = (site, grid, options);
+        Site = site;
+        Grid = grid;
+        _options = options;
         _pixels = PaperSize.Pixels(site, grid, options);
         _solver = new PaperSolver(_pixels, options);
         _row = new AreaRow(_pixels, options.Window);
@@ -52,7 +62,10 @@ internal sealed class PaperLearner : ILearner
     private double ErrorDb =>
         double.IsNaN(_scorecard.ErrorDb) ? DistanceLaw.Prior.SigmaDb : Math.Max(_scorecard.ErrorDb, 0.1);
 
-    /// <summary>Ā was summed with the saved window, and its size was once allowed, so both outlast a change of settings.</summary>
+    /// <summary>
+    /// Reads a saved learner. The saved window and size limit override the options: Ā was summed with that window, and
+    /// its size was allowed when it was made.
+    /// </summary>
     public static PaperLearner Load(BinaryReader reader, Site site, PixelGrid grid, PaperOptions options)
     {
         var window = new PhysicalWindow(
@@ -76,7 +89,8 @@ internal sealed class PaperLearner : ILearner
         StateIo.Require(learner._learned >= 0, "a count is negative");
         learner._idleSteps = reader.ReadCount(MostIdleSteps);
         Span<float> waiting = stackalloc float[5];
-        for (int links = reader.ReadCount(PaperOptions.MaxBatchLinks); links > 0; links--)
+        int waitingLinks = reader.ReadCount(PaperOptions.MaxBatchLinks);
+        for (int i = 0; i < waitingLinks; i++)
         {
             reader.ReadWithin(waiting, -StateIo.Largest, StateIo.Largest);
             var link = new Link(waiting[0], waiting[1], waiting[2], waiting[3]);
@@ -97,7 +111,8 @@ internal sealed class PaperLearner : ILearner
         double metres = _pixels.DirectMetres(link);
         float predictedDb = (float)Predict(link, report.TxRadio, report.RxRadio).LossDb;
 
-        // The paper has no censored values. A packet that was not heard counts as the map's own guess, or its bound if that is more.
+        // The paper has no censored values. A packet that was not heard counts as the map's own guess, or its bound if
+        // that is more.
         float lossDb = report.Censored ? Math.Max(report.LossDb, predictedDb) : report.LossDb;
         if (!report.Censored)
         {
@@ -130,7 +145,8 @@ internal sealed class PaperLearner : ILearner
         }
         else if (_idleSteps > 0)
         {
-            _idleSteps = _solver.Refine() ? _idleSteps - 1 : 0;
+            bool isStillChanging = _solver.Refine();
+            _idleSteps = isStillChanging ? _idleSteps - 1 : 0;
         }
 
         return _idleSteps > 0;
@@ -157,12 +173,15 @@ internal sealed class PaperLearner : ILearner
             if (_evidence[pixel] > 0 || _solver.Field[pixel] != 0)
             {
                 TileKey key = Grid.KeyAt(x / TileKey.Size, y / TileKey.Size);
-                Tile tile = tiles.GetValueOrDefault(key) ?? (tiles[key] = new Tile(key));
+                if (!tiles.TryGetValue(key, out Tile? tile))
+                {
+                    tile = new Tile(key);
+                    tiles[key] = tile;
+                }
+
                 int within = y % TileKey.Size * TileKey.Size + x % TileKey.Size;
-                (tile.Field[within], tile.Evidence[within]) = (
-                    (float)(_solver.Field[pixel] / Grid.PixelMetres),
-                    _evidence[pixel]
-                );
+                tile.Field[within] = (float)(_solver.Field[pixel] / Grid.PixelMetres);
+                tile.Evidence[within] = _evidence[pixel];
             }
         }
 
@@ -194,9 +213,9 @@ internal sealed class PaperLearner : ILearner
     {
         _row.Trace(link);
         double lossDb =
-                _law.Law.LossDb(_pixels.DirectMetres(link)) + _senders.LossDb(txRadio) + _receivers.LossDb(rxRadio),
-            unseen = 0,
-            all = 0;
+            _law.Law.LossDb(_pixels.DirectMetres(link)) + _senders.LossDb(txRadio) + _receivers.LossDb(rxRadio);
+        double unseen = 0;
+        double all = 0;
         foreach (int pixel in _row.Pixels)
         {
             lossDb += _row[pixel] * _solver.Field[pixel];
@@ -227,7 +246,8 @@ internal sealed class PaperLearner : ILearner
     {
         for (int link = 0; link < _batch.Count; link++)
         {
-            _batch.Shadowing.Add((float)(_lossesDb[link] - _law.Law.LossDb(_pixels.DirectMetres(_batch.Links[link]))));
+            double lawDb = _law.Law.LossDb(_pixels.DirectMetres(_batch.Links[link]));
+            _batch.Shadowing.Add((float)(_lossesDb[link] - lawDb));
             _batch.Physical.AddTo(link, 1, _evidence);
         }
 

@@ -4,7 +4,9 @@ using Slf.Core.Learning.Paper.Solver;
 
 namespace Slf.Core.Learning.Paper;
 
-/// <summary>Which pixels of a site the paper learner keeps, and how fine they may be for its P x P matrix to fit.</summary>
+/// <summary>
+/// Which pixels of a site the paper learner keeps, and how fine they may be for its P x P matrix to fit.
+/// </summary>
 internal static class PaperSize
 {
     private const double BytesPerMegabyte = 1 << 20;
@@ -15,10 +17,12 @@ internal static class PaperSize
     {
         if (!Fits(site, grid, options))
         {
+            double fittingMetres = FittingPixelMetres(site, grid.PixelMetres, options);
             throw new MapSizeException(
-                $"the paper learner would need {Megabytes(site, grid):0} MB for a site of {site.RadiusMetres:0} m radius at a pixel of {grid.PixelMetres:0.##} m, "
-                    + $"and paper.matrix_mb allows {options.MatrixMegabytes}; use a pixel of {FittingPixelMetres(site, grid.PixelMetres, options):0.##} m or more, "
-                    + "a smaller site, or the street learner"
+                $"the paper learner would need {Megabytes(site, grid):0} MB "
+                    + $"for a site of {site.RadiusMetres:0} m radius at a pixel of {grid.PixelMetres:0.##} m, "
+                    + $"and paper.matrix_mb allows {options.MatrixMegabytes}; "
+                    + $"use a pixel of {fittingMetres:0.##} m or more, a smaller site, or the street learner"
             );
         }
 
@@ -29,12 +33,14 @@ internal static class PaperSize
     public static double FittingPixelMetres(Site site, double wantedPixelMetres, PaperOptions options)
     {
         PixelGrid grid = PixelGrid.Covering(site, Math.Max(wantedPixelMetres, PixelGrid.FinestPixelMetres(site)));
-        while (
-            !Fits(site, grid, options)
-            && PixelGrid.Covering(site, 2 * grid.PixelMetres) is var coarser
-            && coarser != grid
-        )
+        while (!Fits(site, grid, options))
         {
+            PixelGrid coarser = PixelGrid.Covering(site, 2 * grid.PixelMetres);
+            if (coarser == grid)
+            {
+                break;
+            }
+
             grid = coarser;
         }
 
@@ -44,9 +50,8 @@ internal static class PaperSize
     public static double Megabytes(Site site, PixelGrid grid)
     {
         Func<int, int, bool> touches = Touches(site, grid);
-        return SymmetricMatrix.Bytes(
-                Enumerable.Range(0, grid.Width * grid.Height).Count(i => touches(i % grid.Width, i / grid.Width))
-            ) / BytesPerMegabyte;
+        int pixels = Enumerable.Range(0, grid.Width * grid.Height).Count(i => touches(i % grid.Width, i / grid.Width));
+        return SymmetricMatrix.Bytes(pixels) / BytesPerMegabyte;
     }
 
     private static bool Fits(Site site, PixelGrid grid, PaperOptions options) =>

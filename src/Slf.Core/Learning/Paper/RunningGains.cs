@@ -8,21 +8,38 @@ namespace Slf.Core.Learning.Paper;
 /// </summary>
 internal sealed class RunningGains
 {
-    private const int Slots = 4096,
-        Choices = 8;
+    /// <summary>More slots remember more radios, at 16 bytes each in memory and in the checkpoint.</summary>
+    private const int Slots = 4096;
 
-    /// <summary>A new radio starts as if it had made so many reports with no gain.</summary>
+    /// <summary>More choices evict a busy radio less often, but make each look-up longer.</summary>
+    private const int Choices = 8;
+
+    /// <summary>
+    /// A new radio starts as if it had made this many reports with no gain. More resists the fading of its first
+    /// reports, but learns its gain more slowly.
+    /// </summary>
     private const float PriorReports = 2;
 
-    /// <summary>The mean spans about so many reports, far more than a burst from one place, whose error is the map's.</summary>
+    /// <summary>
+    /// The mean spans about this many reports. It must be far more than a burst from one place, whose error belongs to
+    /// the map. A longer span follows a changed antenna more slowly.
+    /// </summary>
     private const float SpanReports = 10_000;
 
     private readonly ulong[] _owners = new ulong[Slots];
-    private readonly float[] _lossesDb = new float[Slots],
-        _reports = new float[Slots];
+    private readonly float[] _lossesDb = new float[Slots];
+    private readonly float[] _reports = new float[Slots];
 
-    public float LossDb(RadioId radio) =>
-        radio.IsNamed && Find(radio) is int slot && _owners[slot] == radio.Hash ? _lossesDb[slot] : 0;
+    public float LossDb(RadioId radio)
+    {
+        if (!radio.IsNamed)
+        {
+            return 0;
+        }
+
+        int slot = Find(radio);
+        return _owners[slot] == radio.Hash ? _lossesDb[slot] : 0;
+    }
 
     public void Learn(RadioId radio, float errorDb)
     {
@@ -34,7 +51,9 @@ internal sealed class RunningGains
         int slot = Find(radio);
         if (_owners[slot] != radio.Hash)
         {
-            (_owners[slot], _lossesDb[slot], _reports[slot]) = (radio.Hash, 0, 0);
+            _owners[slot] = radio.Hash;
+            _lossesDb[slot] = 0;
+            _reports[slot] = 0;
         }
 
         _reports[slot] = Math.Min(_reports[slot] + 1, SpanReports);
@@ -58,8 +77,8 @@ internal sealed class RunningGains
     /// <summary>The radio's slot, or the one that it would take.</summary>
     private int Find(RadioId radio)
     {
-        int first = (int)(radio.Hash >> 32 & (Slots - Choices)),
-            least = first;
+        int first = (int)(radio.Hash >> 32 & (Slots - Choices));
+        int leastUsed = first;
         for (int slot = first; slot < first + Choices; slot++)
         {
             if (_owners[slot] == radio.Hash)
@@ -67,9 +86,12 @@ internal sealed class RunningGains
                 return slot;
             }
 
-            least = _reports[slot] < _reports[least] ? slot : least;
+            if (_reports[slot] < _reports[leastUsed])
+            {
+                leastUsed = slot;
+            }
         }
 
-        return least;
+        return leastUsed;
     }
 }

@@ -2,10 +2,15 @@ using System.Numerics.Tensors;
 
 namespace Slf.Core.Learning.Paper.Algebra;
 
-/// <summary>Ā f for a run of iterates, as Σ_j (f · q_j) Ā q_j: the matrix is read only when f leaves the span of those before it.</summary>
+/// <summary>
+/// Ā f for a run of iterates, as Σ_j (f · q_j) Ā q_j: the matrix is read only when f leaves the span of those before
+/// it.
+/// </summary>
 internal sealed class KnownProducts(SymmetricMatrix matrix, int size)
 {
-    /// <summary>A longer run starts afresh, so that the basis stays cheap beside the matrix.</summary>
+    /// <summary>
+    /// The basis starts afresh at this rank. A larger one reads the matrix less often, but makes every product dearer.
+    /// </summary>
     private const int MostRank = 16;
 
     private readonly Subspace _iterates = new(size);

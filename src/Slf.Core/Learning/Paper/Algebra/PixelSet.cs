@@ -8,6 +8,7 @@ namespace Slf.Core.Learning.Paper.Algebra;
 /// </summary>
 internal sealed class PixelSet
 {
+    /// <summary>A patch of 4 x 4 pixels fills one side of a block of Ā.</summary>
     private const int PatchSide = 4;
 
     private readonly int[] _numbers;
@@ -16,7 +17,9 @@ internal sealed class PixelSet
     /// <summary>The pixels of a raster that <paramref name="keep"/> accepts; without it, all.</summary>
     public PixelSet(int width, int height, double pixelMetres, Func<int, int, bool>? keep = null)
     {
-        (Width, Height, PixelMetres) = (width, height, pixelMetres);
+        Width = width;
+        Height = height;
+        PixelMetres = pixelMetres;
         _numbers = new int[width * height];
         Array.Fill(_numbers, -1);
         _places.AddRange(
@@ -51,13 +54,16 @@ internal sealed class PixelSet
     public Link Between(int txPixel, int rxPixel) =>
         new(this[txPixel].X + 0.5f, this[txPixel].Y + 0.5f, this[rxPixel].X + 0.5f, this[rxPixel].Y + 0.5f);
 
-    /// <summary>φ1. Double precision here and in φ2 keeps equal lengths equal to far better than any kernel width.</summary>
+    /// <summary>
+    /// φ1. Double precision here and in φ2 keeps equal lengths equal to far better than any kernel width.
+    /// </summary>
     public double DirectMetres(Link link) => Metres(link.TxX - (double)link.RxX, link.TxY - (double)link.RxY);
 
     /// <summary>φ2: from one end to the other by way of the pixel's centre.</summary>
     public double DetourMetres(Link link, int pixel)
     {
-        (double x, double y) = (this[pixel].X + 0.5, this[pixel].Y + 0.5);
+        double x = this[pixel].X + 0.5;
+        double y = this[pixel].Y + 0.5;
         return Metres(x - link.TxX, y - link.TxY) + Metres(x - link.RxX, y - link.RxY);
     }
 
@@ -65,22 +71,27 @@ internal sealed class PixelSet
     public void FindInEllipse(Link link, double extraMetres, List<int> found)
     {
         found.Clear();
-        double direct = DirectMetres(link),
-            longest = direct + extraMetres;
+        double direct = DirectMetres(link);
+        double longest = direct + extraMetres;
         double halfWidth = Math.Sqrt(longest * longest - direct * direct) / 2 / PixelMetres;
-        (double dx, double dy) = (link.RxX - link.TxX, link.RxY - link.TxY);
+        double dx = link.RxX - link.TxX;
+        double dy = link.RxY - link.TxY;
         double mostCross = halfWidth * direct / PixelMetres + 1e-6;
-        (int left, int right) = Between(link.TxX, link.RxX, halfWidth, Width);
-        (int top, int bottom) = Between(link.TxY, link.RxY, halfWidth, Height);
+        (int left, int right) = PixelRange(link.TxX, link.RxX, halfWidth, Width);
+        (int top, int bottom) = PixelRange(link.TxY, link.RxY, halfWidth, Height);
         for (int y = top; y <= bottom; y++)
         {
             for (int x = left; x <= right; x++)
             {
-                if (
-                    Math.Abs((x + 0.5 - link.TxX) * dy - (y + 0.5 - link.TxY) * dx) <= mostCross
-                    && At(x, y) is >= 0 and int pixel
-                    && DetourMetres(link, pixel) <= longest
-                )
+                // The cross product rules out most pixels without the square roots of a detour.
+                double cross = (x + 0.5 - link.TxX) * dy - (y + 0.5 - link.TxY) * dx;
+                if (Math.Abs(cross) > mostCross)
+                {
+                    continue;
+                }
+
+                int pixel = At(x, y);
+                if (pixel >= 0 && DetourMetres(link, pixel) <= longest)
                 {
                     found.Add(pixel);
                 }
@@ -90,7 +101,7 @@ internal sealed class PixelSet
         found.Sort();
     }
 
-    private static (int First, int Last) Between(float a, float b, double margin, int size) =>
+    private static (int First, int Last) PixelRange(float a, float b, double margin, int size) =>
         ((int)Math.Max(Math.Min(a, b) - margin, 0), (int)Math.Min(Math.Max(a, b) + margin, size - 1));
 
     private double Metres(double x, double y) => Math.Sqrt(x * x + y * y) * PixelMetres;

@@ -3,8 +3,8 @@ namespace Slf.Core.Learning.Paper.Algebra;
 /// <summary>Rows of pixel weights, one a link, laid end to end. Within a row the pixels ascend.</summary>
 internal sealed class SparseRows
 {
-    private readonly List<int> _starts = [0],
-        _pixels = [];
+    private readonly List<int> _starts = [0];
+    private readonly List<int> _pixels = [];
     private readonly List<float> _weights = [];
 
     public int Count => _starts.Count - 1;

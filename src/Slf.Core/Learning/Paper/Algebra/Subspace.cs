@@ -2,10 +2,16 @@ using System.Numerics.Tensors;
 
 namespace Slf.Core.Learning.Paper.Algebra;
 
-/// <summary>An orthonormal basis q of the vectors seen so far. The iterates of f within a batch differ little, so a few vectors span them.</summary>
+/// <summary>
+/// An orthonormal basis q of the vectors seen so far. The iterates of f within a batch differ little, so a few vectors
+/// span them.
+/// </summary>
 internal sealed class Subspace(int size)
 {
-    /// <summary>A vector this close to the span, relative to its norm, counts as in it.</summary>
+    /// <summary>
+    /// A vector this close to the span, relative to its norm, counts as in it. A smaller value is more exact, but grows
+    /// the basis.
+    /// </summary>
     public const float InSpan = 1e-5f;
 
     private readonly float[] _rest = new float[size];
@@ -33,7 +39,13 @@ internal sealed class Subspace(int size)
         float negligible = InSpan * TensorPrimitives.Norm(x);
 
         // Gram-Schmidt, twice over: once leaves a float32 remainder that is far from orthogonal.
-        if (ProjectOut() <= negligible || (ProjectOut() is var rest && rest <= negligible))
+        if (ProjectOut() <= negligible)
+        {
+            return false;
+        }
+
+        float rest = ProjectOut();
+        if (rest <= negligible)
         {
             return false;
         }
@@ -43,7 +55,9 @@ internal sealed class Subspace(int size)
         return true;
     }
 
-    /// <summary>Moves what the basis explains from the remainder to the coordinates, and gives the norm of what is left.</summary>
+    /// <summary>
+    /// Moves what the basis explains from the remainder to the coordinates, and gives the norm of what is left.
+    /// </summary>
     private float ProjectOut()
     {
         for (int j = 0; j < Rank; j++)

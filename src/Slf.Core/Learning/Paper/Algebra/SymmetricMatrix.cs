@@ -5,8 +5,8 @@ using static Slf.Core.Kernels.BlockKernels;
 namespace Slf.Core.Learning.Paper.Algebra;
 
 /// <summary>
-/// The paper's Ā, stored once: the blocks on and below the diagonal, row of blocks by row of blocks. A block that nothing
-/// has written is never read, and so takes no physical memory. Vectors have <see cref="Padded"/> entries.
+/// The paper's Ā, stored once: the blocks on and below the diagonal, row of blocks by row of blocks. A block that
+/// nothing has written is never read, and so takes no physical memory. Vectors have <see cref="Padded"/> entries.
 /// </summary>
 internal sealed class SymmetricMatrix
 {
@@ -31,16 +31,18 @@ internal sealed class SymmetricMatrix
     {
         Span<Vector128<float>> rowSums = stackalloc Vector128<float>[Side];
         Span<float> unused = stackalloc float[Side];
-        Span<bool> live = stackalloc bool[_blocksAcross];
+        Span<bool> hasNonZero = stackalloc bool[_blocksAcross];
         product.Clear();
         for (int i = 0; i < _blocksAcross; i++)
         {
             ReadOnlySpan<float> left = x.Slice(i * Side, Side);
-            live[i] = left.ContainsAnyExcept(0);
+            hasNonZero[i] = left.ContainsAnyExcept(0);
             rowSums.Clear();
-            for (int j = 0, block = BlockAt(i, 0); j <= i; j++, block++)
+            int firstBlock = BlockAt(i, 0);
+            for (int j = 0; j <= i; j++)
             {
-                if (_written[block] && (live[i] || live[j]))
+                int block = firstBlock + j;
+                if (_written[block] && (hasNonZero[i] || hasNonZero[j]))
                 {
                     // A block on the diagonal is stored whole, and has no mirror image.
                     MultiplyBothWays(
@@ -67,8 +69,19 @@ internal sealed class SymmetricMatrix
         {
             (int i, int row) = Math.DivRem(pixels[a], Side);
             float left = scale * weights[a];
-            for (int b = 0; left != 0 && b < pixels.Length && pixels[b] / Side <= i; b++)
+            if (left == 0)
             {
+                continue;
+            }
+
+            for (int b = 0; b < pixels.Length; b++)
+            {
+                if (pixels[b] / Side > i)
+                {
+                    // The remaining blocks lie above the diagonal.
+                    break;
+                }
+
                 int block = BlockAt(i, pixels[b] / Side);
                 _written[block] = true;
                 _entries[block * Entries + row * Side + pixels[b] % Side] += left * weights[b];
@@ -92,11 +105,14 @@ internal sealed class SymmetricMatrix
                 }
             }
 
-            for (int j = 0, block = BlockAt(i, 0); j <= i; j++, block++)
+            int firstBlock = BlockAt(i, 0);
+            for (int j = 0; j <= i; j++)
             {
+                int block = firstBlock + j;
                 for (int term = 0; term < _offsets.Count; term += 2)
                 {
-                    (int first, int second) = (_offsets[term], _offsets[Math.Min(term + 1, _offsets.Count - 1)]);
+                    int first = _offsets[term];
+                    int second = _offsets[Math.Min(term + 1, _offsets.Count - 1)];
                     _written[block] = true;
                     AddTwoProducts(
                         Block(block),

@@ -4,24 +4,29 @@ using Slf.Core.Learning.Paper.Algebra;
 namespace Slf.Core.Learning.Paper.Solver;
 
 /// <summary>
-/// The window for any kernel, with one coefficient for each link and each pixel that it may weigh: all of them, or those
-/// whose detour is at most a pixel longer than the Fresnel zone's. K is applied, never stored.
+/// The window for any kernel, with one coefficient for each link and each pixel that it may weigh: all of them, or
+/// those whose detour is at most a pixel longer than the Fresnel zone's. K is applied, never stored.
 /// </summary>
 internal sealed class KernelWindow(PixelSet pixels, PaperOptions options) : IBatchWindow
 {
     private readonly SparseRows _rows = new();
     private readonly List<int> _support = [];
     private readonly float[] _dense = new float[pixels.Padded];
-    private readonly List<double> _directMetres = [],
-        _detourMetres = [];
+    private readonly List<double> _directMetres = [];
+    private readonly List<double> _detourMetres = [];
     private readonly RbfKernel _kernel = new(options.KernelWidthMetres);
 
-    /// <summary>By entry of <see cref="_rows"/>: w0, β, the field at the entry's pixel, and two of scratch.</summary>
-    private readonly List<float> _physical = [],
-        _beta = [],
-        _field = [],
-        _input = [],
-        _output = [];
+    /// <summary>w0, for each entry of <see cref="_rows"/>. The lists below have the same order.</summary>
+    private readonly List<float> _physical = [];
+
+    private readonly List<float> _beta = [];
+
+    /// <summary>The field at each entry's pixel.</summary>
+    private readonly List<float> _field = [];
+
+    // Scratch space.
+    private readonly List<float> _input = [];
+    private readonly List<float> _output = [];
 
     public double AlphaSquares
     {
@@ -61,17 +66,22 @@ internal sealed class KernelWindow(PixelSet pixels, PaperOptions options) : IBat
         _kernel.Prepare(_rows, _directMetres.AsSpan(), _detourMetres.AsSpan());
     }
 
-    /// <summary>K has no negative entry, so the largest row sum of A_|f| K² A_|f|ᵀ bounds ‖A_f K‖² (Gershgorin). It is exact for K = I.</summary>
+    /// <summary>
+    /// K has no negative entry, so the largest row sum of A_|f| K² A_|f|ᵀ bounds ‖A_f K‖² (Gershgorin). It is exact for
+    /// K = I.
+    /// </summary>
     public double Aim(ReadOnlySpan<float> field)
     {
-        Span<float> gathered = _field.AsSpan(),
-            input = _input.AsSpan(),
-            output = _output.AsSpan();
-        for (int link = 0, entry = 0; link < _rows.Count; link++)
+        Span<float> gathered = _field.AsSpan();
+        Span<float> input = _input.AsSpan();
+        Span<float> output = _output.AsSpan();
+        int entry = 0;
+        for (int link = 0; link < _rows.Count; link++)
         {
             foreach (int pixel in _rows.Pixels(link))
             {
-                gathered[entry++] = field[pixel];
+                gathered[entry] = field[pixel];
+                entry++;
             }
         }
 
@@ -81,10 +91,8 @@ internal sealed class KernelWindow(PixelSet pixels, PaperOptions options) : IBat
         double largest = 0;
         for (int link = 0; link < _rows.Count; link++)
         {
-            largest = Math.Max(
-                largest,
-                TensorPrimitives.Dot<float>(input[_rows.Entries(link)], output[_rows.Entries(link)])
-            );
+            Range entries = _rows.Entries(link);
+            largest = Math.Max(largest, TensorPrimitives.Dot<float>(input[entries], output[entries]));
         }
 
         return largest;
@@ -92,8 +100,8 @@ internal sealed class KernelWindow(PixelSet pixels, PaperOptions options) : IBat
 
     public double Step(ReadOnlySpan<float> errors, double stepSize)
     {
-        Span<float> beta = _beta.AsSpan(),
-            next = _output.AsSpan();
+        Span<float> beta = _beta.AsSpan();
+        Span<float> next = _output.AsSpan();
         for (int link = 0; link < _rows.Count; link++)
         {
             TensorPrimitives.Multiply(
@@ -194,9 +202,10 @@ internal sealed class KernelWindow(PixelSet pixels, PaperOptions options) : IBat
         pixels.FindInEllipse(batch.Links[link], options.Window.WavelengthMetres / 2 + pixels.PixelMetres, _support);
         foreach (int pixel in batch.Physical.Pixels(link))
         {
-            if (_support.BinarySearch(pixel) is < 0 and int missing)
+            int found = _support.BinarySearch(pixel);
+            if (found < 0)
             {
-                _support.Insert(~missing, pixel);
+                _support.Insert(~found, pixel);
             }
         }
     }

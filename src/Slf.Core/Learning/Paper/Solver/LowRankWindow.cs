@@ -4,23 +4,27 @@ using Slf.Core.Learning.Paper.Algebra;
 namespace Slf.Core.Learning.Paper.Solver;
 
 /// <summary>
-/// The window over all pixels when K = I. A step adds multiples of f and of the row itself, so a row never leaves the span
-/// of its w0 and the iterates of f: β = c w0 + Σ_j a_j q_j, with q an orthonormal basis of those iterates. The iterates
-/// differ little, so the basis is a handful of vectors, and nothing of size M x P is ever touched.
+/// The window over all pixels when K = I. A step adds multiples of f and of the row itself, so a row never leaves the
+/// span of its w0 and the iterates of f: β = c w0 + Σ_j a_j q_j, with q an orthonormal basis of those iterates. The
+/// iterates differ little, so the basis is a handful of vectors, and nothing of size M x P is ever touched.
 /// </summary>
 internal sealed class LowRankWindow(PixelSet pixels, PaperOptions options) : IBatchWindow
 {
     private readonly Subspace _basis = new(pixels.Padded);
-    private readonly List<float> _lefts = [],
-        _rights = [];
+    private readonly List<float> _lefts = [];
+    private readonly List<float> _rights = [];
 
-    /// <summary>By link: c, and ‖w0‖².</summary>
-    private readonly List<double> _own = [],
-        _physicalSquares = [];
+    /// <summary>c, for each link.</summary>
+    private readonly List<double> _own = [];
 
-    /// <summary>By basis vector, then link: a_j, and w0 · q_j.</summary>
-    private readonly List<double> _shares = [],
-        _overlaps = [];
+    /// <summary>‖w0‖², for each link.</summary>
+    private readonly List<double> _physicalSquares = [];
+
+    /// <summary>a_j, by basis vector and then by link.</summary>
+    private readonly List<double> _shares = [];
+
+    /// <summary>w0 · q_j, in the same order.</summary>
+    private readonly List<double> _overlaps = [];
 
     private readonly List<double> _row = [];
     private SparseRows _physical = new();
@@ -73,8 +77,8 @@ internal sealed class LowRankWindow(PixelSet pixels, PaperOptions options) : IBa
 
     public double Step(ReadOnlySpan<float> errors, double stepSize)
     {
-        double decay = 2 * options.Lambda3 * stepSize,
-            moved = 0;
+        double decay = 2 * options.Lambda3 * stepSize;
+        double moved = 0;
         for (int link = 0; link < Links; link++)
         {
             Span<double> shares = SharesOf(link);
@@ -88,7 +92,10 @@ internal sealed class LowRankWindow(PixelSet pixels, PaperOptions options) : IBa
             double shrink = distance > options.Radius ? options.Radius / distance : 1;
             for (int j = 0; j < Rank; j++)
             {
-                (shares[j], Share(j, link)) = (shrink * shares[j] - Share(j, link), shrink * shares[j]);
+                // Store the new coefficient, and keep its change in the scratch copy.
+                double next = shrink * shares[j];
+                shares[j] = next - Share(j, link);
+                Share(j, link) = next;
             }
 
             moved += Squares(link, shrink * own - _own[link], shares);
@@ -146,13 +153,13 @@ internal sealed class LowRankWindow(PixelSet pixels, PaperOptions options) : IBa
             );
         }
 
-        // Most of the basis holds little of W. A vector with less than the basis itself may be wrong by is left out.
+        // Most basis vectors carry little of W. Those that carry less than the basis's own error are left out.
         double negligible = Subspace.InSpan * Subspace.InSpan * TensorPrimitives.Sum<double>(_physicalSquares.AsSpan());
         _lefts.Clear();
         _rights.Clear();
         for (int j = 0; j < Rank; j++)
         {
-            if (Together(j, j) <= negligible)
+            if (ShareProduct(j, j) <= negligible)
             {
                 continue;
             }
@@ -165,12 +172,8 @@ internal sealed class LowRankWindow(PixelSet pixels, PaperOptions options) : IBa
 
             for (int k = 0; k < Rank; k++)
             {
-                TensorPrimitives.MultiplyAdd(
-                    _basis[k],
-                    Together(k, k) <= negligible ? 0 : (float)(Together(j, k) / 2),
-                    g,
-                    g
-                );
+                float weight = ShareProduct(k, k) <= negligible ? 0 : (float)(ShareProduct(j, k) / 2);
+                TensorPrimitives.MultiplyAdd(_basis[k], weight, g, g);
             }
 
             _rights.AddRange(_basis[j]);
@@ -194,7 +197,7 @@ internal sealed class LowRankWindow(PixelSet pixels, PaperOptions options) : IBa
     public double DistanceFromModel(int link) => Math.Sqrt(Squares(link, _own[link], SharesOf(link)));
 
     /// <summary>An entry of AᵀA.</summary>
-    private double Together(int j, int k) =>
+    private double ShareProduct(int j, int k) =>
         TensorPrimitives.Dot<double>(
             _shares.AsSpan().Slice(j * Links, Links),
             _shares.AsSpan().Slice(k * Links, Links)

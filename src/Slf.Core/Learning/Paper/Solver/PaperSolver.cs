@@ -12,17 +12,23 @@ internal sealed class PaperSolver
     /// <summary>Steps are sized for at least this curvature, so that they stay finite while f and λ are zero.</summary>
     private const double LeastCurvature = 1e-12;
 
+    /// <summary>
+    /// How much of a batch's top eigenvector is added to the start of the search for Ā's. More finds a new maximum
+    /// sooner, but takes more steps when it has not moved.
+    /// </summary>
+    private const float BatchVectorShare = 0.02f;
+
     private readonly PaperOptions _options;
     private readonly SymmetricMatrix _gram;
     private readonly KnownProducts _gramProducts;
-    private readonly float[] _field,
-        _moment,
-        _gramField,
-        _descent;
-    private readonly List<float> _errors = [],
-        _images = [];
-    private readonly PowerIteration _gramTop,
-        _windowTop;
+    private readonly float[] _field;
+    private readonly float[] _moment;
+    private readonly float[] _gramField;
+    private readonly float[] _descent;
+    private readonly List<float> _errors = [];
+    private readonly List<float> _images = [];
+    private readonly PowerIteration _gramTop;
+    private readonly PowerIteration _windowTop;
 
     /// <summary>Σ ½‖s‖² + λ3‖α‖² over past batches: the part of the surrogate that f does not change.</summary>
     private double _constant;
@@ -35,7 +41,10 @@ internal sealed class PaperSolver
         _gram = new SymmetricMatrix(pixels.Count);
         int size = pixels.Padded;
         _gramProducts = new KnownProducts(_gram, size);
-        (_field, _moment, _gramField, _descent) = (new float[size], new float[size], new float[size], new float[size]);
+        _field = new float[size];
+        _moment = new float[size];
+        _gramField = new float[size];
+        _descent = new float[size];
         bool isLowRank =
             options.Algorithm == PaperAlgorithm.Baseline || (options.AllPixels && options.KernelWidthMetres == 0);
         Window = isLowRank ? new LowRankWindow(pixels, options) : new KernelWindow(pixels, options);
@@ -54,7 +63,7 @@ internal sealed class PaperSolver
     /// <summary>Raised after each step on the field, with its size γ.</summary>
     public event Action<double>? FieldStepped;
 
-    /// <summary>f.</summary>
+    /// <summary>The loss field f.</summary>
     public ReadOnlySpan<float> Field => _field;
 
     /// <summary>b = Σ Wᵀs. A caller that revises past measurements revises this to match.</summary>
@@ -66,7 +75,7 @@ internal sealed class PaperSolver
     /// <summary>How many links the sums over the past stand for.</summary>
     public double Links { get; private set; }
 
-    /// <summary>t. A short batch counts for its share of M.</summary>
+    /// <summary>The number of batches, t. A short batch counts for its share of M.</summary>
     private double Batches => Math.Max(Links / _options.BatchLinks, 1);
 
     /// <summary>Learns one batch of at least one link. A short batch gets its share of the rounds.</summary>
@@ -90,17 +99,25 @@ internal sealed class PaperSolver
         Remember(batch);
     }
 
-    /// <summary>One more forward-backward step on the surrogate, with no new batch. False once that changes little.</summary>
+    /// <summary>
+    /// One more forward-backward step on the surrogate, with no new batch. False once that changes little.
+    /// </summary>
     public bool Refine()
     {
         _descent.AsSpan().Clear();
-        return !ForwardBackward(_gramNorm);
+        bool settled = ForwardBackward(_gramNorm);
+        return !settled;
     }
 
-    /// <summary>Halves t and every sum over the past, which leaves the surrogate as it is and doubles the weight of what follows.</summary>
+    /// <summary>
+    /// Halves t and every sum over the past, which leaves the surrogate as it is and doubles the weight of what
+    /// follows.
+    /// </summary>
     public void HalvePast()
     {
-        (Links, _constant, _gramNorm) = (Links / 2, _constant / 2, _gramNorm / 2);
+        Links /= 2;
+        _constant /= 2;
+        _gramNorm /= 2;
         TensorPrimitives.Multiply(_moment, 0.5f, _moment);
         _gram.Scale(0.5f);
         _gramProducts.Forget();
@@ -136,7 +153,9 @@ internal sealed class PaperSolver
     {
         Span<double> scalars = stackalloc double[3];
         reader.ReadSums(scalars);
-        (Links, _constant, _gramNorm) = (scalars[0], scalars[1], scalars[2]);
+        Links = scalars[0];
+        _constant = scalars[1];
+        _gramNorm = scalars[2];
         StateIo.Require(Links >= 0 && _gramNorm >= 0, "a count or a norm is negative");
         reader.ReadWithin(_field, -StateIo.Largest, StateIo.Largest);
         reader.ReadSums<float>(_moment);
@@ -147,12 +166,18 @@ internal sealed class PaperSolver
     /// <summary>Algorithm 1, and the baseline.</summary>
     private void DescendTogether(LinkBatch batch, int rounds)
     {
-        bool isFixed = _options.Algorithm == PaperAlgorithm.Baseline,
-            settled = false;
+        bool isFixed = _options.Algorithm == PaperAlgorithm.Baseline;
+        bool settled = false;
         for (int round = 0; round < rounds && !settled; round++)
         {
-            settled = isFixed || StepWindow(batch, Window.Aim(_field));
-            settled &= StepField(batch, _windowTop.Largest());
+            bool windowSettled = true;
+            if (!isFixed)
+            {
+                windowSettled = StepWindow(batch, Window.Aim(_field));
+            }
+
+            bool fieldSettled = StepField(batch, _windowTop.Largest());
+            settled = windowSettled && fieldSettled;
         }
     }
 
@@ -185,7 +210,9 @@ internal sealed class PaperSolver
         return IsSettled(moved, Window.AlphaSquares);
     }
 
-    /// <summary>The batch stays out of Ā until its window is final, so its share of the descent, Wᵀ(s − W f), is added here.</summary>
+    /// <summary>
+    /// The batch stays out of Ā until its window is final, so its share of the descent, Wᵀ(s − W f), is added here.
+    /// </summary>
     private bool StepField(LinkBatch batch, double windowNorm)
     {
         _descent.AsSpan().Clear();
@@ -193,15 +220,17 @@ internal sealed class PaperSolver
         return ForwardBackward(_gramNorm + windowNorm);
     }
 
-    /// <summary>f ← soft(f + γ ((b − Ā f) / t − λ2 f), γ λ1), with L_g = ‖Ā‖ / t + λ2. True if it changed little.</summary>
+    /// <summary>
+    /// f ← soft(f + γ ((b − Ā f) / t − λ2 f), γ λ1), with L_g = ‖Ā‖ / t + λ2. True if it changed little.
+    /// </summary>
     private bool ForwardBackward(double gramNorm)
     {
         double stepSize = StepSize(gramNorm / Batches + _options.Lambda2);
-        float gain = (float)(stepSize / Batches),
-            decay = (float)(stepSize * _options.Lambda2),
-            threshold = (float)(stepSize * _options.Lambda1);
-        Span<float> next = _descent,
-            scratch = GramField();
+        float gain = (float)(stepSize / Batches);
+        float decay = (float)(stepSize * _options.Lambda2);
+        float threshold = (float)(stepSize * _options.Lambda1);
+        Span<float> next = _descent;
+        Span<float> scratch = GramField();
         TensorPrimitives.Subtract(_moment, scratch, scratch);
         TensorPrimitives.Add(next, scratch, next);
         TensorPrimitives.Multiply(_field, 1 - decay, scratch);
@@ -225,8 +254,9 @@ internal sealed class PaperSolver
         Window.AddTo(_gram);
         _gramProducts.Forget();
 
-        // A little of the batch's own top vector lets the search find a part of the map that has newly become the busiest.
-        TensorPrimitives.MultiplyAdd(_windowTop.Vector, 0.02f, _gramTop.Vector, _gramTop.Vector);
+        // A little of the batch's own top vector lets the search find a part of the map that has newly become the
+        // busiest.
+        TensorPrimitives.MultiplyAdd(_windowTop.Vector, BatchVectorShare, _gramTop.Vector, _gramTop.Vector);
         _gramNorm = _gramTop.Largest();
     }
 

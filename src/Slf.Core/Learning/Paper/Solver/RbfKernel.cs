@@ -2,10 +2,12 @@ using Slf.Core.Learning.Paper.Algebra;
 
 namespace Slf.Core.Learning.Paper.Solver;
 
-/// <summary>Applies K, where κ = exp(−‖Φ − Φ′‖² / 2σ²) between any two entries of a batch and Φ = (φ1, φ2). At σ = 0, K = I.</summary>
+/// <summary>
+/// Applies K, where κ = exp(−‖Φ − Φ′‖² / 2σ²) between any two entries of a batch and Φ = (φ1, φ2). At σ = 0, K = I.
+/// </summary>
 internal sealed class RbfKernel(double widthMetres)
 {
-    /// <summary>Beyond this many σ, κ is under 2e-7 and is left out.</summary>
+    /// <summary>Beyond this many σ, κ is under 2e-7 and is left out. A longer reach visits more pairs.</summary>
     public const double Reach = 5.6;
 
     private readonly NarrowKernel _narrow = new(widthMetres);
@@ -17,8 +19,13 @@ internal sealed class RbfKernel(double widthMetres)
     /// <param name="detourMetres">φ2 of each entry.</param>
     public void Prepare(SparseRows rows, ReadOnlySpan<double> directMetres, ReadOnlySpan<double> detourMetres)
     {
-        _isWide = widthMetres > 0 && _wide.TryPrepare(rows, directMetres, detourMetres);
-        if (widthMetres > 0 && !_isWide)
+        if (widthMetres == 0)
+        {
+            return;
+        }
+
+        _isWide = _wide.TryPrepare(rows, directMetres, detourMetres);
+        if (!_isWide)
         {
             _narrow.Prepare(rows, directMetres, detourMetres);
         }
