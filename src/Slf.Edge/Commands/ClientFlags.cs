@@ -32,14 +32,20 @@ internal sealed class ClientFlags
         [("broker", parsed.GetValue(Broker)), ("prefix", parsed.GetValue(Prefix))];
 
     /// <summary>
-    /// The daemon's own settings file will do: with no broker named, the daemon's own is meant. The client id of a
-    /// file that names a state folder is the daemon's, and a broker would throw the daemon out if it were used twice.
+    /// The daemon's own settings file may be used. If it names no broker, the daemon's embedded broker is meant. A file
+    /// with a state folder is the daemon's, so its client id is ignored: a second use would disconnect the daemon.
     /// </summary>
     public static BrokerOptions ReadBroker(SettingValues values)
     {
         BrokerOptions? named = BrokerSettings.Read(values, "broker", "broker");
         BrokerOptions own = BrokerSettings.ReadListen(values, wanted: named is null).ForClient;
-        return named is null ? own : named with { ClientId = values.Text("state") is null ? named.ClientId : null };
+        if (named is null)
+        {
+            return own;
+        }
+
+        bool isDaemonsFile = values.Text("state") is not null;
+        return isDaemonsFile ? named with { ClientId = null } : named;
     }
 
     public static string? ReadUnit(SettingValues values) =>

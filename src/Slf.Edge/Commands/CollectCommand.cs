@@ -37,10 +37,8 @@ internal static class CollectCommand
             async (parsed, stop) =>
             {
                 var values = SettingValues.Load(parsed.GetValue(flags.Config), flags.Values(parsed));
-                (BrokerOptions broker, string prefix) = (
-                    ClientFlags.ReadBroker(values),
-                    BrokerSettings.ReadPrefix(values)
-                );
+                BrokerOptions broker = ClientFlags.ReadBroker(values);
+                string prefix = BrokerSettings.ReadPrefix(values);
                 var fleet = FleetTopics.Parse(parsed.GetValue(filters) is [_, ..] given ? given : [$"{prefix}/+"]);
                 values.RejectMisspelt();
                 string path = Prepare(parsed.GetRequiredValue(folder));
@@ -62,13 +60,14 @@ internal static class CollectCommand
                 Array.ForEach(mirror.Incomplete, unit =>
                     tell($"{unit} is not mirrored: a tile that its manifest lists is missing or does not match")
                 );
-                if (mirror.HasDiskFault || mirror.MirroredCount == 0)
+                if (mirror.HasDiskFault)
                 {
-                    throw new FailureException(
-                        mirror.HasDiskFault
-                            ? $"not every map could be written to {path}"
-                            : $"{broker} retains no whole map under {fleet}"
-                    );
+                    throw new FailureException($"not every map could be written to {path}");
+                }
+
+                if (mirror.MirroredCount == 0)
+                {
+                    throw new FailureException($"{broker} retains no whole map under {fleet}");
                 }
 
                 tell($"mirrored {mirror.MirroredCount:N0} of {mirror.UnitCount:N0} units in {path}");

@@ -31,17 +31,7 @@ internal static class CommandLine
             new ParserConfiguration { ResponseFileTokenReplacer = null }
         );
 
-        // The parser takes an unknown flag for a file or a name, if the command has room for one.
-        IEnumerable<string> words = parsed
-            .CommandResult.Children.OfType<ArgumentResult>()
-            .SelectMany(argument => argument.Tokens)
-            .Select(token => token.Value);
-        string[] faults =
-            words.FirstOrDefault(word => word is ['-', '-', ..] && !args.Contains("--")) is { } flag
-                ? [$"{parsed.CommandResult.Command.Name} has no flag {flag}"]
-            : parsed.Action is System.CommandLine.Invocation.ParseErrorAction
-                ? [.. parsed.Errors.Select(fault => fault.Message)]
-            : [];
+        string[] faults = UsageFaults(parsed, args);
         if (faults.Length > 0)
         {
             foreach (string fault in faults)
@@ -75,6 +65,22 @@ internal static class CommandLine
             error.WriteLine($"slf-edge: {fault.Message}");
             return code;
         }
+    }
+
+    private static string[] UsageFaults(ParseResult parsed, string[] args)
+    {
+        // The parser takes an unknown flag for a file or a name, if the command has room for one.
+        IEnumerable<string> words = parsed
+            .CommandResult.Children.OfType<ArgumentResult>()
+            .SelectMany(argument => argument.Tokens)
+            .Select(token => token.Value);
+        if (words.FirstOrDefault(word => word is ['-', '-', ..] && !args.Contains("--")) is { } flag)
+        {
+            return [$"{parsed.CommandResult.Command.Name} has no flag {flag}"];
+        }
+
+        bool hasErrors = parsed.Action is System.CommandLine.Invocation.ParseErrorAction;
+        return hasErrors ? [.. parsed.Errors.Select(fault => fault.Message)] : [];
     }
 
     /// <summary>In the order of the help: for a unit, for logs, for a fleet, and for research.</summary>

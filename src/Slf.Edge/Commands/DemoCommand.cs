@@ -47,11 +47,15 @@ internal static class DemoCommand
                     AnyPortWillDo = values.Text("listen") is null,
                     PicturePath = Path.GetFullPath(values.Text("out") ?? defaults.PicturePath),
                 };
-                return
-                    Directory.Exists(Path.GetDirectoryName(options.PicturePath))
-                    && !Directory.Exists(options.PicturePath)
-                    ? DemoRun.RunAsync(options, parsed.InvocationConfiguration.Output, stop)
-                    : throw values.Wrong("out", "a file in a folder that exists");
+                if (
+                    !Directory.Exists(Path.GetDirectoryName(options.PicturePath))
+                    || Directory.Exists(options.PicturePath)
+                )
+                {
+                    throw values.Wrong("out", "a file in a folder that exists");
+                }
+
+                return DemoRun.RunAsync(options, parsed.InvocationConfiguration.Output, stop);
             }
         );
         return command;

@@ -38,13 +38,8 @@ internal static class ExportCommand
             string path = parsed.GetRequiredValue(target);
             Action<MapExport> write = MapExport.WriterFor(path);
             Action<string> tell = LogFlags.Teller(parsed);
-            write(
-                new MapExport(
-                    MapFolder.Open(parsed.GetRequiredValue(folder), new LearnerOptions(), tell).Fleet,
-                    transmitter,
-                    tell
-                )
-            );
+            MapFolder maps = MapFolder.Open(parsed.GetRequiredValue(folder), new LearnerOptions(), tell);
+            write(new MapExport(maps.Fleet, transmitter, tell));
             parsed.InvocationConfiguration.Output.WriteLine($"Wrote {path}.");
         });
         return command;

@@ -1,17 +1,13 @@
 using System.CommandLine;
-using Slf.Core.Learning;
 using Slf.Edge.Input.Logs;
 using Slf.Edge.Input.Reports;
 using Slf.Edge.Settings;
-using Slf.Edge.Unit.Storage;
+using Slf.Edge.Tools.Learn;
 
 namespace Slf.Edge.Commands;
 
 internal static class LearnCommand
 {
-    /// <summary>The error is measured before the map is refined, so for a short log it is far above that of the finished map.</summary>
-    private const int ReportsToTellError = 10_000;
-
     public static Command Create()
     {
         var flags = new LogFlags();
@@ -69,77 +65,15 @@ internal static class LearnCommand
                 tell
             );
             values.RejectMisspelt();
-            parsed.InvocationConfiguration.Output.WriteLine(
-                Run(
-                    learning,
-                    parsed.GetRequiredValue(files),
-                    parsed.GetRequiredValue(folder),
-                    parsed.GetValue(force),
-                    tell
-                )
+            string summary = LearnRun.Run(
+                learning,
+                parsed.GetRequiredValue(files),
+                parsed.GetRequiredValue(folder),
+                parsed.GetValue(force),
+                tell
             );
+            parsed.InvocationConfiguration.Output.WriteLine(summary);
         });
         return command;
-    }
-
-    /// <summary>The folder is made and locked first, so that a fault there shows before the work is done. A bad log leaves no new folder.</summary>
-    private static string Run(LogLearning learning, string[] files, string folder, bool force, Action<string> tell)
-    {
-        bool isNew = !Directory.Exists(folder);
-        using StateFolder state = Open(folder, force);
-        ILearner learner;
-        try
-        {
-            learner = learning.Learn(files, state.Folder);
-        }
-        catch when (isNew && Directory.GetFileSystemEntries(folder) is [string lockFile])
-        {
-            state.Dispose();
-            File.Delete(lockFile);
-            Directory.Delete(folder);
-            throw;
-        }
-
-        if (state.SetAside() is { } aside)
-        {
-            tell($"the old map is kept in {aside}");
-        }
-
-        state.Save(learner);
-        LearnerStatus status = learner.Status();
-        string error =
-            status.Learned < ReportsToTellError || double.IsNaN(status.ErrorDb)
-                ? ""
-                : $" Recent error on reports not yet learned: {status.ErrorDb:0.0} dB; log-distance: {status.LogDistanceErrorDb:0.0} dB.";
-        return $"Learned {status.Learned:N0} {(status.Learned == 1 ? "report" : "reports")} into {folder}.{error}";
-    }
-
-    private static StateFolder Open(string folder, bool force)
-    {
-        if (string.IsNullOrWhiteSpace(folder) || File.Exists(folder))
-        {
-            throw new UsageException($"--out must name a folder, and '{folder}' is not one");
-        }
-
-        if (TileFiles.AreIn(folder))
-        {
-            throw new FailureException($"{folder} is a tile folder; name another folder");
-        }
-
-        if (!force && (StateFolder.HoldsMap(folder) || Path.Exists(Path.Combine(folder, StateFolder.TilesName))))
-        {
-            throw new FailureException(
-                $"{folder} already holds a map; name another folder, or add --force to replace it"
-            );
-        }
-
-        try
-        {
-            return new StateFolder(folder);
-        }
-        catch (Exception fault) when (StateFolder.IsDiskFault(fault))
-        {
-            throw new FailureException($"cannot write in {folder}: {fault.Message}", fault);
-        }
     }
 }

@@ -3,7 +3,6 @@ using Slf.Edge.Input.Logs;
 using Slf.Edge.Input.Reports;
 using Slf.Edge.Input.Text;
 using Slf.Edge.Settings;
-using Slf.Edge.Unit.Hardware;
 
 namespace Slf.Edge.Commands;
 
@@ -44,7 +43,9 @@ internal sealed class LogFlags
         return command;
     }
 
-    /// <summary>The caller reads what else it needs, and then calls <see cref="SettingValues.RejectMisspelt"/>.</summary>
+    /// <summary>
+    /// The caller reads what else it needs, and then calls <see cref="SettingValues.RejectMisspelt"/>.
+    /// </summary>
     public SettingValues Load(ParseResult parsed, params (string Key, string? Value)[] flags) =>
         SettingValues.Load(
             parsed.GetValue(Config),
@@ -54,15 +55,10 @@ internal sealed class LogFlags
     public ReportSettings ReadReportSettings(ParseResult parsed, SettingValues values)
     {
         ReportSettings settings = ReportSettings.Read(values);
+        IEnumerable<FieldMapping> fromFlags = (parsed.GetValue(_columns) ?? []).Select(ParseColumn);
         return settings with
         {
-            Mappings =
-            [
-                .. (parsed.GetValue(_columns) ?? [])
-                    .Select(ParseColumn)
-                    .Concat(settings.Mappings)
-                    .DistinctBy(mapping => mapping.Field),
-            ],
+            Mappings = [.. fromFlags.Concat(settings.Mappings).DistinctBy(mapping => mapping.Field)],
         };
     }
 
@@ -72,7 +68,8 @@ internal sealed class LogFlags
             [string name, [_, ..] heading] when Named(name) is { } field => new FieldMapping(field, heading.Split('.')),
             [[_, ..] heading, string name] when Named(name) is { } field => new FieldMapping(field, heading.Split('.')),
             _ => throw new UsageException(
-                $"--column must be FIELD=HEADING, not '{Encodings.Printable(text)}'; the fields are {string.Join(", ", Fields.All.Select(Fields.Name))}"
+                $"--column must be FIELD=HEADING, not '{Encodings.Printable(text)}'; "
+                    + $"the fields are {string.Join(", ", Fields.All.Select(Fields.Name))}"
             ),
         };
 

@@ -63,8 +63,9 @@ internal static class ReplayCommand
                 catch (Exception fault)
                     when (fault is OperationCanceledException || (fault is BrokerException && replay.Sent > 0))
                 {
+                    string cause = fault is BrokerException ? $": {fault.Message}" : "";
                     throw new FailureException(
-                        $"stopped after {replay.Sent:N0} reports, near {log.Where}{(fault is BrokerException ? $": {fault.Message}" : "")}",
+                        $"stopped after {replay.Sent:N0} reports, near {log.Where}{cause}",
                         fault
                     );
                 }

@@ -10,7 +10,8 @@ internal sealed class Canvas
     /// <summary>Without a background the canvas starts transparent.</summary>
     public Canvas(int width, int height, Rgb? background = null)
     {
-        (Width, Height) = (width, height);
+        Width = width;
+        Height = height;
         _rgba = new byte[checked(width * height * Channels)];
         if (background is { } colour)
         {
@@ -27,7 +28,10 @@ internal sealed class Canvas
         if ((uint)x < Width && (uint)y < Height)
         {
             int at = (y * Width + x) * Channels;
-            (_rgba[at], _rgba[at + 1], _rgba[at + 2], _rgba[at + 3]) = (colour.R, colour.G, colour.B, opacity);
+            _rgba[at] = colour.R;
+            _rgba[at + 1] = colour.G;
+            _rgba[at + 2] = colour.B;
+            _rgba[at + 3] = opacity;
         }
     }
 
@@ -46,7 +50,10 @@ internal sealed class Canvas
         }
     }
 
-    /// <summary>Writes one line, each dot of the font <paramref name="scale"/> pixels wide. <see cref="BitmapFont"/> gives its size.</summary>
+    /// <summary>
+    /// Writes one line, each dot of the font <paramref name="scale"/> pixels wide. <see cref="BitmapFont"/> gives its
+    /// size.
+    /// </summary>
     public void Text(int left, int top, string text, Rgb colour, int scale = 2)
     {
         foreach ((int x, int y) in BitmapFont.Dots(text))
@@ -58,8 +65,8 @@ internal sealed class Canvas
     /// <summary>Draws a ramp as a bar with its end values, and a caption between them, underneath.</summary>
     public void Legend(int left, int top, int width, ColourRamp ramp, string least, string caption, string most)
     {
-        const int BarHeight = 12,
-            TextTop = BarHeight + 6;
+        const int BarHeight = 12;
+        const int TextTop = BarHeight + 6;
         Paint(left, top, width, BarHeight, (x, _) => ramp.At(x / (width - 1.0)));
         Text(left, top + TextTop, least, Rgb.Ink);
         Text(left + (width - BitmapFont.Width(caption)) / 2, top + TextTop, caption, Rgb.Ink);

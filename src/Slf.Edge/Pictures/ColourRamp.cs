@@ -1,6 +1,8 @@
 namespace Slf.Edge.Pictures;
 
-/// <summary>Colours for values from 0 to 1. Lightness runs one way, so a ramp also reads in grey and to the colour-blind.</summary>
+/// <summary>
+/// Colours for values from 0 to 1. Lightness runs one way, so a ramp also reads in grey and to the colour-blind.
+/// </summary>
 internal sealed class ColourRamp
 {
     /// <summary>For a loss field: dark where the way is free, bright where it is blocked.</summary>

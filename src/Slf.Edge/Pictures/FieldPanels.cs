@@ -5,10 +5,10 @@ namespace Slf.Edge.Pictures;
 /// <summary>Several fields over the same pixels, captioned and on one colour scale.</summary>
 internal static class FieldPanels
 {
-    private const int PanelWidth = 234,
-        Gap = 14,
-        CaptionHeight = 22,
-        LegendHeight = 40;
+    private const int PanelWidth = 234;
+    private const int Gap = 14;
+    private const int CaptionHeight = 22;
+    private const int LegendHeight = 40;
 
     public static byte[] ToPng(
         PixelSet pixels,
@@ -18,11 +18,11 @@ internal static class FieldPanels
         int across = 4
     )
     {
-        int zoom = (PanelWidth + pixels.Width - 1) / pixels.Width,
-            width = pixels.Width * zoom,
-            height = pixels.Height * zoom;
-        int columns = Math.Min(fields.Count, across),
-            rows = (fields.Count + columns - 1) / columns;
+        int zoom = (PanelWidth + pixels.Width - 1) / pixels.Width;
+        int width = pixels.Width * zoom;
+        int height = pixels.Height * zoom;
+        int columns = Math.Min(fields.Count, across);
+        int rows = (fields.Count + columns - 1) / columns;
         var canvas = new Canvas(
             Gap + columns * (width + Gap),
             Gap + rows * (CaptionHeight + height + Gap) + LegendHeight,
@@ -30,8 +30,8 @@ internal static class FieldPanels
         );
         foreach ((int i, (string caption, float[] field)) in fields.Index())
         {
-            int left = Gap + i % columns * (width + Gap),
-                top = Gap + i / columns * (CaptionHeight + height + Gap);
+            int left = Gap + i % columns * (width + Gap);
+            int top = Gap + i / columns * (CaptionHeight + height + Gap);
             canvas.Text(left, top, caption, Rgb.Ink);
             canvas.Paint(left, top + CaptionHeight, width, height, (x, y) =>
                 ColourRamp.Field.At(field[pixels.At(x / zoom, y / zoom)] / most)

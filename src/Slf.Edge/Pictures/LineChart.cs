@@ -2,18 +2,20 @@ using System.Net;
 
 namespace Slf.Edge.Pictures;
 
-/// <summary>One line of a chart. Curves of one <paramref name="Colour"/>, which counts from 0, belong together.</summary>
+/// <summary>
+/// One line of a chart. Curves of one <paramref name="Colour"/>, which counts from 0, belong together.
+/// </summary>
 internal sealed record Curve(string Label, int Colour, bool Dashed, (double X, double Y)[] Points);
 
 /// <summary>Draws curves as SVG, with a legend on the right.</summary>
 internal static class LineChart
 {
-    private const int Width = 760,
-        Height = 420,
-        Left = 70,
-        Right = 580,
-        Top = 44,
-        Bottom = 366;
+    private const int Width = 760;
+    private const int Height = 420;
+    private const int Left = 70;
+    private const int Right = 580;
+    private const int Top = 44;
+    private const int Bottom = 366;
 
     /// <summary>A logarithmic axis draws anything smaller, zero included, at this value.</summary>
     private const double LeastLogarithmic = 1e-6;
@@ -47,7 +49,8 @@ internal static class LineChart
         return string.Join(
             '\n',
             [
-                $"""<svg xmlns="http://www.w3.org/2000/svg" width="{Width}" height="{Height}" viewBox="0 0 {Width} {Height}" font-family="sans-serif" font-size="13">""",
+                $"""<svg xmlns="http://www.w3.org/2000/svg" width="{Width}" height="{Height}" """
+                    + $"""viewBox="0 0 {Width} {Height}" font-family="sans-serif" font-size="13">""",
                 $"""<rect width="{Width}" height="{Height}" fill="{Rgb.White}"/>""",
                 Text(Left, Top - 18, "start", title),
                 Text((Left + Right) / 2, Bottom + 42, "middle", xCaption),
@@ -82,30 +85,23 @@ internal static class LineChart
     /// <summary>Round values, about six, from at most the least to at least the most.</summary>
     private static double[] Ticks(double least, double most, double leastStep)
     {
-        double wanted = Math.Max((most - least) / 7, leastStep),
-            decade = Math.Pow(10, Math.Floor(Math.Log10(wanted)));
-        double step =
-                decade
-                * (
-                    wanted <= decade ? 1
-                    : wanted <= 2 * decade ? 2
-                    : wanted <= 5 * decade ? 5
-                    : 10
-                ),
-            first = Math.Floor(least / step);
-        return
-        [
-            .. Enumerable
-                .Range(0, (int)Math.Max(Math.Ceiling(most / step) - first, 1) + 1)
-                .Select(i => (first + i) * step),
-        ];
+        double wanted = Math.Max((most - least) / 7, leastStep);
+        double decade = Math.Pow(10, Math.Floor(Math.Log10(wanted)));
+        int multiple = ((int[])[1, 2, 5]).FirstOrDefault(digit => wanted <= digit * decade, 10);
+        double step = decade * multiple;
+        double first = Math.Floor(least / step);
+        int intervals = (int)Math.Max(Math.Ceiling(most / step) - first, 1);
+        return [.. Enumerable.Range(0, intervals + 1).Select(i => (first + i) * step)];
     }
 
     private static string Line(string points, Curve curve) =>
         Line(points, Colours[curve.Colour % Colours.Length], width: 2, curve.Dashed);
 
-    private static string Line(string points, Rgb colour, int width = 1, bool dashed = false) =>
-        $"""<polyline points="{points}" fill="none" stroke="{colour}" stroke-width="{width}"{(dashed ? " stroke-dasharray=\"6 4\"" : "")}/>""";
+    private static string Line(string points, Rgb colour, int width = 1, bool dashed = false)
+    {
+        string dashes = dashed ? " stroke-dasharray=\"6 4\"" : "";
+        return $"""<polyline points="{points}" fill="none" stroke="{colour}" stroke-width="{width}"{dashes}/>""";
+    }
 
     private static string Text(double x, double y, string anchor, string text) =>
         $"""<text x="{x}" y="{y}" text-anchor="{anchor}" fill="{Rgb.Ink}">{WebUtility.HtmlEncode(text)}</text>""";

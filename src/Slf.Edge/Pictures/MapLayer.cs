@@ -16,15 +16,16 @@ internal sealed class MapLayer
         ColourRamp ramp,
         string caption,
         (double Least, double Most) range
-    ) =>
-        (_tiles, Area, Known, Ramp, Caption, (Least, Most)) = (
-            tiles,
-            TileArea.Around([.. tiles.Keys]),
-            known,
-            ramp,
-            caption,
-            range
-        );
+    )
+    {
+        _tiles = tiles;
+        Area = TileArea.Around([.. tiles.Keys]);
+        Known = known;
+        Ramp = ramp;
+        Caption = caption;
+        Least = range.Least;
+        Most = range.Most;
+    }
 
     public TileArea Area { get; }
 
@@ -69,19 +70,26 @@ internal sealed class MapLayer
             )
         );
 
-    /// <summary>The mean of the known pixels in a rectangle of <see cref="Area"/>, from 0 at <see cref="Least"/> to 1 at <see cref="Most"/>; NaN if none is.</summary>
+    /// <summary>
+    /// The mean of the known pixels in a rectangle of <see cref="Area"/>, from 0 at <see cref="Least"/> to 1 at
+    /// <see cref="Most"/>; NaN if none is.
+    /// </summary>
     public double ShareIn(double left, double top, double width, double height)
     {
+        // More samples give a smoother picture of a large map, and take longer to draw.
         const int MostSamplesAcross = 8;
-        (int across, int down) = (
-            (int)Math.Min(Math.Ceiling(width), MostSamplesAcross),
-            (int)Math.Min(Math.Ceiling(height), MostSamplesAcross)
-        );
-        (double sum, int count) = (0, 0);
+        int across = (int)Math.Min(Math.Ceiling(width), MostSamplesAcross);
+        int down = (int)Math.Min(Math.Ceiling(height), MostSamplesAcross);
+        double sum = 0;
+        int count = 0;
         for (int i = 0; i < across * down; i++)
         {
             float value = At(left + (i % across + 0.5) * width / across, top + (i / across + 0.5) * height / down);
-            (sum, count) = float.IsNaN(value) ? (sum, count) : (sum + value, count + 1);
+            if (!float.IsNaN(value))
+            {
+                sum += value;
+                count++;
+            }
         }
 
         return (sum / count - Least) / (Most - Least);
@@ -101,20 +109,22 @@ internal sealed class MapLayer
         }
 
         var area = TileArea.Around(tiles.Keys);
-        (int left, int top, int right, int bottom) = (int.MaxValue, int.MaxValue, 0, 0);
+        int left = int.MaxValue;
+        int top = int.MaxValue;
+        int right = 0;
+        int bottom = 0;
         List<float> known = [];
         foreach ((TileKey key, float[] values) in tiles)
         {
             (int cornerX, int cornerY) = area.PixelOf(key);
             foreach (int at in Enumerable.Range(0, Tile.Pixels).Where(at => !float.IsNaN(values[at])))
             {
-                (int x, int y) = (cornerX + at % TileKey.Size, cornerY + at / TileKey.Size);
-                (left, top, right, bottom) = (
-                    Math.Min(left, x),
-                    Math.Min(top, y),
-                    Math.Max(right, x + 1),
-                    Math.Max(bottom, y + 1)
-                );
+                int x = cornerX + at % TileKey.Size;
+                int y = cornerY + at / TileKey.Size;
+                left = Math.Min(left, x);
+                top = Math.Min(top, y);
+                right = Math.Max(right, x + 1);
+                bottom = Math.Max(bottom, y + 1);
                 known.Add(values[at]);
             }
         }

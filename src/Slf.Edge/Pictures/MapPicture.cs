@@ -5,14 +5,14 @@ namespace Slf.Edge.Pictures;
 /// <summary>A layer as a PNG with a legend, a scale bar and a north arrow.</summary>
 internal static class MapPicture
 {
-    private const int Margin = 24,
-        FooterHeight = 72,
-        LegendWidth = 340,
-        LeastWidth = 640;
+    private const int Margin = 24;
+    private const int FooterHeight = 72;
+    private const int LegendWidth = 340;
+    private const int LeastWidth = 640;
 
     /// <summary>The longer side of the map is brought to within these, in pixels of the picture.</summary>
-    private const int LeastSide = 720,
-        MostSide = 2048;
+    private const int LeastSide = 720;
+    private const int MostSide = 2048;
 
     /// <param name="layer">What to draw.</param>
     /// <param name="marked">A place to mark, such as a transmitter's.</param>
@@ -21,15 +21,15 @@ internal static class MapPicture
         System.Drawing.Rectangle known = layer.Known;
         double longer = Math.Max(known.Width, known.Height);
         double scale = longer > MostSide ? MostSide / longer : Math.Ceiling(LeastSide / longer);
-        (int width, int height) = ((int)Math.Ceiling(known.Width * scale), (int)Math.Ceiling(known.Height * scale));
+        int width = (int)Math.Ceiling(known.Width * scale);
+        int height = (int)Math.Ceiling(known.Height * scale);
         var canvas = new Canvas(Math.Max(width, LeastWidth) + 2 * Margin, height + Margin + FooterHeight, Rgb.White);
         int left = (canvas.Width - width) / 2;
         canvas.Paint(left, Margin, width, height, (x, y) =>
-            layer.ShareIn(known.Left + x / scale, known.Top + y / scale, 1 / scale, 1 / scale) is var share
-            && double.IsNaN(share)
-                ? Rgb.Grey
-                : layer.Ramp.At(share)
-        );
+        {
+            double share = layer.ShareIn(known.Left + x / scale, known.Top + y / scale, 1 / scale, 1 / scale);
+            return double.IsNaN(share) ? Rgb.Grey : layer.Ramp.At(share);
+        });
 
         if (marked is { } place)
         {

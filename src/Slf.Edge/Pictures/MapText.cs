@@ -3,12 +3,14 @@ using Slf.Core.Maps;
 namespace Slf.Edge.Pictures;
 
 /// <summary>
-/// A map's loss field as lines of text, north up and in proportion, within so many columns and rows. The last row is the
-/// legend. A map of which nothing is known has no lines.
+/// A map's loss field as lines of text, north up and in proportion, within so many columns and rows. The last row is
+/// the legend. A map of which nothing is known has no lines.
 /// </summary>
 internal static class MapText
 {
-    /// <summary>From free to blocked. None needs escaping in JSON, and a space is a place that no link has crossed.</summary>
+    /// <summary>
+    /// From free to blocked. None needs escaping in JSON, and a space is a place that no link has crossed.
+    /// </summary>
     private const string Shades = ".:-=*#@";
 
     private const string Reset = "\e[0m";
@@ -17,14 +19,7 @@ internal static class MapText
     private static readonly int[] CubeLevels = [0, 95, 135, 175, 215, 255];
 
     public static string[] Plain(LossMap map, int columns, int rows) =>
-        Draw(
-            map,
-            columns,
-            rows,
-            (upper, lower) =>
-                $"{Shade(double.IsNaN(upper) ? lower : double.IsNaN(lower) ? upper : (upper + lower) / 2)}",
-            lineEnd: ""
-        );
+        Draw(map, columns, rows, (upper, lower) => $"{Shade(MeanOfKnown(upper, lower))}", lineEnd: "");
 
     /// <summary>With ANSI colours and two pixels a character. Every line of the picture is equally wide.</summary>
     public static string[] Colour(LossMap map, int columns, int rows) => Draw(map, columns, rows, HalfBlocks, Reset);
@@ -52,19 +47,21 @@ internal static class MapText
 
         string scale = $" {layer.Most} dB/m, {layer.Known.Width * layer.PixelMetres:0} m wide";
         double[] steps = [.. Enumerable.Range(0, Shades.Length).Select(step => (step + 0.5) / Shades.Length)];
-        return
-        [
-            .. Enumerable
-                .Range(0, (Squares(layer.Known.Height) + 1) / 2)
-                .Select(y =>
-                    Line(
-                        Enumerable
-                            .Range(0, Squares(layer.Known.Width))
-                            .Select(x => (Share(x, 2 * y), Share(x, 2 * y + 1)))
-                    )
-                ),
-            2 + steps.Length + scale.Length <= columns ? $"0 {Line(steps.Zip(steps))}{scale}" : "",
-        ];
+        int across = Squares(layer.Known.Width);
+        int down = (Squares(layer.Known.Height) + 1) / 2;
+        string Row(int y) => Line(Enumerable.Range(0, across).Select(x => (Share(x, 2 * y), Share(x, 2 * y + 1))));
+        string legend = 2 + steps.Length + scale.Length <= columns ? $"0 {Line(steps.Zip(steps))}{scale}" : "";
+        return [.. Enumerable.Range(0, down).Select(Row), legend];
+    }
+
+    private static double MeanOfKnown(double upper, double lower)
+    {
+        if (double.IsNaN(upper))
+        {
+            return lower;
+        }
+
+        return double.IsNaN(lower) ? upper : (upper + lower) / 2;
     }
 
     private static char Shade(double share) =>

@@ -7,9 +7,9 @@ namespace Slf.Edge.Pictures;
 /// <summary>Writes 8-bit RGBA pixels as a PNG.</summary>
 internal static class Png
 {
-    private const byte BitsPerChannel = 8,
-        ColourWithAlpha = 6,
-        NoFilter = 0;
+    private const byte BitsPerChannel = 8;
+    private const byte ColourWithAlpha = 6;
+    private const byte NoFilter = 0;
 
     public static byte[] Encode(ReadOnlySpan<byte> rgba, int width, int height)
     {

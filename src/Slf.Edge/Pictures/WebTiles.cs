@@ -5,7 +5,9 @@ using Slf.Core.Geometry;
 
 namespace Slf.Edge.Pictures;
 
-/// <summary>A layer as the coloured 256-pixel XYZ tiles that web maps take, clear where nothing is known, and their TileJSON.</summary>
+/// <summary>
+/// A layer as the coloured 256-pixel XYZ tiles that web maps take, clear where nothing is known, and their TileJSON.
+/// </summary>
 internal static class WebTiles
 {
     public const string IndexName = "tiles.json";
@@ -18,8 +20,8 @@ internal static class WebTiles
     /// <summary>Each file's path within the folder, and its bytes. The index comes last.</summary>
     public static IEnumerable<(string Path, byte[] Bytes)> Files(MapLayer layer)
     {
-        int maxZoom = layer.Area.Corner.Z,
-            minZoom = Math.Max(maxZoom - ZoomLevels + 1, 0);
+        int maxZoom = layer.Area.Corner.Z;
+        int minZoom = Math.Max(maxZoom - ZoomLevels + 1, 0);
         IEnumerable<TileKey> keys = Enumerable
             .Range(minZoom, maxZoom - minZoom + 1)
             .SelectMany(zoom => layer.Keys.SelectMany(key => Mosaic.KeysAt(key, zoom)))
@@ -35,13 +37,15 @@ internal static class WebTiles
         // West of the corner lie either tiles that overlap it or, beyond the 180th meridian, those east of it.
         int column = key.X * across - corner.X;
         column += column + across <= 0 ? 1 << corner.Z : 0;
-        (double left, double top) = ((double)column * TileKey.Size, (double)(key.Y * across - corner.Y) * TileKey.Size);
+        double left = (double)column * TileKey.Size;
+        double top = (double)(key.Y * across - corner.Y) * TileKey.Size;
         double step = (double)across * TileKey.Size / Side;
         var canvas = new Canvas(Side, Side);
         for (int at = 0; at < Side * Side; at++)
         {
             (int y, int x) = Math.DivRem(at, Side);
-            if (layer.ShareIn(left + x * step, top + y * step, step, step) is var share && !double.IsNaN(share))
+            double share = layer.ShareIn(left + x * step, top + y * step, step, step);
+            if (!double.IsNaN(share))
             {
                 canvas.Set(x, y, layer.Ramp.At(share));
             }
@@ -53,8 +57,8 @@ internal static class WebTiles
     private static byte[] Index(MapLayer layer, int minZoom, int maxZoom)
     {
         System.Drawing.Rectangle known = layer.Known;
-        GeoPoint southWest = layer.Area.ToGeo(known.Left, known.Bottom),
-            northEast = layer.Area.ToGeo(known.Right, known.Top);
+        GeoPoint southWest = layer.Area.ToGeo(known.Left, known.Bottom);
+        GeoPoint northEast = layer.Area.ToGeo(known.Right, known.Top);
         GeoPoint middle = layer.Area.ToGeo(known.Left + known.Width / 2.0, known.Top + known.Height / 2.0);
         return Encoding.UTF8.GetBytes(
             new JsonObject

@@ -7,9 +7,9 @@ namespace Slf.Edge.Settings;
 /// <summary>Reads <c>learner</c>, <c>memory_links</c> and the <c>[paper]</c> section.</summary>
 internal static class LearnerSettings
 {
-    private const double MaxLambda = 1e6,
-        MaxRadius = 1000,
-        MaxKernelWidthMetres = 10_000;
+    private const double MaxLambda = 1e6;
+    private const double MaxRadius = 1000;
+    private const double MaxKernelWidthMetres = 10_000;
 
     public static LearnerOptions Read(SettingValues values)
     {

@@ -4,9 +4,10 @@ using Slf.Edge.Input.Text;
 namespace Slf.Edge.Settings;
 
 /// <summary>
-/// Flags over <c>SLF_</c> environment variables over a settings file. The key <c>broker.password_file</c> is
-/// <c>password_file</c> under <c>[broker]</c>, or <c>SLF_BROKER_PASSWORD_FILE</c>. An empty value means the default.
-/// Every getter throws a <see cref="UsageException"/> that names where the wrong value was given.
+/// Settings from flags, <c>SLF_</c> environment variables and a settings file, in that order of priority. The key
+/// <c>broker.password_file</c> is <c>password_file</c> under <c>[broker]</c>, or <c>SLF_BROKER_PASSWORD_FILE</c>. An
+/// empty value means the default. Every getter throws a <see cref="UsageException"/> that names where the wrong value
+/// was given.
 /// </summary>
 internal sealed class SettingValues
 {
@@ -30,7 +31,10 @@ internal sealed class SettingValues
     /// <summary>Every key that has been asked for, whether or not it is set.</summary>
     public IReadOnlyCollection<string> KnownKeys => _asked;
 
-    /// <summary>Reads the file that a flag or SLF_CONFIG names, if any, and this process's environment. A flag whose value is null was not given.</summary>
+    /// <summary>
+    /// Reads the file that a flag or SLF_CONFIG names, if any, and this process's environment. A flag whose value is
+    /// null was not given.
+    /// </summary>
     public static SettingValues Load(string? configPath, params (string Key, string? Value)[] flags)
     {
         configPath ??= Environment.GetEnvironmentVariable(VariableOf("config")) is [_, ..] named ? named : null;
@@ -47,39 +51,58 @@ internal sealed class SettingValues
     public string? Text(string key) => Find(key)?.Value is [_, ..] value ? value : null;
 
     /// <summary>How strongly the key is set: 3 by a flag, 2 by the environment, 1 by the file, 0 not at all.</summary>
-    public int Rank(string key) =>
-        Text(key) is null ? 0
-        : FromFlag(key) is not null ? 3
-        : FromEnvironment(key) is not null ? 2
-        : 1;
+    public int Rank(string key)
+    {
+        if (Text(key) is null)
+        {
+            return 0;
+        }
+
+        if (FromFlag(key) is not null)
+        {
+            return 3;
+        }
+
+        return FromEnvironment(key) is not null ? 2 : 1;
+    }
 
     /// <summary>Items separated by commas; none if the key is not set.</summary>
     public string[] List(string key) =>
         Text(key)?.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries) ?? [];
 
-    public double? Number(string key, double least, double most) =>
-        Text(key) switch
+    public double? Number(string key, double least, double most)
+    {
+        if (Text(key) is not { } text)
         {
-            null => null,
-            string text when NumberText.TryParse(text, out double value) && value >= least && value <= most => value,
-            string text => throw Wrong(
-                key,
-                $"a number from {least} to {most}{(text.Contains(',') ? ", with a decimal point and no commas" : "")}"
-            ),
-        };
+            return null;
+        }
 
-    public long? Whole(string key, long least, long most) =>
-        Text(key) switch
+        if (NumberText.TryParse(text, out double value) && value >= least && value <= most)
         {
-            null => null,
-            string text
-                when NumberText.TryParse(text, out double value)
-                    && double.IsInteger(value)
-                    && value >= least
-                    && value <= most
-                    && !(text.Length > 4 && text[^4] == '.') => (long)value,
-            _ => throw Wrong(key, $"a whole number from {least} to {most}, in plain digits"),
-        };
+            return value;
+        }
+
+        string hint = text.Contains(',') ? ", with a decimal point and no commas" : "";
+        throw Wrong(key, $"a number from {least} to {most}{hint}");
+    }
+
+    public long? Whole(string key, long least, long most)
+    {
+        if (Text(key) is not { } text)
+        {
+            return null;
+        }
+
+        // 10.000 may mean ten or ten thousand.
+        bool mayGroupThousands = text.Length > 4 && text[^4] == '.';
+        bool isWhole = NumberText.TryParse(text, out double value) && double.IsInteger(value);
+        if (!isWhole || mayGroupThousands || value < least || value > most)
+        {
+            throw Wrong(key, $"a whole number from {least} to {most}, in plain digits");
+        }
+
+        return (long)value;
+    }
 
     public int? Whole(string key, int least, int most) => (int?)Whole(key, least, (long)most);
 
@@ -93,17 +116,27 @@ internal sealed class SettingValues
         };
 
     /// <summary>One of the choices, in any letter case, as <paramref name="choices"/> spells it.</summary>
-    public string? Choice(string key, params IReadOnlyList<string> choices) =>
-        Text(key) is not { } text
-            ? null
-            : choices.FirstOrDefault(choice => choice.Equals(text, StringComparison.OrdinalIgnoreCase))
-                ?? throw Wrong(key, $"one of {string.Join(", ", choices)}");
+    public string? Choice(string key, params IReadOnlyList<string> choices)
+    {
+        if (Text(key) is not { } text)
+        {
+            return null;
+        }
 
-    /// <summary>"<i>source</i> must be <paramref name="expected"/>, not '<i>value</i>'". It shows the value: for secrets use <see cref="Fault"/>.</summary>
+        return choices.FirstOrDefault(choice => choice.Equals(text, StringComparison.OrdinalIgnoreCase))
+            ?? throw Wrong(key, $"one of {string.Join(", ", choices)}");
+    }
+
+    /// <summary>
+    /// "<i>source</i> must be <paramref name="expected"/>, not '<i>value</i>'". It shows the value: for secrets use
+    /// <see cref="Fault"/>.
+    /// </summary>
     public UsageException Wrong(string key, string expected) =>
         Fault(key, $"must be {expected}, not '{Encodings.Printable(Text(key) ?? "")}'");
 
-    /// <summary>"<i>source</i> <paramref name="fault"/>", where the source is a flag, a variable, or a file, line and key.</summary>
+    /// <summary>
+    /// "<i>source</i> <paramref name="fault"/>", where the source is a flag, a variable, or a file, line and key.
+    /// </summary>
     public UsageException Fault(string key, string fault) => new($"{Find(key)?.Source ?? key} {fault}");
 
     /// <summary>
@@ -112,7 +145,9 @@ internal sealed class SettingValues
     /// </summary>
     public void RejectUnknown() => Reject(_ => true);
 
-    /// <summary>For a command that reads only part of the daemon's file: refuses just what is nearly one of its own keys.</summary>
+    /// <summary>
+    /// For a command that reads only part of the daemon's file: refuses just what is nearly one of its own keys.
+    /// </summary>
     public void RejectMisspelt() => Reject(key => Spelling.Nearest(key, _asked, key.Length > 5 ? 2 : 1) is not null);
 
     private static string VariableOf(string key) => EnvironmentPrefix + key.Replace('.', '_').ToUpperInvariant();
@@ -127,11 +162,8 @@ internal sealed class SettingValues
         }
 
         string[] variables = [.. _asked.Select(VariableOf)];
-        foreach (
-            string name in _environment
-                .Keys.Except(variables)
-                .Where(name => !name.StartsWith("SLF_TEST_", StringComparison.Ordinal))
-        )
+        IEnumerable<string> others = _environment.Keys.Except(variables);
+        foreach (string name in others.Where(name => !name.StartsWith("SLF_TEST_", StringComparison.Ordinal)))
         {
             // A name of one word without its section, such as SLF_MODE, is too likely to be another program's.
             string withSection = string.Join(
@@ -153,8 +185,14 @@ internal sealed class SettingValues
             ?? _asked.FirstOrDefault(known =>
                 known.StartsWith(key, StringComparison.Ordinal) || key.StartsWith(known + "_", StringComparison.Ordinal)
             );
-        return meant is null ? ""
-            : key.Contains('.') && !meant.Contains('.') ? $"; did you mean {meant}, above the first [section]?"
+        if (meant is null)
+        {
+            return "";
+        }
+
+        bool belongsAboveSections = key.Contains('.') && !meant.Contains('.');
+        return belongsAboveSections
+            ? $"; did you mean {meant}, above the first [section]?"
             : $"; did you mean {meant}?";
     }
 

@@ -1,12 +1,15 @@
-using Slf.Core.Learning.Paper.Algebra;
 using Slf.Edge.Input.Text;
 
 namespace Slf.Edge.Settings;
 
-/// <summary>A setting as someone gave it. <paramref name="Source"/> says where, in words that can start a message.</summary>
+/// <summary>
+/// A setting as someone gave it. <paramref name="Source"/> says where, in words that can start a message.
+/// </summary>
 internal sealed record Setting(string Key, string Value, string Source);
 
-/// <summary>The syntax of a settings file: <c>key = value</c> lines, <c>[section]</c> headings and <c>#</c> comments.</summary>
+/// <summary>
+/// The syntax of a settings file: <c>key = value</c> lines, <c>[section]</c> headings and <c>#</c> comments.
+/// </summary>
 internal static class SettingsFile
 {
     public const int MaxBytes = 256 * 1024;
@@ -19,9 +22,12 @@ internal static class SettingsFile
             using FileStream file = File.OpenRead(path);
             byte[] bytes = new byte[MaxBytes + 1];
             int length = file.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false);
-            return length <= MaxBytes
-                ? Parse(Encodings.DecodeFile(bytes.AsSpan(0, length)), path)
-                : throw new UsageException($"{path} is over {MaxBytes / 1024} KB, too large for a settings file");
+            if (length > MaxBytes)
+            {
+                throw new UsageException($"{path} is over {MaxBytes / 1024} KB, too large for a settings file");
+            }
+
+            return Parse(Encodings.DecodeFile(bytes.AsSpan(0, length)), path);
         }
         catch (Exception fault) when (fault is IOException or UnauthorizedAccessException or ArgumentException)
         {
@@ -35,10 +41,8 @@ internal static class SettingsFile
     {
         var settings = new List<Setting>();
         string section = "";
-        foreach (
-            (int index, string raw) in text.Split(["\r\r\n", "\r\n", "\r", "\n"], StringSplitOptions.TrimEntries)
-                .Index()
-        )
+        string[] lines = text.Split(["\r\r\n", "\r\n", "\r", "\n"], StringSplitOptions.TrimEntries);
+        foreach ((int index, string raw) in lines.Index())
         {
             string where = $"{fileName}, line {index + 1}";
             string line = raw.Trim('\uFEFF', '\u200B', '\u001A');
@@ -85,20 +89,21 @@ internal static class SettingsFile
             return value is ['#', ' ', ..] ? "" : WithoutComment(value);
         }
 
-        int end = value.IndexOf(
-            value[0] switch
-            {
-                '“' => '”',
-                '‘' => '’',
-                char same => same,
-            },
-            1
-        );
-        return end > 0 && value[(end + 1)..].TrimStart() is "" or ['#' or ';', ..]
-            ? value[1..end]
-            : throw new UsageException(
+        char closingQuote = value[0] switch
+        {
+            '“' => '”',
+            '‘' => '’',
+            char same => same,
+        };
+        int end = value.IndexOf(closingQuote, 1);
+        if (end < 0 || value[(end + 1)..].TrimStart() is not ("" or ['#' or ';', ..]))
+        {
+            throw new UsageException(
                 $"{where}: a value that starts with a quote must end with one; put a whole list inside one pair"
             );
+        }
+
+        return value[1..end];
     }
 
     /// <summary>A comment starts after a space, so that the # of a topic filter is kept.</summary>

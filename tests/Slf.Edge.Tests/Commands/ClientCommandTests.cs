@@ -139,7 +139,8 @@ public sealed class ClientCommandTests : IAsyncLifetime, IDisposable
             new Message("slf/b/status", Encoding.UTF8.GetBytes(Watch.WatchScreenTests.Status(50_012)), Retain: true)
         );
         const string Line =
-            "b: ok; received 50012, learned 50000, queued 0, dropped 0, rejected 12 (outside_site 12); error 4.1 dB, log-distance 10.3 dB; revision 42";
+            "b: ok; received 50012, learned 50000, queued 0, dropped 0, rejected 12 (outside_site 12); "
+            + "error 4.1 dB, log-distance 10.3 dB; revision 42";
         string[] lines = (await RunAsync("watch", "--once")).Lines;
         Assert.StartsWith("a: offline; The unit is stopped", lines[0]);
         Assert.Equal([Line], lines[1..]);

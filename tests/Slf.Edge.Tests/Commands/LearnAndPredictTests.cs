@@ -51,8 +51,8 @@ public sealed class LearnAndPredictTests : IDisposable
     public async Task A_sheet_that_was_sorted_by_power_gives_as_good_a_map()
     {
         TownSimulator town = SampleMaps.Town();
-        SimulatedReport[] log = [.. town.Take(8000)],
-            test = [.. town.Take(500)];
+        SimulatedReport[] log = [.. town.Take(8000)];
+        SimulatedReport[] test = [.. town.Take(500)];
         async Task<double> ErrorDb(string map, IEnumerable<SimulatedReport> rows)
         {
             Ran learned = await Ran.Async(

@@ -11,8 +11,8 @@ public sealed class FleetMirrorTests : IDisposable
     private readonly TempFolder _folder = new();
     private readonly FakeTimeProvider _time = new();
     private readonly List<string> _warnings = [];
-    private readonly Message[] _early = SampleMaps.Messages(SampleMaps.Early, "u"),
-        _late = SampleMaps.Messages(SampleMaps.Late, "u");
+    private readonly Message[] _early = SampleMaps.Messages(SampleMaps.Early, "u");
+    private readonly Message[] _late = SampleMaps.Messages(SampleMaps.Late, "u");
     private FleetMirror _mirror;
 
     public FleetMirrorTests() => _mirror = NewMirror();

@@ -7,7 +7,9 @@ using Slf.Edge.Unit.Storage;
 
 namespace Slf.Edge.Tests.Formats;
 
-/// <summary>Folders that a released version wrote must open whole in every later one. Add fixtures; never make these again.</summary>
+/// <summary>
+/// Folders that a released version wrote must open whole in every later one. Add fixtures; never make these again.
+/// </summary>
 public class KeptFormatTests
 {
     private static readonly string Kept = Path.Combine(AppContext.BaseDirectory, "Fixtures", "format-1");
@@ -19,8 +21,8 @@ public class KeptFormatTests
     [InlineData("paper/tiles", "paper-tiles.csv")]
     public async Task A_kept_folder_gives_the_answers_that_it_gave_then(string folder, string answers)
     {
-        StringWriter output = new(),
-            error = new();
+        StringWriter output = new();
+        StringWriter error = new();
         Assert.Equal(
             0,
             await CommandLine.RunAsync(

@@ -9,18 +9,22 @@ using Slf.Edge.Input.Text;
 
 namespace Slf.Edge.Tests.Logs;
 
-/// <summary>A log as people save it gives the reports of the clean one, or a message that names the line and the cause.</summary>
+/// <summary>
+/// A log as people save it gives the reports of the clean one, or a message that names the line and the cause.
+/// </summary>
 public sealed class SavedLogTests
 {
     private const string Header = "tx_lat,tx_lon,rx_lat,rx_lon,rssi_dbm,tx_id,time";
     private const string Row = "48.137,11.575,48.138,11.576,-78.5,Müller,2024-02-13T10:00:00\n";
     private const string Csv = Header + "\n" + Row + "48.139,11.577,48.14,11.578,-90,7,2024-02-13T10:00:01\n";
 
-    private const string Json = """
-        {"tx_lat":48.137,"tx_lon":11.575,"rx_lat":48.138,"rx_lon":11.576,"rssi_dbm":-78.5,"tx_id":"Müller","time":"2024-02-13T10:00:00"}
-        {"tx_lat":48.139,"tx_lon":11.577,"rx_lat":48.14,"rx_lon":11.578,"rssi_dbm":-90,"tx_id":7,"time":1707818401}
+    private const string Json =
+        """{"tx_lat":48.137,"tx_lon":11.575,"rx_lat":48.138,"rx_lon":11.576,"rssi_dbm":-78.5,"""
+        + """
+            "tx_id":"Müller","time":"2024-02-13T10:00:00"}
+            {"tx_lat":48.139,"tx_lon":11.577,"rx_lat":48.14,"rx_lon":11.578,"rssi_dbm":-90,"tx_id":7,"time":1707818401}
 
-        """;
+            """;
 
     private static readonly Report[] Expected =
     [

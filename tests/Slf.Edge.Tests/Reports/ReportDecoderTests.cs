@@ -84,7 +84,8 @@ public sealed class ReportDecoderTests
             tx_id = cam.station
             """;
         const string Message =
-            """{"cam":{"station":1207,"position":{"lat":481379000,"lon":115766100}},"radio":{"antennas":[{"rcpi":63},{"rcpi":58}]}}""";
+            """{"cam":{"station":1207,"position":{"lat":481379000,"lon":115766100}}"""
+            + ""","radio":{"antennas":[{"rcpi":63},{"rcpi":58}]}}""";
         string page = File.ReadAllText(Path.Combine(AppContext.BaseDirectory, "docs", "reports.md"));
         Assert.Contains(Settings, page);
         Assert.Contains(Message, page);

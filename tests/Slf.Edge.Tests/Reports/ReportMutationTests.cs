@@ -8,7 +8,10 @@ using Slf.Edge.Tools.Replay;
 
 namespace Slf.Edge.Tests.Reports;
 
-/// <summary>Damaged input never crashes or hangs a reader, and never yields a report that a learner cannot take. A failure names its seed.</summary>
+/// <summary>
+/// Damaged input never crashes or hangs a reader, and never yields a report that a learner cannot take. A failure names
+/// its seed.
+/// </summary>
 public sealed class ReportMutationTests
 {
     private static readonly SimulatedReport[] Sent = [.. SampleMaps.Town().Take(3)];
@@ -115,8 +118,8 @@ public sealed class ReportMutationTests
         List<byte> bytes = [.. Encoding.UTF8.GetBytes(Samples[seed % Samples.Length])];
         for (int edits = 1 + random.Next(4); edits > 0 && bytes.Count > 0; edits--)
         {
-            int at = random.Next(bytes.Count),
-                length = Math.Min(1 + random.Next(12), bytes.Count - at);
+            int at = random.Next(bytes.Count);
+            int length = Math.Min(1 + random.Next(12), bytes.Count - at);
             (int removed, byte[] inserted) = random.Next(6) switch
             {
                 0 => (1, [(byte)random.Next(256)]),

@@ -12,10 +12,10 @@ public sealed class VanetzaTests
 {
     private const string Heard = "vanetza/out/cam";
 
-    private static readonly GeoPoint Antenna = new(48, 11),
-        Sender = new(48.001, 11.001),
-        Bus = new(48.002, 11.002),
-        Taxi = new(48.003, 11.003);
+    private static readonly GeoPoint Antenna = new(48, 11);
+    private static readonly GeoPoint Sender = new(48.001, 11.001);
+    private static readonly GeoPoint Bus = new(48.002, 11.002);
+    private static readonly GeoPoint Taxi = new(48.003, 11.003);
 
     private readonly FakeTimeProvider _time = new();
     private readonly Decoded _decoded;

@@ -10,15 +10,19 @@ namespace Slf.Edge.Tests.Research;
 public sealed class SimulateTests : IDisposable
 {
     /// <summary>A block of about 90 m with a courtyard, a road round it, and two features that are neither.</summary>
-    private const string Junction = """
-        {"type":"FeatureCollection","features":[
-        {"type":"Feature","properties":{"name":"Café"},"geometry":{"type":"MultiPolygon","coordinates":[[
-          [[10.0001,20.0001],[10.0009,20.0001],[10.0009,20.0009],[10.0001,20.0009],[10.0001,20.0001]],
-          [[10.0004,20.0004],[10.0006,20.0004],[10.0006,20.0006],[10.0004,20.0004]]]]}},
-        {"type":"Feature","geometry":{"type":"LineString","coordinates":[[10,20,512],[10.001,20],[10.001,20.001],[10,20.001],[10,20]]}},
-        {"type":"Feature","geometry":{"type":"Point","coordinates":[10,20]}},
-        {"type":"Feature","geometry":null}]}
-        """;
+    private const string Junction =
+        """
+            {"type":"FeatureCollection","features":[
+            {"type":"Feature","properties":{"name":"Café"},"geometry":{"type":"MultiPolygon","coordinates":[[
+              [[10.0001,20.0001],[10.0009,20.0001],[10.0009,20.0009],[10.0001,20.0009],[10.0001,20.0001]],
+              [[10.0004,20.0004],[10.0006,20.0004],[10.0006,20.0006],[10.0004,20.0004]]]]}},
+            {"type":"Feature","geometry":{"type":"LineString","coordinates":[[10,20,512],[10.001,20],
+            """
+        + """
+            [10.001,20.001],[10,20.001],[10,20]]}},
+            {"type":"Feature","geometry":{"type":"Point","coordinates":[10,20]}},
+            {"type":"Feature","geometry":null}]}
+            """;
 
     private readonly TempFolder _folder = new();
 

@@ -18,7 +18,8 @@ public sealed class SettingsFileTests
             Encoding.BigEndianUnicode.GetBytes(Clean),
             Encoding.Latin1.GetBytes(Clean.ReplaceLineEndings("\r").TrimEnd()),
             Encoding.UTF8.GetBytes(
-                "# North ring\n\n  SITE=\"48.1, 11.5, 400\" ; surveyed\nVanetza\t= “straße/#”\n[ Reports ] # radio\nTx-Power-dBm =\u00A0\u22123.5  \n"
+                "# North ring\n\n  SITE=\"48.1, 11.5, 400\" ; "
+                    + "surveyed\nVanetza\t= “straße/#”\n[ Reports ] # radio\nTx-Power-dBm =\u00A0\u22123.5  \n"
             ),
         ];
 

@@ -36,7 +36,8 @@ public sealed class WatchScreenTests
         Assert.Contains("no map yet", Screen());
         Array.ForEach([.. SampleMaps.Messages(SampleMaps.Late, "u").Reverse()], _view.Receive);
         Assert.Matches(
-            @"(?s)^u  ok.*this map +4.1 dB.*log-distance +10.3 dB.*received +1,200.*received +7,000.*outside_site +12.*dB/m, \d+ m wide",
+            @"(?s)^u  ok.*this map +4.1 dB.*log-distance +10.3 dB"
+                + @".*received +1,200.*received +7,000.*outside_site +12.*dB/m, \d+ m wide",
             Screen()
         );
         Assert.InRange(Screen().Count(c => c == '▀'), 500, 1000);

@@ -3,8 +3,8 @@ using Slf.Edge.Mqtt;
 namespace Slf.Edge.Fleet.Collecting;
 
 /// <summary>
-/// Feeds a mirror from a broker. A broker drops what a subscriber has no room for (Mosquitto after 1,000 messages), and a
-/// fleet's retained tiles are far more than that, so whatever a unit still lacks is fetched for that unit alone.
+/// Feeds a mirror from a broker. A broker drops what a subscriber has no room for (Mosquitto after 1,000 messages), and
+/// a fleet's retained tiles are far more than that, so whatever a unit still lacks is fetched for that unit alone.
 /// </summary>
 internal sealed class Collector(
     BrokerOptions broker,
@@ -14,17 +14,26 @@ internal sealed class Collector(
     TimeProvider time
 )
 {
+    /// <summary>
+    /// More rounds catch more units in the middle of publishing, but a broken map takes longer to give up on.
+    /// </summary>
     private const int FetchRounds = 3;
 
+    /// <summary>
+    /// How often whole maps are saved. A shorter tick saves them sooner, and wakes the process more often.
+    /// </summary>
     private static readonly TimeSpan Tick = TimeSpan.FromMilliseconds(100);
 
-    /// <summary>A manifest can be dropped too, so all are read again: at about ten a second, whatever the fleet's size.</summary>
+    /// <summary>
+    /// A manifest can be dropped too, so all are read again: at about ten a second, whatever the fleet's size.
+    /// </summary>
     private TimeSpan SweepInterval => TimeSpan.FromSeconds(Math.Max(10, mirror.UnitCount / 10));
 
     /// <summary>Mirrors what the broker retains now.</summary>
     public async Task CollectOnceAsync(CancellationToken stop)
     {
-        // A broker may deliver a retained message after its visit has ended, so the mirror also gets all that comes late.
+        // A broker may deliver a retained message after its visit has ended, so the mirror also gets all that comes
+        // late.
         await using BrokerConnection connection = await BrokerConnection.ConnectAsync(
             broker,
             mirror.Receive,
@@ -61,7 +70,8 @@ internal sealed class Collector(
             {
                 if (fault.Message != lastFault)
                 {
-                    tell($"{lastFault = fault.Message}; trying again");
+                    lastFault = fault.Message;
+                    tell($"{fault.Message}; trying again");
                 }
             },
             time,
@@ -71,7 +81,8 @@ internal sealed class Collector(
 
     private async Task FollowAsync(BrokerConnection connection, CancellationToken stop)
     {
-        for (long swept = time.GetTimestamp(); !connection.Lost.IsCompleted; await Task.Delay(Tick, time, stop))
+        long swept = time.GetTimestamp();
+        while (!connection.Lost.IsCompleted)
         {
             if (time.GetElapsedTime(swept) > SweepInterval)
             {
@@ -80,10 +91,12 @@ internal sealed class Collector(
             }
 
             await FetchAsync(connection, atOnce: false, stop);
+            await Task.Delay(Tick, time, stop);
         }
     }
 
-    // A visit ends by unsubscribing, so these filters match the same topics as those that are followed but are spelt otherwise.
+    // A visit ends by unsubscribing. These filters are spelt differently from the ones being followed, so that those
+    // subscriptions stay.
     private async Task SweepAsync(BrokerConnection connection, CancellationToken stop)
     {
         foreach (string filter in fleet.Filters("state/#").Concat(fleet.Filters("map/#")))
@@ -97,12 +110,14 @@ internal sealed class Collector(
         mirror.Save(stop);
         foreach (UnitTopics unit in mirror.TakeOverdue(atOnce))
         {
-            foreach (
-                string filter in ((string[])[$"{unit.Root}tile/+/+/+", $"{unit.Map}/#"]).TakeWhile(_ =>
-                    !mirror.IsMirrored(unit)
-                )
-            )
+            string[] filters = [$"{unit.Root}tile/+/+/+", $"{unit.Map}/#"];
+            foreach (string filter in filters)
             {
+                if (mirror.IsMirrored(unit))
+                {
+                    break;
+                }
+
                 await connection.VisitRetainedAsync(filter, mirror.Receive, stop);
                 mirror.Save(stop);
             }

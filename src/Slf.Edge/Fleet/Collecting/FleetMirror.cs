@@ -7,8 +7,8 @@ using Slf.Edge.Unit.Storage;
 namespace Slf.Edge.Fleet.Collecting;
 
 /// <summary>
-/// Keeps a tile folder for each unit that it hears of. <see cref="Receive"/> only takes note, so that the broker is never
-/// kept waiting for the disk; one other thread calls the rest.
+/// Keeps a tile folder for each unit that it hears of. <see cref="Receive"/> only takes note, so that the broker is
+/// never kept waiting for the disk; one other thread calls the rest.
 /// </summary>
 internal sealed class FleetMirror(
     string folder,
@@ -20,13 +20,23 @@ internal sealed class FleetMirror(
 {
     public const int MaxUnits = 50_000;
 
-    /// <summary>Tiles that wait for their manifest or for the disk. Beyond this the oldest are dropped, and fetched again when needed.</summary>
+    /// <summary>
+    /// Tiles that wait for their manifest or for the disk. Beyond this the oldest are dropped, and fetched again when
+    /// needed.
+    /// </summary>
     public const long MaxWaitingBytes = 128 << 20;
 
     private const int MaxRefusalsTold = 100;
 
-    private static readonly TimeSpan FirstPatience = TimeSpan.FromSeconds(2),
-        LongestPatience = TimeSpan.FromMinutes(10);
+    /// <summary>
+    /// How long a map may stay incomplete before it is fetched. Less would refetch tiles that are on their way.
+    /// </summary>
+    private static readonly TimeSpan FirstPatience = TimeSpan.FromSeconds(2);
+
+    /// <summary>
+    /// The wait doubles up to this. More spares the broker, but a map that was mended is noticed later.
+    /// </summary>
+    private static readonly TimeSpan LongestPatience = TimeSpan.FromMinutes(10);
 
     private readonly Lock _lock = new();
     private readonly Dictionary<string, Unit> _units = [];
@@ -70,12 +80,10 @@ internal sealed class FleetMirror(
 
             if (topic.Kind == "map" && unit.Parts.AddManifest(message.Payload.Span))
             {
-                (unit.IsMirrored, unit.Fault, unit.Patience, unit.Touched) = (
-                    false,
-                    null,
-                    FirstPatience,
-                    time.GetTimestamp()
-                );
+                unit.IsMirrored = false;
+                unit.Fault = null;
+                unit.Patience = FirstPatience;
+                unit.Touched = time.GetTimestamp();
             }
             else if (topic.Kind == "tile")
             {
@@ -96,7 +104,7 @@ internal sealed class FleetMirror(
     {
         foreach (Unit unit in Locked(_changed.ToArray).TakeWhile(_ => !stop.IsCancellationRequested))
         {
-            byte[]? json = Locked(() => _changed.Remove(unit) && !unit.IsMirrored ? unit.Parts.ManifestJson : null);
+            byte[]? json = TakeChangedManifest(unit);
             try
             {
                 if (json is not null)
@@ -116,7 +124,10 @@ internal sealed class FleetMirror(
         }
     }
 
-    /// <summary>The units that have lacked something for too long, or for any time at all. Each then gets twice as long.</summary>
+    /// <summary>
+    /// The units whose map has been incomplete for too long or, with <paramref name="atOnce"/>, is incomplete now. The
+    /// wait of each is then doubled.
+    /// </summary>
     public UnitTopics[] TakeOverdue(bool atOnce) =>
         Locked(() =>
         {
@@ -128,10 +139,8 @@ internal sealed class FleetMirror(
             ];
             foreach (Unit unit in overdue)
             {
-                (unit.Touched, unit.Patience) = (
-                    time.GetTimestamp(),
-                    unit.Patience * 2 < LongestPatience ? unit.Patience * 2 : LongestPatience
-                );
+                unit.Touched = time.GetTimestamp();
+                unit.Patience = unit.Patience * 2 < LongestPatience ? unit.Patience * 2 : LongestPatience;
             }
 
             return Array.ConvertAll(overdue, unit => unit.Topics);
@@ -142,16 +151,21 @@ internal sealed class FleetMirror(
             ? File.ReadAllBytes(file.FullName)
             : null;
 
+    private byte[]? TakeChangedManifest(Unit unit)
+    {
+        lock (_lock)
+        {
+            bool wasChanged = _changed.Remove(unit);
+            return wasChanged && !unit.IsMirrored ? unit.Parts.ManifestJson : null;
+        }
+    }
+
     private void Save(Unit unit, byte[] json)
     {
         Manifest manifest = MapParts.Parse(json);
         string unitFolder = Path.Combine(folder, unit.Topics.Unit);
-        if (
-            MapParts.Complete(manifest, json, Locked(() => unit.Parts.Matching(manifest)), key =>
-                ReadTile(unitFolder, key)
-            )
-            is not { } files
-        )
+        Dictionary<TileKey, byte[]> held = Locked(() => unit.Parts.Matching(manifest));
+        if (MapParts.Complete(manifest, json, held, key => ReadTile(unitFolder, key)) is not { } files)
         {
             return;
         }
@@ -166,12 +180,14 @@ internal sealed class FleetMirror(
             throw new InvalidDataException($"{unitFolder} holds something other than a map; move it away");
         }
 
+        // Decoding throws if a tile is damaged, before anything is written.
         _ = files.Decode();
         files.Write(unitFolder, durable: false);
         lock (_lock)
         {
             ChangeTiles(unit, parts => parts.Release(manifest));
-            (unit.IsMirrored, unit.Fault) = (unit.Parts.ManifestJson == json, null);
+            unit.IsMirrored = unit.Parts.ManifestJson == json;
+            unit.Fault = null;
         }
 
         saved($"{unit.Topics.Unit}: revision {manifest.Revision}, {manifest.Tiles.Count} tiles");
@@ -180,19 +196,12 @@ internal sealed class FleetMirror(
     private Unit? Find(UnitTopics topics)
     {
         Unit? unit = _units.GetValueOrDefault(topics.Unit);
-        string? refusal = unit is not null
-            ? unit.Topics == topics
-                ? null
-                : $"{Encodings.Printable(unit.Topics.Root)} has the same name; give each prefix a collector and a folder of its own"
-            : !UnitTopics.IsUnitName(topics.Unit)
-                ? $"a unit's name is at most {UnitTopics.MaxUnitLength} letters, digits, '-', '_' and '.', with no dot first"
-                : _units.Count == MaxUnits
-                    ? $"one collector takes {MaxUnits:N0} units; split the fleet with --filter"
-                    : null;
+        string? refusal = ExplainRefusal(topics, unit);
         if (refusal is null)
         {
-            return unit
-                ?? (_units[topics.Unit] = new Unit(topics) { Touched = time.GetTimestamp(), Patience = FirstPatience });
+            unit ??= new Unit(topics) { Touched = time.GetTimestamp(), Patience = FirstPatience };
+            _units.TryAdd(topics.Unit, unit);
+            return unit;
         }
 
         if (_refused.Count < MaxRefusalsTold && _refused.Add(topics.Root))
@@ -201,6 +210,30 @@ internal sealed class FleetMirror(
         }
 
         return null;
+    }
+
+    /// <summary>
+    /// Null if the unit may be mirrored. <paramref name="known"/> is the unit of that name, if there is one.
+    /// </summary>
+    private string? ExplainRefusal(UnitTopics topics, Unit? known)
+    {
+        if (known is not null)
+        {
+            return known.Topics == topics
+                ? null
+                : $"{Encodings.Printable(known.Topics.Root)} has the same name; "
+                    + "give each prefix a collector and a folder of its own";
+        }
+
+        if (!UnitTopics.IsUnitName(topics.Unit))
+        {
+            return $"a unit's name is at most {UnitTopics.MaxUnitLength} letters, digits, '-', '_' and '.', "
+                + "with no dot first";
+        }
+
+        return _units.Count == MaxUnits
+            ? $"one collector takes {MaxUnits:N0} units; split the fleet with --filter"
+            : null;
     }
 
     private void ChangeTiles(Unit unit, Action<MapParts> change)

@@ -5,10 +5,16 @@ using Slf.Edge.Mqtt;
 
 namespace Slf.Edge.Fleet.Collecting;
 
-/// <summary>A unit's topic taken apart. <paramref name="Kind"/> is the level after the unit's name, such as <c>map</c> or <c>tile</c>.</summary>
+/// <summary>
+/// A unit's topic taken apart. <paramref name="Kind"/> is the level after the unit's name, such as <c>map</c> or
+/// <c>tile</c>.
+/// </summary>
 internal readonly record struct UnitTopic(UnitTopics Owner, string Kind, TileKey Tile)
 {
-    /// <summary>Reads from the end, since a prefix may have several levels. Null unless it is a state, a status, a map or a tile.</summary>
+    /// <summary>
+    /// Reads from the end, since a prefix may have several levels. Null unless it is a state, a status, a map or a
+    /// tile.
+    /// </summary>
     public static UnitTopic? Parse(string topic) =>
         topic.Split('/') switch
         {
@@ -33,7 +39,9 @@ internal readonly record struct UnitTopic(UnitTopics Owner, string Kind, TileKey
 /// <summary>Some of a fleet's units, as filters on their topics up to and including the unit's name.</summary>
 internal sealed record FleetTopics(IReadOnlyList<string> Roots)
 {
-    /// <summary>Takes <c>slf/+</c> or <c>slf/rsu-7</c>. A last <c>#</c> stands for every unit at or below that level.</summary>
+    /// <summary>
+    /// Takes <c>slf/+</c> or <c>slf/rsu-7</c>. A last <c>#</c> stands for every unit at or below that level.
+    /// </summary>
     public static FleetTopics Parse(IEnumerable<string> filters) => new([.. filters.SelectMany(RootsOf).Distinct()]);
 
     public IEnumerable<string> Filters(string below) => Roots.Select(root => $"{root}/{below}");
@@ -43,21 +51,30 @@ internal sealed record FleetTopics(IReadOnlyList<string> Roots)
     private static string[] RootsOf(string filter)
     {
         string[] levels = filter.Split('/');
-        string[] roots =
-            levels is [.. string[] above, "#"]
-                ?
-                [
-                    .. Enumerable
-                        .Range(2, UnitTopics.MaxPrefixLevels)
-                        .Where(depth => depth >= above.Length)
-                        .Select(depth => string.Join('/', above.Concat(Enumerable.Repeat("+", depth - above.Length)))),
-                ]
-            : levels.Length is >= 2 and <= UnitTopics.MaxPrefixLevels + 1 && levels[^1] != "" ? [filter]
-            : [];
-        return roots.Length > 0 && UnitTopics.IsFilter(filter)
-            ? roots
-            : throw new UsageException(
-                $"a filter must be a prefix and a unit, such as slf/+, city/north/+ or slf/rsu-7, not '{Encodings.Printable(filter)}'"
+        string[] roots = [];
+        if (levels is [.. string[] above, "#"])
+        {
+            roots =
+            [
+                .. Enumerable
+                    .Range(2, UnitTopics.MaxPrefixLevels)
+                    .Where(depth => depth >= above.Length)
+                    .Select(depth => string.Join('/', above.Concat(Enumerable.Repeat("+", depth - above.Length)))),
+            ];
+        }
+        else if (levels.Length is >= 2 and <= UnitTopics.MaxPrefixLevels + 1 && levels[^1] != "")
+        {
+            roots = [filter];
+        }
+
+        if (roots.Length == 0 || !UnitTopics.IsFilter(filter))
+        {
+            throw new UsageException(
+                "a filter must be a prefix and a unit, such as slf/+, city/north/+ or slf/rsu-7, "
+                    + $"not '{Encodings.Printable(filter)}'"
             );
+        }
+
+        return roots;
     }
 }

@@ -4,15 +4,23 @@ using Slf.Edge.Unit.Storage;
 
 namespace Slf.Edge.Fleet.Collecting;
 
-/// <summary>One unit's manifest and tiles as they arrive, in any order, until they make a whole map. One thread at a time may use it.</summary>
+/// <summary>
+/// One unit's manifest and tiles as they arrive, in any order, until they make a whole map. One thread at a time may
+/// use it.
+/// </summary>
 internal sealed class MapParts
 {
-    /// <summary>Room for the largest map twice over, so that a tile of the next revision does not push out one of this.</summary>
+    /// <summary>
+    /// Room for the largest map twice over, so that a tile of the next revision does not push out one of this.
+    /// </summary>
     private const int MaxTiles = 2 * PixelGrid.MaxTilesAcross * PixelGrid.MaxTilesAcross;
 
     private readonly OrderedDictionary<(TileKey Key, uint Checksum), byte[]> _tiles = [];
 
-    /// <summary>The manifest that came last. It need not have the highest revision: a unit that was replaced counts from 1 again.</summary>
+    /// <summary>
+    /// The manifest that came last. It need not have the highest revision: a unit that was replaced counts from 1
+    /// again.
+    /// </summary>
     public byte[]? ManifestJson { get; private set; }
 
     public long TileBytes { get; private set; }
@@ -20,11 +28,14 @@ internal sealed class MapParts
     /// <summary>False if it is the one already held, or the empty payload that clears the topic.</summary>
     public bool AddManifest(ReadOnlySpan<byte> json)
     {
-        bool isNew = !json.IsEmpty && !json.SequenceEqual(ManifestJson);
+        if (json.IsEmpty || json.SequenceEqual(ManifestJson))
+        {
+            return false;
+        }
 
-        // What is too long is kept cut short, to be refused when it is read.
-        ManifestJson = isNew ? json[..Math.Min(json.Length, Manifest.MaxBytes + 1)].ToArray() : ManifestJson;
-        return isNew;
+        // A manifest that is too long is kept up to one byte over the limit, so that Parse refuses it.
+        ManifestJson = json[..Math.Min(json.Length, Manifest.MaxBytes + 1)].ToArray();
+        return true;
     }
 
     public void AddTile(TileKey key, ReadOnlySpan<byte> file)
@@ -64,12 +75,20 @@ internal sealed class MapParts
     }
 
     /// <exception cref="InvalidDataException">The bytes are not a manifest.</exception>
-    public static Manifest Parse(byte[] json) =>
-        json.Length <= Manifest.MaxBytes
-            ? Manifest.Parse(json)
-            : throw new InvalidDataException($"the manifest is over {Manifest.MaxBytes / 1000} KB");
+    public static Manifest Parse(byte[] json)
+    {
+        if (json.Length > Manifest.MaxBytes)
+        {
+            throw new InvalidDataException($"the manifest is over {Manifest.MaxBytes / 1000} KB");
+        }
 
-    /// <summary>Adds to <paramref name="tiles"/> those of an earlier copy that have not changed. Null while any is still missing.</summary>
+        return Manifest.Parse(json);
+    }
+
+    /// <summary>
+    /// Adds to <paramref name="tiles"/> those of an earlier copy that have not changed. Null while any is still
+    /// missing.
+    /// </summary>
     public static TileFiles? Complete(
         Manifest manifest,
         byte[] json,
@@ -90,5 +109,11 @@ internal sealed class MapParts
         return new TileFiles(manifest, json, tiles);
     }
 
-    private void Remove((TileKey, uint) tile) => TileBytes -= _tiles.Remove(tile, out byte[]? file) ? file.Length : 0;
+    private void Remove((TileKey, uint) tile)
+    {
+        if (_tiles.Remove(tile, out byte[]? file))
+        {
+            TileBytes -= file.Length;
+        }
+    }
 }

@@ -1,14 +1,14 @@
 using System.Text.Unicode;
-using Slf.Core.Learning.Paper.Algebra;
 using Slf.Core.Maps;
-using Slf.Edge.Input.Decoding;
 using Slf.Edge.Input.Logs;
 using Slf.Edge.Input.Reports;
 using Slf.Edge.Input.Text;
 
 namespace Slf.Edge.Fleet.Export;
 
-/// <summary>Answers each row of a log from a folder's maps. A row that is no link keeps its place, with empty answers.</summary>
+/// <summary>
+/// Answers each row of a log from a folder's maps. A row that is no link keeps its place, with empty answers.
+/// </summary>
 internal static class LogPrediction
 {
     /// <exception cref="FailureException">No row is a link.</exception>
@@ -34,7 +34,10 @@ internal static class LogPrediction
             ((string[])["predicted_loss_db", "sigma_db", "unit"])[..answers],
             output
         );
-        (long offMap, long firstOffMapLine, bool assumedAntenna, bool toldOfEncoding) = (0, 0, false, false);
+        long offMap = 0;
+        long firstOffMapLine = 0;
+        bool assumedAntenna = false;
+        bool toldOfEncoding = false;
         while (log.MoveNext())
         {
             if (log.Kind == RecordKind.VanetzaOwn)
@@ -46,12 +49,14 @@ internal static class LogPrediction
             {
                 toldOfEncoding = true;
                 warn(
-                    $"{log.Where}: text that is not UTF-8 is copied as Windows-1252; if it looks wrong, save the file as UTF-8"
+                    $"{log.Where}: text that is not UTF-8 is copied as Windows-1252; "
+                        + "if it looks wrong, save the file as UTF-8"
                 );
             }
 
             string[] answer = ["", "", ""];
-            if (tally.Count(rules.ToLink(log.Fields, out LinkQuery link) ?? CheckOrigin(log.Fields, settings, maps)))
+            Rejection? fault = rules.ToLink(log.Fields, out LinkQuery link) ?? CheckOrigin(log.Fields, settings, maps);
+            if (tally.Count(fault))
             {
                 Prediction prediction = maps.Predict(link);
                 answer =
@@ -60,7 +65,12 @@ internal static class LogPrediction
                     $"{prediction.SigmaDb:F2}",
                     maps.IsFleet && prediction.OnMap ? CsvRow.Escape(maps.Fleet.UnitFor(link.Tx, link.Rx)) : "",
                 ];
-                firstOffMapLine = !prediction.OnMap && offMap++ == 0 ? log.Line : firstOffMapLine;
+                if (!prediction.OnMap)
+                {
+                    firstOffMapLine = offMap == 0 ? log.Line : firstOffMapLine;
+                    offMap++;
+                }
+
                 assumedAntenna |=
                     settings.Antenna is null && !log.Fields.Has(Field.RxLat) && !log.Fields.Has(Field.RxX);
                 progress.Count("predicted", tally.Good, "links");
@@ -74,14 +84,16 @@ internal static class LogPrediction
         if (assumedAntenna)
         {
             warn(
-                $"{log.Name}: rows with no rx_ position were taken to end at the site's centre; the setting antenna.position names another place"
+                $"{log.Name}: rows with no rx_ position were taken to end at the site's centre; "
+                    + "the setting antenna.position names another place"
             );
         }
 
         if (offMap > 0)
         {
             warn(
-                $"{log.Name}: {offMap} of {tally.Good} links are off the map, the first on line {firstOffMapLine}; they get the distance law and a wide sigma_db"
+                $"{log.Name}: {offMap} of {tally.Good} links are off the map, the first on line {firstOffMapLine}; "
+                    + "they get the distance law and a wide sigma_db"
             );
         }
     }

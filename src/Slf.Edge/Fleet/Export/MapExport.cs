@@ -7,7 +7,9 @@ using Slf.Edge.Pictures;
 
 namespace Slf.Edge.Fleet.Export;
 
-/// <summary>Writes the loss field of some maps, or one transmitter's coverage, in the form that the output's name asks for.</summary>
+/// <summary>
+/// Writes the loss field of some maps, or one transmitter's coverage, in the form that the output's name asks for.
+/// </summary>
 internal sealed class MapExport(FleetMap fleet, GeoPoint? transmitter, Action<string> tell)
 {
     /// <summary>4,096 x 4,096 pixels, which as three bands are 200 MB.</summary>
@@ -83,72 +85,94 @@ internal sealed class MapExport(FleetMap fleet, GeoPoint? transmitter, Action<st
         foreach ((string name, byte[] bytes) in WebTiles.Files(Layer(asOneRaster: false)))
         {
             Replace(Path.Combine(folder, name), bytes);
-            _progress.Say($"wrote {++written:N0} tiles");
+            written++;
+            _progress.Say($"wrote {written:N0} tiles");
         }
     }
 
-    private MapLayer Layer(bool asOneRaster) =>
-        (
-            transmitter is { } from
-                ? MapLayer.OfPathLoss(
-                    Cover(from, Blend(asOneRaster)).ToDictionary(tile => tile.Key, tile => tile.LossDb)
-                )
-                : MapLayer.OfField(Blend(asOneRaster).Values)
-        ) ?? throw NothingLearned();
+    private MapLayer Layer(bool asOneRaster)
+    {
+        Dictionary<TileKey, Tile> tiles = Blend(asOneRaster);
+        MapLayer? layer = transmitter is { } from
+            ? MapLayer.OfPathLoss(Cover(from, tiles).ToDictionary(tile => tile.Key, tile => tile.LossDb))
+            : MapLayer.OfField(tiles.Values);
+        return layer ?? throw NothingLearned();
+    }
 
     private static FailureException NothingLearned() => new("the map is empty: nothing has been learned yet");
 
     private CoverageTile[] Cover(GeoPoint from, Dictionary<TileKey, Tile> tiles)
     {
         FleetMap near = fleet.Holding(from)!;
-        return
-        [
-            .. tiles.Values.Select(
-                (tile, done) =>
-                {
-                    _progress.Say($"predicted {done:N0} of {tiles.Count:N0} tiles");
-                    return CoverageTile.Predict(near, from, tile);
-                }
-            ),
-        ];
+        List<CoverageTile> coverage = [];
+        foreach (Tile tile in tiles.Values)
+        {
+            _progress.Say($"predicted {coverage.Count:N0} of {tiles.Count:N0} tiles");
+            coverage.Add(CoverageTile.Predict(near, from, tile));
+        }
+
+        return [.. coverage];
     }
 
     /// <summary>At the finest zoom of any map, or as near to it as the limit on size allows.</summary>
     private Dictionary<TileKey, Tile> Blend(bool asOneRaster)
     {
-        IReadOnlyList<LossMap> maps = transmitter is not { } from
-            ? fleet.Maps
-            : fleet.Holding(from)?.Maps ?? throw OffTheMap(from);
+        IReadOnlyList<LossMap> maps = fleet.Maps;
+        if (transmitter is { } from)
+        {
+            maps = fleet.Holding(from)?.Maps ?? throw OffTheMap(from);
+        }
+
         TileKey[] keys = [.. maps.SelectMany(map => map.Tiles.All).Select(tile => tile.Key)];
-        int finest = keys.Length > 0 ? keys.Max(key => key.Z) : throw NothingLearned(),
-            zoom = finest;
-        int most = asOneRaster ? MaxTiles : 4 * MaxTiles;
-        while (
-            keys.SelectMany(key => Mosaic.KeysAt(key, zoom)).Distinct().Take(most + 1).ToArray() is var blended
-            && (
-                blended.Length > most
-                || (asOneRaster && TileArea.Around(blended) is var area && (long)area.Columns * area.Rows > most)
-            )
-        )
+        if (keys.Length == 0)
+        {
+            throw NothingLearned();
+        }
+
+        int finest = keys.Max(key => key.Z);
+        int zoom = finest;
+        while (IsTooLarge(keys, zoom, asOneRaster))
         {
             zoom--;
         }
 
         if (zoom < finest)
         {
+            string otherWay = asOneRaster ? ", or to a folder of tiles," : "";
             tell(
-                $"the maps cover too much ground for one export, so pixels are {1 << (finest - zoom)} times as wide; export fewer units{(asOneRaster ? ", or to a folder of tiles," : "")} for more detail"
+                $"the maps cover too much ground for one export, so pixels are {1 << (finest - zoom)} times as wide; "
+                    + $"export fewer units{otherWay} for more detail"
             );
         }
 
         return Mosaic.Blend(maps, zoom);
     }
 
+    /// <summary>One raster also holds the empty tiles between the maps, so there the whole rectangle counts.</summary>
+    private static bool IsTooLarge(TileKey[] keys, int zoom, bool asOneRaster)
+    {
+        int most = asOneRaster ? MaxTiles : 4 * MaxTiles;
+        TileKey[] blended = [.. keys.SelectMany(key => Mosaic.KeysAt(key, zoom)).Distinct().Take(most + 1)];
+        if (blended.Length > most)
+        {
+            return true;
+        }
+
+        if (!asOneRaster)
+        {
+            return false;
+        }
+
+        var area = TileArea.Around(blended);
+        return (long)area.Columns * area.Rows > most;
+    }
+
     private FailureException OffTheMap(GeoPoint from)
     {
         Site nearest = fleet.Maps.Select(map => map.Site).MinBy(site => site.Centre.DistanceMetres(from))!;
         return new FailureException(
-            $"--from is off the map; the nearest site reaches {nearest.RadiusMetres:0} m from {nearest.Centre.Latitude:0.######},{nearest.Centre.Longitude:0.######}"
+            $"--from is off the map; the nearest site reaches {nearest.RadiusMetres:0} m from "
+                + $"{nearest.Centre.Latitude:0.######},{nearest.Centre.Longitude:0.######}"
         );
     }
 }

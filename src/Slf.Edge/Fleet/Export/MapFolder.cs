@@ -10,15 +10,21 @@ using Slf.Edge.Unit.Storage;
 
 namespace Slf.Edge.Fleet.Export;
 
-/// <summary>The maps in a folder that a user names: a state folder, a tile folder, or a folder with one of those for each unit.</summary>
+/// <summary>
+/// The maps in a folder that a user names: a state folder, a tile folder, or a folder with one of those for each unit.
+/// </summary>
 internal sealed class MapFolder
 {
     private const int ReadAttempts = 3;
 
     private readonly ILearner? _learner;
 
-    private MapFolder(Dictionary<string, LossMap> units, bool isFleet, ILearner? learner = null) =>
-        (Fleet, IsFleet, _learner) = (new FleetMap(units), isFleet, learner);
+    private MapFolder(Dictionary<string, LossMap> units, bool isFleet, ILearner? learner = null)
+    {
+        Fleet = new FleetMap(units);
+        IsFleet = isFleet;
+        _learner = learner;
+    }
 
     public FleetMap Fleet { get; }
 
@@ -28,14 +34,16 @@ internal sealed class MapFolder
     /// <summary>The site, if there is only one.</summary>
     public Site? Site => Fleet.Maps is [LossMap only] ? only.Site : null;
 
-    /// <summary>In a fleet, a unit that cannot be read costs a warning and not the others.</summary>
+    /// <summary>In a fleet, a unit that cannot be read is left out with a warning.</summary>
     /// <exception cref="FailureException">The folder holds no sound map.</exception>
     public static MapFolder Open(string folder, LearnerOptions options, Action<string> warn)
     {
         if (!Directory.Exists(folder))
         {
             throw new FailureException(
-                $"{folder}{(File.Exists(folder) ? " is a file; name the folder that holds the map" : ": there is no such folder")}"
+                File.Exists(folder)
+                    ? $"{folder} is a file; name the folder that holds the map"
+                    : $"{folder}: there is no such folder"
             );
         }
 
@@ -65,11 +73,15 @@ internal sealed class MapFolder
         }
 
         Dictionary<string, LossMap> units = ReadUnits(folder, warn);
-        return units.Count > 0
-            ? new MapFolder(units, isFleet: true)
-            : throw new FailureException(
-                $"{folder} holds no map; name a state folder, a tile folder (with {Manifest.FileName}), or the folder that collect fills"
+        if (units.Count == 0)
+        {
+            throw new FailureException(
+                $"{folder} holds no map; name a state folder, a tile folder (with {Manifest.FileName}), "
+                    + "or the folder that collect fills"
             );
+        }
+
+        return new MapFolder(units, isFleet: true);
     }
 
     /// <summary>A state folder answers with all that its learner knows, the radios' gains included.</summary>
@@ -82,12 +94,11 @@ internal sealed class MapFolder
     {
         Dictionary<string, LossMap> units = [];
         var progress = new Progress(warn, TimeProvider.System);
-        foreach (
-            string unit in Directory
-                .EnumerateDirectories(folder)
-                .Where(path => !Path.GetFileName(path).StartsWith('.'))
-                .Order(StringComparer.Ordinal)
-        )
+        IEnumerable<string> unitFolders = Directory
+            .EnumerateDirectories(folder)
+            .Where(path => !Path.GetFileName(path).StartsWith('.'))
+            .Order(StringComparer.Ordinal);
+        foreach (string unit in unitFolders)
         {
             try
             {
@@ -110,7 +121,9 @@ internal sealed class MapFolder
         return units;
     }
 
-    /// <summary>A collector may swap the folder between two of its files being read, so a mismatch is tried again.</summary>
+    /// <summary>
+    /// A collector may swap the folder between two of its files being read, so a mismatch is tried again.
+    /// </summary>
     private static LossMap ReadTiles(string folder)
     {
         for (int attempt = 1; ; attempt++)

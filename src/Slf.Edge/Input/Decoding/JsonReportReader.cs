@@ -1,22 +1,12 @@
 using Slf.Edge.Input.Reports;
 using Slf.Edge.Input.Vanetza;
-using Slf.Edge.Unit.Hardware;
 
 namespace Slf.Edge.Input.Decoding;
 
-/// <summary>What a JSON object turned out to be.</summary>
-internal enum RecordKind
-{
-    Report,
-
-    /// <summary>A Vanetza-NAP message that a station heard: a report in another form.</summary>
-    VanetzaHeard,
-
-    /// <summary>A Vanetza-NAP station's own position, which is no report.</summary>
-    VanetzaOwn,
-}
-
-/// <summary>Reads one JSON object into <see cref="ReportFields"/>, telling native, mapped and Vanetza-NAP forms apart by content.</summary>
+/// <summary>
+/// Reads one JSON object into <see cref="ReportFields"/>, telling native, mapped and Vanetza-NAP forms apart by
+/// content.
+/// </summary>
 internal sealed class JsonReportReader
 {
     private readonly JsonPaths _paths = new();
@@ -30,32 +20,26 @@ internal sealed class JsonReportReader
     /// <param name="guessField">Says which field, if any, an unknown top-level name stands for.</param>
     public JsonReportReader(ReportSettings settings, TimeProvider time, Func<string, Field?>? guessField = null)
     {
-        foreach (
-            FieldMapping mapping in settings.Mappings.Concat(
-                Reports.Fields.All.Select(field => new FieldMapping(field, [field.Name()]))
-            )
-        )
+        IEnumerable<FieldMapping> native = Reports.Fields.All.Select(field => new FieldMapping(field, [field.Name()]));
+        foreach (FieldMapping mapping in settings.Mappings.Concat(native))
         {
             _bindings.Add((_paths.Add(mapping.Path), mapping));
         }
 
         _vanetza = new VanetzaReader(_paths, new VanetzaReceivers(settings.Vanetza, time));
-        _paths.NameSeen = guessField is null
-            ? null
-            : node =>
-            {
-                if (!_bindings.Exists(binding => binding.Node == node) && guessField(node.Name) is { } field)
-                {
-                    _bindings.Add((node, new FieldMapping(field, [node.Name])));
-                }
-            };
+        if (guessField is not null)
+        {
+            _paths.NameSeen = node => BindByGuess(node, guessField);
+        }
     }
 
     public ReportFields Fields { get; } = new();
 
     public RecordKind Kind { get; private set; }
 
-    /// <summary>Reads the record that <paramref name="text"/> starts with, good or bad, and returns its length.</summary>
+    /// <summary>
+    /// Reads the record that <paramref name="text"/> starts with, good or bad, and returns its length.
+    /// </summary>
     public int Read(ReadOnlySpan<char> topic, ReadOnlySpan<byte> text, ref JsonRecords records)
     {
         Fields.Clear();
@@ -83,5 +67,13 @@ internal sealed class JsonReportReader
         }
 
         return length;
+    }
+
+    private void BindByGuess(JsonPaths.Node node, Func<string, Field?> guessField)
+    {
+        if (!_bindings.Exists(binding => binding.Node == node) && guessField(node.Name) is { } field)
+        {
+            _bindings.Add((node, new FieldMapping(field, [node.Name])));
+        }
     }
 }

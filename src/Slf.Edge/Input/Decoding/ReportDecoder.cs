@@ -12,7 +12,9 @@ internal sealed class ReportDecoder(ReportSettings settings, TimeProvider? time 
 {
     public const int MaxPayloadBytes = 1024 * 1024;
 
-    /// <summary>Invalid JSON is slow to refuse, so after this many faults the rest of a payload counts as one more.</summary>
+    /// <summary>
+    /// Invalid JSON is slow to refuse, so after this many faults the rest of a payload counts as one more.
+    /// </summary>
     public const int MaxFaultsPerPayload = 10_000;
 
     private readonly JsonReportReader _reader = new(settings, time ?? TimeProvider.System);
@@ -32,7 +34,9 @@ internal sealed class ReportDecoder(ReportSettings settings, TimeProvider? time 
         set => _rules.Antenna = value;
     }
 
-    /// <summary>Tells the sink of each report in the payload. A Vanetza-NAP station's own CAM is no report, and is only noted.</summary>
+    /// <summary>
+    /// Tells the sink of each report in the payload. A Vanetza-NAP station's own CAM is no report, and is only noted.
+    /// </summary>
     public void Decode(ReadOnlySpan<char> topic, ReadOnlySpan<byte> payload, IReportSink sink)
     {
         if (payload.Length > MaxPayloadBytes)
@@ -51,8 +55,15 @@ internal sealed class ReportDecoder(ReportSettings settings, TimeProvider? time 
         }
 
         JsonRecords records = default;
-        for (int faults = 0; !(payload = payload[records.SkipGap(payload)..]).IsEmpty; )
+        int faults = 0;
+        while (true)
         {
+            payload = payload[records.SkipGap(payload)..];
+            if (payload.IsEmpty)
+            {
+                return;
+            }
+
             if (faults == MaxFaultsPerPayload)
             {
                 sink.Reject(
@@ -62,7 +73,8 @@ internal sealed class ReportDecoder(ReportSettings settings, TimeProvider? time 
                 return;
             }
 
-            payload = payload[_reader.Read(topic, payload, ref records)..];
+            int length = _reader.Read(topic, payload, ref records);
+            payload = payload[length..];
             if (_reader.Kind == RecordKind.VanetzaOwn)
             {
                 continue;
@@ -84,7 +96,8 @@ internal sealed class ReportDecoder(ReportSettings settings, TimeProvider? time 
     public Rejection? ReadLink(ReadOnlySpan<byte> jsonObject, out LinkQuery link)
     {
         JsonRecords records = default;
-        _reader.Read([], jsonObject.TrimStart(" \t\r\n"u8) is [_, ..] text ? text : "{}"u8, ref records);
+        ReadOnlySpan<byte> text = jsonObject.TrimStart(" \t\r\n"u8);
+        _reader.Read([], text.IsEmpty ? "{}"u8 : text, ref records);
         return _rules.ToLink(_reader.Fields, out link) ?? ReportRules.CheckPowers(_reader.Fields);
     }
 }

@@ -4,11 +4,12 @@ using Slf.Edge.Input.Text;
 namespace Slf.Edge.Input.Logs;
 
 /// <summary>
-/// Prints a log's rows as CSV, each followed by its answers. Columns that an earlier run added give way to the new ones.
-/// The columns of a JSON log are known only at its end, so its rows wait in a scratch file.
+/// Prints a log's rows as CSV, each followed by its answers. Columns that an earlier run added give way to the new
+/// ones. The columns of a JSON log are known only at its end, so its rows wait in a scratch file.
 /// </summary>
 internal sealed class AnswerTable(LogFile log, string[] answerNames, TextWriter output) : IDisposable
 {
+    /// <summary>Output is gathered up to this size. More means fewer writes, but rows appear later.</summary>
     private const int FlushCharacters = 32 * 1024;
 
     private readonly StringBuilder _text = new();
@@ -40,13 +41,15 @@ internal sealed class AnswerTable(LogFile log, string[] answerNames, TextWriter 
         {
             _waiting.Seek(0, SeekOrigin.Begin);
             using var reader = new BinaryReader(_waiting.BaseStream, Encoding.UTF8, leaveOpen: true);
-            for (; _waitingRows > 0; _waitingRows--)
+            for (long row = 0; row < _waitingRows; row++)
             {
-                Print(
-                    [.. Enumerable.Range(0, reader.ReadInt32()).Select(_ => reader.ReadString())],
-                    reader.ReadString()
-                );
+                int cellCount = reader.ReadInt32();
+                string[] cells = [.. Enumerable.Range(0, cellCount).Select(_ => reader.ReadString())];
+                string tail = reader.ReadString();
+                Print(cells, tail);
             }
+
+            _waitingRows = 0;
         }
 
         output.Write(_text.ToString());
@@ -74,7 +77,8 @@ internal sealed class AnswerTable(LogFile log, string[] answerNames, TextWriter 
             _text.Append(column < cells.Count ? CsvRow.Escape(cells[column]) : "").Append(',');
         }
 
-        if (_text.Append(tail).Append('\n').Length > FlushCharacters)
+        _text.Append(tail).Append('\n');
+        if (_text.Length > FlushCharacters)
         {
             output.Write(_text.ToString());
             _text.Clear();

@@ -7,14 +7,14 @@ internal static class ColumnNames
 {
     private static readonly string[] Senders = ["tx", "transmitter", "transmit", "sender", "source", "src"];
     private static readonly string[] Receivers = ["rx", "receiver", "receive", "destination", "dst"];
-    private static readonly string[] Latitudes = ["lat", "latitude"],
-        Longitudes = ["lon", "lng", "long", "longitude"];
+    private static readonly string[] Latitudes = ["lat", "latitude"];
+    private static readonly string[] Longitudes = ["lon", "lng", "long", "longitude"];
     private static readonly string[] Names = ["id", "name", "station", "stationid"];
 
-    /// <summary>A heading may end in its field's unit. With any other unit it is not recognised, and so cannot be misread.</summary>
-    private static readonly string[] Degrees = ["deg", "degrees", "wgs84"],
-        Metres = ["m", "metres", "meters"],
-        Dbm = ["dbm"];
+    // A heading may end in its field's unit. With any other unit it is not recognised, and so cannot be misread.
+    private static readonly string[] Degrees = ["deg", "degrees", "wgs84"];
+    private static readonly string[] Metres = ["m", "metres", "meters"];
+    private static readonly string[] Dbm = ["dbm"];
 
     private static readonly (Field Field, string[] Stems, string[] Units)[] Known =
     [

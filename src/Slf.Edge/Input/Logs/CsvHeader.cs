@@ -1,6 +1,5 @@
 using Slf.Edge.Input.Reports;
 using Slf.Edge.Input.Text;
-using Slf.Edge.Unit.Hardware;
 
 namespace Slf.Edge.Input.Logs;
 
@@ -39,10 +38,8 @@ internal sealed class CsvHeader
                     .Where(guess => guess.Item == field && !Columns.Exists(taken => taken.Index == guess.Index))
                     .Select(guess => guess.Index),
             ];
-            Bind(
-                new FieldMapping(field, [field.Name()]),
-                free.Intersect(Named(field.Name())).ToArray() is [_, ..] exact ? exact : free
-            );
+            int[] exact = [.. free.Intersect(Named(field.Name()))];
+            Bind(new FieldMapping(field, [field.Name()]), exact.Length > 0 ? exact : free);
         }
     }
 
@@ -73,7 +70,8 @@ internal sealed class CsvHeader
         if (candidates is [int first, int second, ..] && mapping.Field != Field.Time)
         {
             Ambiguity ??=
-                $"the columns '{Encodings.Printable(Names[first])}' and '{Encodings.Printable(Names[second])}' may both be "
+                $"the columns '{Encodings.Printable(Names[first])}' "
+                + $"and '{Encodings.Printable(Names[second])}' may both be "
                 + $"{mapping.Field.Name()}; rename one, or choose with --column {mapping.Field.Name()}=HEADING";
         }
     }

@@ -1,16 +1,21 @@
 using System.Globalization;
 using Slf.Edge.Input.Reports;
 using Slf.Edge.Input.Text;
-using Slf.Edge.Unit.Hardware;
 
 namespace Slf.Edge.Input.Logs;
 
 /// <summary>A log with a header row.</summary>
 internal sealed class CsvLog : LogFile
 {
+    /// <summary>
+    /// The rows searched for a number that shows the decimal mark. If none does, the mark is a point.
+    /// </summary>
     private const int RowsToFindDecimalMark = 200;
 
-    /// <summary>So many rows show how short a column's values can be.</summary>
+    /// <summary>
+    /// After this many rows, a last cell that is shorter than any above it counts as cut off. Fewer would refuse sound
+    /// rows, and more would miss the cut in a short log.
+    /// </summary>
     private const int RowsToKnowWidths = 10;
 
     private readonly CsvHeader _header;
@@ -23,7 +28,10 @@ internal sealed class CsvLog : LogFile
     public CsvLog(string name, TextWindow window, CsvHeader header, IReadOnlyList<FieldMapping> mappings)
         : base(name, window)
     {
-        (_header, _mappings, _row, Line) = (header, mappings, new CsvRow(header.Separator), window.Line);
+        _header = header;
+        _mappings = mappings;
+        _row = new CsvRow(header.Separator);
+        Line = window.Line;
         _narrowestBytes = [.. header.Names.Select(_ => int.MaxValue)];
         if (header.Ambiguity is { } ambiguity)
         {
@@ -39,9 +47,8 @@ internal sealed class CsvLog : LogFile
         );
         if (header.UnusedNames.Any())
         {
-            Notes.Add(
-                $"{Where}: not using the columns '{Encodings.Printable(string.Join(", ", header.UnusedNames), 200)}'; --column FIELD=HEADING maps one"
-            );
+            string unused = Encodings.Printable(string.Join(", ", header.UnusedNames), 200);
+            Notes.Add($"{Where}: not using the columns '{unused}'; --column FIELD=HEADING maps one");
         }
 
         Fields.DecimalComma = UsesDecimalComma(window.View);
@@ -129,20 +136,22 @@ internal sealed class CsvLog : LogFile
     /// <summary>Logs that were joined repeat their header.</summary>
     private bool IsRepeatedHeader(ReadOnlySpan<byte> text)
     {
-        if (
-            _header.Columns.Exists(column =>
-                column.Mapping.Field.IsNumber() && double.IsFinite(Fields[column.Mapping.Field])
-            ) || new CsvHeader(text, _header.Separator, _mappings) is not { PlacesSender: true } again
-        )
+        bool hasNumber = _header.Columns.Exists(column =>
+            column.Mapping.Field.IsNumber() && double.IsFinite(Fields[column.Mapping.Field])
+        );
+        if (hasNumber || new CsvHeader(text, _header.Separator, _mappings) is not { PlacesSender: true } again)
         {
             return false;
         }
 
-        return again.Names.Select(ColumnNames.Plain).SequenceEqual(_header.Names.Select(ColumnNames.Plain))
-            ? true
-            : throw new FailureException(
+        if (!again.Names.Select(ColumnNames.Plain).SequenceEqual(_header.Names.Select(ColumnNames.Plain)))
+        {
+            throw new FailureException(
                 $"{Where}: a second header has other columns than the first; split the file there and name both parts"
             );
+        }
+
+        return true;
     }
 
     private Rejection? CheckShape(ReadOnlySpan<byte> text, int filled)
@@ -157,20 +166,24 @@ internal sealed class CsvLog : LogFile
         {
             return new Rejection(
                 RejectReason.Malformed,
-                $"the row has {filled} cells and the header {columns}; put a cell that holds a separator or a decimal comma in quotes"
+                $"the row has {filled} cells and the header {columns}; "
+                    + "put a cell that holds a separator or a decimal comma in quotes"
             );
         }
 
         if (_row.Count < columns || !_row.HasLineEnd)
         {
-            return IsCut(text)
-                ? new Rejection(
-                    RejectReason.Malformed,
-                    _row.Count < columns
-                        ? $"the row is cut short: it has {_row.Count} of {columns} cells"
-                        : "the last line is cut short"
-                )
-                : null;
+            if (!IsCut(text))
+            {
+                return null;
+            }
+
+            return new Rejection(
+                RejectReason.Malformed,
+                _row.Count < columns
+                    ? $"the row is cut short: it has {_row.Count} of {columns} cells"
+                    : "the last line is cut short"
+            );
         }
 
         _wholeRows++;
@@ -188,8 +201,8 @@ internal sealed class CsvLog : LogFile
     /// </summary>
     private bool IsCut(ReadOnlySpan<byte> text)
     {
-        int last = _row.Count - 1,
-            lastBytes = _row.Cell(text, last).Length;
+        int last = _row.Count - 1;
+        int lastBytes = _row.Cell(text, last).Length;
         return (!_row.HasLineEnd && (_row.Count < _header.Names.Length || Window.IsCutShort))
             || _header.Columns.Exists(column =>
                 column.Index > last
@@ -203,7 +216,7 @@ internal sealed class CsvLog : LogFile
 
     private bool UsesDecimalComma(ReadOnlySpan<byte> text)
     {
-        for (int rows = 0; rows < RowsToFindDecimalMark && !text.IsEmpty; rows++, text = text[_row.Length..])
+        for (int rows = 0; rows < RowsToFindDecimalMark && !text.IsEmpty; rows++)
         {
             _row.Split(text);
             foreach ((int index, FieldMapping mapping) in _header.Columns)
@@ -220,6 +233,8 @@ internal sealed class CsvLog : LogFile
                     return cell[mark] == ',';
                 }
             }
+
+            text = text[_row.Length..];
         }
 
         return false;

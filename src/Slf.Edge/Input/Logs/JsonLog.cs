@@ -1,14 +1,14 @@
 using System.Globalization;
 using System.Text.Json;
-using Slf.Core.Learning.Paper.Algebra;
 using Slf.Edge.Input.Decoding;
 using Slf.Edge.Input.Reports;
 using Slf.Edge.Input.Text;
-using Slf.Edge.Unit.Hardware;
 
 namespace Slf.Edge.Input.Logs;
 
-/// <summary>A log of JSON objects: one a line, in arrays, or as <c>mosquitto_sub</c> prints them, with or without their topics.</summary>
+/// <summary>
+/// A log of JSON objects: one a line, in arrays, or as <c>mosquitto_sub</c> prints them, with or without their topics.
+/// </summary>
 internal sealed class JsonLog : LogFile
 {
     private const int MaxTopicBytes = 512;
@@ -18,8 +18,8 @@ internal sealed class JsonLog : LogFile
     private readonly List<string> _columns = [];
     private readonly char[] _topic = new char[MaxTopicBytes];
     private JsonRecords _records;
-    private int _topicLength,
-        _recordLength;
+    private int _topicLength;
+    private int _recordLength;
     private bool _isOversize;
 
     public JsonLog(string name, TextWindow window, ReportSettings settings)
@@ -36,7 +36,9 @@ internal sealed class JsonLog : LogFile
 
     public override ReadOnlySpan<byte> Record => Window.View[.._recordLength];
 
-    /// <summary>True if the line that the text starts with opens JSON, perhaps after a topic. A title such as [draft] does not.</summary>
+    /// <summary>
+    /// True if the line that the text starts with opens JSON, perhaps after a topic. A title such as [draft] does not.
+    /// </summary>
     public static bool StartsHere(ReadOnlySpan<byte> text) =>
         OpensJson(text)
         || (
@@ -69,11 +71,7 @@ internal sealed class JsonLog : LogFile
     {
         Window.Advance(_recordLength);
         _recordLength = 0;
-        while (
-            _isOversize
-            && Window.View
-                is not ([] or [(byte)'\n' or (byte)'\r', > (byte)' ' and not ((byte)'"' or (byte)'}' or (byte)']'), ..])
-        )
+        while (_isOversize && !IsAtRecordBoundary(Window.View))
         {
             Window.Advance(1);
             Window.SkipLine();
@@ -93,12 +91,19 @@ internal sealed class JsonLog : LogFile
             _records = default;
             Fields.Fault = new Rejection(
                 RejectReason.TooLarge,
-                $"one JSON value is longer than {TextWindow.ViewBytes / 1024} KB; save the reports as a plain array or one a line"
+                $"one JSON value is longer than {TextWindow.ViewBytes / 1024} KB; "
+                    + "save the reports as a plain array or one a line"
             );
         }
 
         return true;
     }
+
+    /// <summary>
+    /// True at the end of the file, or before a line that is not indented and does not continue a record.
+    /// </summary>
+    private static bool IsAtRecordBoundary(ReadOnlySpan<byte> text) =>
+        text is [] or [(byte)'\n' or (byte)'\r', > (byte)' ' and not ((byte)'"' or (byte)'}' or (byte)']'), ..];
 
     private static bool OpensJson(ReadOnlySpan<byte> text) =>
         text.TrimStart(" \t"u8) is [(byte)'{', ..]
@@ -116,10 +121,15 @@ internal sealed class JsonLog : LogFile
 
     private void SkipToRecord()
     {
-        for (bool hasTopic = false; !Window.View.IsEmpty; )
+        bool hasTopic = false;
+        while (!Window.View.IsEmpty)
         {
             ReadOnlySpan<byte> text = Window.View;
-            _topicLength = hasTopic || _records.InArray ? _topicLength : 0;
+            if (!hasTopic && !_records.InArray)
+            {
+                _topicLength = 0;
+            }
+
             if (_records.SkipGap(text) is > 0 and int gap)
             {
                 Window.Advance(gap);
@@ -133,7 +143,8 @@ internal sealed class JsonLog : LogFile
                 // The topic is the last word: a capture may print the time before it.
                 ReadOnlySpan<byte> words = text[..(start - 1)];
                 _topicLength = System.Text.Encoding.UTF8.GetChars(words[(words.LastIndexOfAny(" \t"u8) + 1)..], _topic);
-                (_records, hasTopic) = (default, true);
+                _records = default;
+                hasTopic = true;
                 Window.Advance(start);
             }
             else

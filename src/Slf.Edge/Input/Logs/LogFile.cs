@@ -1,13 +1,15 @@
-using Slf.Edge.Input.Decoding;
 using Slf.Edge.Input.Reports;
 using Slf.Edge.Input.Text;
-using Slf.Edge.Unit.Hardware;
 
 namespace Slf.Edge.Input.Logs;
 
-/// <summary>One log, CSV or JSON as its content says, read a record at a time. A fault of the whole file is a <see cref="FailureException"/>.</summary>
+/// <summary>
+/// One log, CSV or JSON as its content says, read a record at a time. A fault of the whole file is a
+/// <see cref="FailureException"/>.
+/// </summary>
 internal abstract class LogFile(string name, TextWindow window) : IDisposable
 {
+    /// <summary>How many lines of titles and notes may come before the header or the first JSON record.</summary>
     private const int MaxTitleLines = 100;
 
     public string Name => name;
@@ -36,15 +38,32 @@ internal abstract class LogFile(string name, TextWindow window) : IDisposable
     protected TextWindow Window => window;
 
     /// <summary>Opens a file, or standard input for <c>-</c>.</summary>
-    public static LogFile Open(string path, ReportSettings settings) =>
-        path == "-" ? Open(Console.OpenStandardInput(), "standard input", settings)
-        : Directory.Exists(path) ? throw new FailureException($"{path} is a folder; name the log files in it")
-        : !File.Exists(path) ? throw new FailureException($"{path}: there is no such file")
-        : Open(
-            new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0),
+    public static LogFile Open(string path, ReportSettings settings)
+    {
+        if (path == "-")
+        {
+            return Open(Console.OpenStandardInput(), "standard input", settings);
+        }
+
+        if (Directory.Exists(path))
+        {
+            throw new FailureException($"{path} is a folder; name the log files in it");
+        }
+
+        if (!File.Exists(path))
+        {
+            throw new FailureException($"{path}: there is no such file");
+        }
+
+        var file = new FileStream(
             path,
-            settings
+            FileMode.Open,
+            FileAccess.Read,
+            FileShare.ReadWrite | FileShare.Delete,
+            bufferSize: 0
         );
+        return Open(file, path, settings);
+    }
 
     /// <summary>The log owns the stream from here on.</summary>
     public static LogFile Open(Stream stream, string name, ReportSettings settings)
@@ -85,6 +104,7 @@ internal abstract class LogFile(string name, TextWindow window) : IDisposable
 
     private static LogFile Recognise(TextWindow window, string name, ReportSettings settings)
     {
+        // The first bytes of ZIP (also .xlsx), .xls, xz, Zstandard and bzip2.
         if (
             window.View
             is [(byte)'P', (byte)'K', 3, 4, ..]
@@ -95,12 +115,12 @@ internal abstract class LogFile(string name, TextWindow window) : IDisposable
         )
         {
             throw new FailureException(
-                $"{name}, line 1: this is a workbook or an stateStore; save it as CSV or JSON, plain or gzipped"
+                $"{name}, line 1: this is a workbook or an archive; save it as CSV or JSON, plain or gzipped"
             );
         }
 
         (CsvHeader Header, long Line)? best = null;
-        for (int lines = 0; lines < MaxTitleLines && SkipEmptyLines(window); lines++, window.SkipLine())
+        for (int lines = 0; lines < MaxTitleLines && SkipEmptyLines(window); lines++)
         {
             if (JsonLog.StartsHere(window.View))
             {
@@ -115,13 +135,13 @@ internal abstract class LogFile(string name, TextWindow window) : IDisposable
                     return new CsvLog(name, window, header, settings.Mappings);
                 }
 
-                best =
-                    best is var (other, _)
-                    && (other.Columns.Count, other.Names.Length).CompareTo((header.Columns.Count, header.Names.Length))
-                        >= 0
-                        ? best
-                        : (header, window.Line);
+                if (best is null || IsLikelierHeader(header, best.Value.Header))
+                {
+                    best = (header, window.Line);
+                }
             }
+
+            window.SkipLine();
         }
 
         throw new FailureException(
@@ -131,12 +151,17 @@ internal abstract class LogFile(string name, TextWindow window) : IDisposable
         );
     }
 
+    /// <summary>The row with more known fields is the likelier header, and then the row with more cells.</summary>
+    private static bool IsLikelierHeader(CsvHeader row, CsvHeader other) =>
+        (row.Columns.Count, row.Names.Length).CompareTo((other.Columns.Count, other.Names.Length)) > 0;
+
     private static bool SkipEmptyLines(TextWindow window)
     {
-        int filled;
-        while ((filled = window.View.IndexOfAnyExcept("\r\n\0"u8)) < 0 && !window.View.IsEmpty)
+        int filled = window.View.IndexOfAnyExcept("\r\n\0"u8);
+        while (filled < 0 && !window.View.IsEmpty)
         {
             window.Advance(window.View.Length);
+            filled = window.View.IndexOfAnyExcept("\r\n\0"u8);
         }
 
         window.Advance(Math.Max(filled, 0));
@@ -145,16 +170,34 @@ internal abstract class LogFile(string name, TextWindow window) : IDisposable
 
     private static string ExplainMissing(CsvHeader header)
     {
-        string missing = (
-            header.Has(Field.TxLat) ? Field.TxLon
-            : header.Has(Field.TxX) ? Field.TxY
-            : header.Has(Field.TxY) ? Field.TxX
-            : Field.TxLat
-        ).Name();
-        return header.Names.Length < 2
-                ? "this is neither JSON nor CSV with a header such as tx_lat,tx_lon,rx_lat,rx_lon,rssi_dbm"
-            : header.Names.Count(cell => NumberText.TryParse(cell.Replace(',', '.'), out _)) > 1
-                ? "there is no header; add a first row such as tx_lat,tx_lon,rx_lat,rx_lon,rssi_dbm"
-            : $"the header has no {missing} column among '{Encodings.Printable(string.Join(", ", header.Names), 200)}'; name it with --column {missing}=HEADING";
+        if (header.Names.Length < 2)
+        {
+            return "this is neither JSON nor CSV with a header such as tx_lat,tx_lon,rx_lat,rx_lon,rssi_dbm";
+        }
+
+        if (header.Names.Count(cell => NumberText.TryParse(cell.Replace(',', '.'), out _)) > 1)
+        {
+            return "there is no header; add a first row such as tx_lat,tx_lon,rx_lat,rx_lon,rssi_dbm";
+        }
+
+        string missing = MissingField(header).Name();
+        string names = Encodings.Printable(string.Join(", ", header.Names), 200);
+        return $"the header has no {missing} column among '{names}'; name it with --column {missing}=HEADING";
+    }
+
+    /// <summary>The partner of the sender's coordinate that the header has, or <c>tx_lat</c> if it has none.</summary>
+    private static Field MissingField(CsvHeader header)
+    {
+        if (header.Has(Field.TxLat))
+        {
+            return Field.TxLon;
+        }
+
+        if (header.Has(Field.TxX))
+        {
+            return Field.TxY;
+        }
+
+        return header.Has(Field.TxY) ? Field.TxX : Field.TxLat;
     }
 }

@@ -7,7 +7,10 @@ using Slf.Edge.Input.Text;
 
 namespace Slf.Edge.Input.Logs;
 
-/// <summary>Learns a map from logs: first where their reports lie, then each report in order, then until the map has converged.</summary>
+/// <summary>
+/// Learns a map from logs. It finds where the reports lie, learns each in order, and then refines the map until it has
+/// converged.
+/// </summary>
 internal sealed class LogLearning(
     ReportSettings settings,
     LearnerOptions options,
@@ -42,8 +45,8 @@ internal sealed class LogLearning(
             tell(remark);
         }
 
-        long done = 0,
-            strays = 0;
+        long done = 0;
+        long strays = 0;
         foreach (Report report in order.Remark is null ? spool.Drain() : spool.Drain(order.Rows()))
         {
             if (report.LiesIn(learner.Site))
@@ -55,7 +58,8 @@ internal sealed class LogLearning(
                 strays++;
             }
 
-            _progress.Count("learned", ++done, "reports", spool.Count);
+            done++;
+            _progress.Count("learned", done, "reports", spool.Count);
         }
 
         if (strays == spool.Count)
@@ -68,14 +72,17 @@ internal sealed class LogLearning(
         if (strays > 0)
         {
             tell(
-                $"left out {strays:N0} of {spool.Count:N0} reports that lie far from the rest (outside_site); --site LAT,LON,RADIUS_M chooses another area"
+                $"left out {strays:N0} of {spool.Count:N0} reports that lie far from the rest (outside_site); "
+                    + "--site LAT,LON,RADIUS_M chooses another area"
             );
         }
 
         if (learner.Status().Changes is { } changes)
         {
+            string places = changes.Places == 1 ? "place" : "places";
             tell(
-                $"later rows contradict earlier ones at {changes.Places} {(changes.Places == 1 ? "place" : "places")}, so {changes.LinksForgotten:N0} earlier links "
+                $"later rows contradict earlier ones at {changes.Places} {places}, "
+                    + $"so {changes.LinksForgotten:N0} earlier links "
                     + "across there are forgotten; if nothing changed there, put the rows in order of time"
             );
         }
@@ -90,29 +97,39 @@ internal sealed class LogLearning(
 
     private ILearner CreateLearner(SiteLocator locator)
     {
-        Site site = settings.Site
-            ?? (
-                locator.HasReports
-                    ? locator.Extent()
-                    : throw new FailureException(
-                        $"every link is over {SiteLocator.LongestLinkMetres / 1000} km long; check that no latitude and longitude are swapped"
-                    )
+        if (settings.Site is null && !locator.HasReports)
+        {
+            throw new FailureException(
+                $"every link is over {SiteLocator.LongestLinkMetres / 1000} km long; "
+                    + "check that no latitude and longitude are swapped"
             );
+        }
+
+        Site site = settings.Site ?? locator.Extent();
         double wantedMetres = locator.WantedPixelMetres();
         ILearner learner = LearnerFactory.Create(
             site,
             pixelMetres ?? LearnerFactory.FittingPixelMetres(site, wantedMetres, options),
             options
         );
-        string why =
-            pixelMetres is { } asked ? $"the grid's nearest to {asked} m"
-            : learner.Grid.PixelMetres > 1.5 * wantedMetres
-                ? $"the finest that so large a site allows; a smaller --site would get {wantedMetres:0.#} m"
-            : "near 1/32 of the median link";
+        string whySite = settings.Site is null ? "the extent of the reports" : "as given";
+        string whyPixel = ExplainPixel(learner.Grid.PixelMetres, wantedMetres);
         tell(
-            $"site {site.Centre.Latitude:0.######},{site.Centre.Longitude:0.######},{site.RadiusMetres:0} ({(settings.Site is null ? "the extent of the reports" : "as given")}), "
-                + $"pixel {learner.Grid.PixelMetres:0.##} m ({why})"
+            $"site {site.Centre.Latitude:0.######},{site.Centre.Longitude:0.######},{site.RadiusMetres:0} ({whySite}), "
+                + $"pixel {learner.Grid.PixelMetres:0.##} m ({whyPixel})"
         );
         return learner;
+    }
+
+    private string ExplainPixel(double chosenMetres, double wantedMetres)
+    {
+        if (pixelMetres is { } asked)
+        {
+            return $"the grid's nearest to {asked} m";
+        }
+
+        return chosenMetres > 1.5 * wantedMetres
+            ? $"the finest that so large a site allows; a smaller --site would get {wantedMetres:0.#} m"
+            : "near 1/32 of the median link";
     }
 }

@@ -1,5 +1,4 @@
 using Slf.Core.Reports;
-using Slf.Edge.Input.Decoding;
 using Slf.Edge.Input.Reports;
 
 namespace Slf.Edge.Input.Logs;
@@ -25,13 +24,18 @@ internal static class ReportLog
         );
         while (log.MoveNext())
         {
-            if (
-                log.Kind != RecordKind.VanetzaOwn
-                && tally.Count(
-                    rules.ToReport(log.Fields, out Report report)
-                        ?? (settings.Site is { } site && !report.LiesIn(site) ? outside : (Rejection?)null)
-                )
-            )
+            if (log.Kind == RecordKind.VanetzaOwn)
+            {
+                continue;
+            }
+
+            Rejection? fault = rules.ToReport(log.Fields, out Report report);
+            if (fault is null && settings.Site is { } site && !report.LiesIn(site))
+            {
+                fault = outside;
+            }
+
+            if (tally.Count(fault))
             {
                 tally.CheckTime();
                 yield return report;

@@ -1,13 +1,12 @@
 using System.Runtime.InteropServices;
 using Microsoft.Win32.SafeHandles;
-using Slf.Core.Learning.Paper.Algebra;
 using Slf.Core.Reports;
 
 namespace Slf.Edge.Input.Logs;
 
 /// <summary>
-/// Holds reports until their site is known. Those beyond one block wait in a scratch file, so that memory does not grow,
-/// no log is parsed twice, and a pipe does as well as a file.
+/// Holds reports until their site is known. Those beyond one block wait in a scratch file, so that memory does not
+/// grow, no log is parsed twice, and a pipe does as well as a file.
 /// </summary>
 internal sealed class ReportSpool(string scratchFolder, int blockReports = 65_536) : IDisposable
 {
@@ -24,7 +23,8 @@ internal sealed class ReportSpool(string scratchFolder, int blockReports = 65_53
             Spill();
         }
 
-        _block[_filled++] = report;
+        _block[_filled] = report;
+        _filled++;
         Count++;
     }
 
@@ -59,14 +59,18 @@ internal sealed class ReportSpool(string scratchFolder, int blockReports = 65_53
         Spill();
         _scratch.Flush();
 
-        // Past the stream's buffer, which would be filled anew for every report.
+        // Read the file directly: the stream would refill its whole buffer for every report.
         SafeFileHandle file = _scratch.SafeFileHandle;
         return indices.Select(index =>
         {
             Span<byte> bytes = MemoryMarshal.AsBytes(_block.AsSpan(0, 1));
-            return RandomAccess.Read(file, bytes, index * bytes.Length) == bytes.Length
-                ? _block[0]
-                : throw new EndOfStreamException();
+            int read = RandomAccess.Read(file, bytes, index * bytes.Length);
+            if (read != bytes.Length)
+            {
+                throw new EndOfStreamException();
+            }
+
+            return _block[0];
         });
     }
 

@@ -1,5 +1,4 @@
 using Slf.Edge.Input.Reports;
-using Slf.Edge.Unit.Hardware;
 
 namespace Slf.Edge.Input.Logs;
 
@@ -23,8 +22,10 @@ internal sealed class RowTally(LogFile log, Action<string> warn)
             return true;
         }
 
-        // Every packet of an older Vanetza-NAP comes twice, which is no news.
-        if (++_bad[(int)reason] <= MaxShownPerReason && reason != RejectReason.Duplicate)
+        _bad[(int)reason]++;
+
+        // An older Vanetza-NAP sends every packet twice, so duplicates are not worth a warning.
+        if (_bad[(int)reason] <= MaxShownPerReason && reason != RejectReason.Duplicate)
         {
             _firstFault ??= $"line {log.Line}: {detail}";
             warn($"{log.Where}: {detail}");
@@ -33,14 +34,17 @@ internal sealed class RowTally(LogFile log, Action<string> warn)
         return false;
     }
 
-    /// <summary>A time that cannot be read costs no report, since no learner uses it.</summary>
+    /// <summary>
+    /// Warns once of a time that cannot be read. The report is still used, since no learner needs its time.
+    /// </summary>
     public void CheckTime()
     {
         if (!_toldOfTime && log.Fields.Has(Field.Time) && double.IsNaN(log.Fields[Field.Time]))
         {
             _toldOfTime = true;
             warn(
-                $"{log.Where}: the time is unreadable, or its day and month are ambiguous, so such rows are used without it; write it as 2024-02-01T13:45:00"
+                $"{log.Where}: the time is unreadable, or its day and month are ambiguous, "
+                    + "so such rows are used without it; write it as 2024-02-01T13:45:00"
             );
         }
     }
@@ -55,9 +59,8 @@ internal sealed class RowTally(LogFile log, Action<string> warn)
 
         if (Good == 0)
         {
-            throw new FailureException(
-                $"{log.Name} has no usable row; {_firstFault ?? $"line {Math.Max(log.Line, 1)}: the file ends before any report"}"
-            );
+            string cause = _firstFault ?? $"line {Math.Max(log.Line, 1)}: the file ends before any report";
+            throw new FailureException($"{log.Name} has no usable row; {cause}");
         }
 
         if (_bad.Sum() is > 0 and long bad)

@@ -2,7 +2,9 @@ using System.Text.Json;
 
 namespace Slf.Edge.Input.Reports;
 
-/// <summary>The fields of a report or of a link to predict. Each name, in snake case, is the field's name in JSON and CSV.</summary>
+/// <summary>
+/// The fields of a report or of a link to predict. Each name, in snake case, is the field's name in JSON and CSV.
+/// </summary>
 internal enum Field
 {
     TxLat,

@@ -15,7 +15,9 @@ internal sealed partial record FieldMapping(
     /// <summary>The path as one name, which in a CSV file is a column's heading.</summary>
     public string Name => string.Join('.', Path);
 
-    /// <summary>Reads lines such as <c>rssi_dbm = radio.antennas[0].rcpi * 0.5 - 110</c> under <c>[mapping]</c>.</summary>
+    /// <summary>
+    /// Reads lines such as <c>rssi_dbm = radio.antennas[0].rcpi * 0.5 - 110</c> under <c>[mapping]</c>.
+    /// </summary>
     public static FieldMapping[] ReadAll(SettingValues values) =>
         [
             .. Fields
@@ -33,12 +35,13 @@ internal sealed partial record FieldMapping(
         }
 
         Match parts = Form().Match(text.Replace('\u2212', '-').Replace('\u00A0', ' '));
-        double Number(string name, double absent) =>
-            !parts.Groups[name].Success ? absent
-            : NumberText.TryParse(parts.Groups[name].Value.Replace(" ", ""), out double value) ? value
-            : double.NaN;
         string[] path = parts.Groups["path"].Value.Split(['.', '[', ']'], StringSplitOptions.RemoveEmptyEntries);
-        var mapping = new FieldMapping(field, path, Number("scale", 1), Number("offset", 0));
+        var mapping = new FieldMapping(
+            field,
+            path,
+            Number(parts.Groups["scale"], absent: 1),
+            Number(parts.Groups["offset"], absent: 0)
+        );
         if (
             path.Length is 0 or > JsonPaths.MaxDepth
             || mapping.Scale == 0
@@ -48,13 +51,29 @@ internal sealed partial record FieldMapping(
             throw values.Wrong(key, "a JSON path with an optional scale and offset, such as radio.rcpi * 0.5 - 110");
         }
 
-        return field is Field.TxId or Field.RxId && (mapping.Scale, mapping.Offset) != (1, 0)
-            ? throw values.Wrong(key, "a JSON path alone")
-            : mapping;
+        if (field is Field.TxId or Field.RxId && (mapping.Scale, mapping.Offset) != (1, 0))
+        {
+            throw values.Wrong(key, "a JSON path alone");
+        }
+
+        return mapping;
+    }
+
+    /// <summary>NaN if the part is there but is not a number.</summary>
+    private static double Number(Group part, double absent)
+    {
+        if (!part.Success)
+        {
+            return absent;
+        }
+
+        return NumberText.TryParse(part.Value.Replace(" ", ""), out double value) ? value : double.NaN;
     }
 
     [GeneratedRegex(
-        @"^(?:\$\.)?(?<path>[^\s*,+]+)(?:\s*\*\s*(?<scale>-?[0-9.]+(?:[eE][-+]?[0-9]+)?))?(?:\s*(?<offset>[-+] *[0-9.]+))?$"
+        @"^(?:\$\.)?(?<path>[^\s*,+]+)"
+            + @"(?:\s*\*\s*(?<scale>-?[0-9.]+(?:[eE][-+]?[0-9]+)?))?"
+            + @"(?:\s*(?<offset>[-+] *[0-9.]+))?$"
     )]
     private static partial Regex Form();
 }

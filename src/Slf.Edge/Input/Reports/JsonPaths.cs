@@ -5,11 +5,14 @@ using Slf.Edge.Input.Text;
 
 namespace Slf.Edge.Input.Reports;
 
-/// <summary>A tree of wanted JSON paths. One pass over an object notes where each one's value lies, and allocates nothing.</summary>
+/// <summary>
+/// A tree of wanted JSON paths. One pass over an object notes where each one's value lies, and allocates nothing.
+/// </summary>
 internal sealed class JsonPaths
 {
     public const int MaxDepth = 32;
 
+    /// <summary>Bounds the tree, which grows with each new name while <see cref="NameSeen"/> is set.</summary>
     private const int MaxTopLevelNames = 256;
 
     private static readonly JsonReaderOptions Options = new() { MaxDepth = MaxDepth, AllowTrailingCommas = true };
@@ -22,10 +25,14 @@ internal sealed class JsonPaths
     /// <summary>If set, it is told of each top-level name the first time that an object has it.</summary>
     public Action<Node>? NameSeen { get; set; }
 
-    /// <summary>Names match in any letter case, and a name that is a number also matches that item of an array.</summary>
+    /// <summary>
+    /// Names match in any letter case, and a name that is a number also matches that item of an array.
+    /// </summary>
     public Node Add(params IEnumerable<string> path) => path.Aggregate(_root, (parent, name) => parent.Child(name));
 
-    /// <summary>Reads the object at the start of <paramref name="json"/> and returns its length, or -1 if it is not valid JSON.</summary>
+    /// <summary>
+    /// Reads the object at the start of <paramref name="json"/> and returns its length, or -1 if it is not valid JSON.
+    /// </summary>
     public int Read(ReadOnlySpan<byte> json)
     {
         _pass++;
@@ -113,17 +120,32 @@ internal sealed class JsonPaths
         public bool IsPresent => _pass == tree._pass && _kind != JsonTokenType.Null;
 
         /// <summary>A string's content, or any other value as it is written. Empty if there is none.</summary>
-        public ReadOnlySpan<byte> Text(ReadOnlySpan<byte> json) =>
-            !IsPresent ? []
-            : _kind != JsonTokenType.String ? json[_token]
-            : json[_token].Contains((byte)'\\') ? Unescaped(json[_token])
-            : json[_token][1..^1].Trim((byte)' ');
+        public ReadOnlySpan<byte> Text(ReadOnlySpan<byte> json)
+        {
+            if (!IsPresent)
+            {
+                return [];
+            }
+
+            ReadOnlySpan<byte> token = json[_token];
+            if (_kind != JsonTokenType.String)
+            {
+                return token;
+            }
+
+            return token.Contains((byte)'\\') ? Unescaped(token) : token[1..^1].Trim((byte)' ');
+        }
 
         /// <summary>NaN if there is no number here.</summary>
         public double Number(ReadOnlySpan<byte> json) =>
             IsPresent && NumberText.TryParse(Text(json), out double value) ? value : double.NaN;
 
-        public void Note(JsonTokenType kind, Range token) => (_pass, _kind, _token) = (tree._pass, kind, token);
+        public void Note(JsonTokenType kind, Range token)
+        {
+            _pass = tree._pass;
+            _kind = kind;
+            _token = token;
+        }
 
         public Node? Find(ReadOnlySpan<byte> wanted)
         {
@@ -146,7 +168,8 @@ internal sealed class JsonPaths
             Node? child = Find(Encoding.UTF8.GetBytes(childName));
             if (child is null)
             {
-                Children.Add(child = new Node(tree, childName));
+                child = new Node(tree, childName);
+                Children.Add(child);
             }
 
             return child;

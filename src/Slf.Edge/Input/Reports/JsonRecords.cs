@@ -34,13 +34,15 @@ internal struct JsonRecords
         return text.Length;
     }
 
-    /// <summary>The length of the faulty record, or other text, that <paramref name="text"/> starts with: at least 1.</summary>
+    /// <summary>
+    /// The length of the faulty record, or other text, that <paramref name="text"/> starts with: at least 1.
+    /// </summary>
     public int FaultLength(ReadOnlySpan<byte> text)
     {
-        bool isRecord = text[0] is (byte)'{' or (byte)'[',
-            inString = false;
-        int depth = 0,
-            arrays = 0;
+        bool isRecord = text[0] is (byte)'{' or (byte)'[';
+        bool inString = false;
+        int depth = 0;
+        int arrays = 0;
         byte last = 0;
         for (int at = 0; at < text.Length; at++)
         {
@@ -57,13 +59,17 @@ internal struct JsonRecords
             }
             else if (inString)
             {
-                // A lost quote turns all that follows inside out, until what can only be the next record.
+                // After a lost quote, strings and structure are swapped. Stop at text that can only start a record.
                 if (depth == 1 && (text[at..].StartsWith("},{\""u8) || text[at..].StartsWith("}, {\""u8)))
                 {
                     return at + 1;
                 }
 
-                at += c == '\\' && text[(at + 1)..] is [>= (byte)' ', ..] ? 1 : 0;
+                if (c == '\\' && text[(at + 1)..] is [>= (byte)' ', ..])
+                {
+                    at++;
+                }
+
                 inString = c != '"';
             }
             else if (
@@ -79,19 +85,18 @@ internal struct JsonRecords
             else
             {
                 inString = c == '"';
-                arrays +=
-                    c == '[' ? 1
-                    : c == ']' ? -1
-                    : 0;
-                depth = Math.Max(
-                    depth
-                        + (
-                            c is (byte)'{' or (byte)'[' ? 1
-                            : c is (byte)'}' or (byte)']' ? -1
-                            : 0
-                        ),
-                    0
-                );
+                arrays += c switch
+                {
+                    (byte)'[' => 1,
+                    (byte)']' => -1,
+                    _ => 0,
+                };
+                depth += c switch
+                {
+                    (byte)'{' or (byte)'[' => 1,
+                    (byte)'}' or (byte)']' when depth > 0 => -1,
+                    _ => 0,
+                };
                 last = c > ' ' ? c : last;
                 if (isRecord && depth == 0)
                 {
@@ -103,14 +108,30 @@ internal struct JsonRecords
         return text.Length;
     }
 
-    /// <summary>True if JSON that was refused has the words that many encoders write for numbers that are not finite.</summary>
+    /// <summary>
+    /// True if JSON that was refused has the words that many encoders write for numbers that are not finite.
+    /// </summary>
     public static bool HasNonFinite(ReadOnlySpan<byte> json) =>
         json.IndexOf("NaN"u8) >= 0 || json.IndexOf("Infinity"u8) >= 0;
 
     /// <summary>Says what is wrong with a faulty record, without quoting it.</summary>
-    public static Rejection Explain(ReadOnlySpan<byte> record) =>
-        record is not [(byte)'{', ..] ? new(RejectReason.Malformed, "a report must be a JSON object")
-        : HasNonFinite(record) ? new(RejectReason.NotANumber, "a value is NaN or Infinity, which JSON does not allow")
-        : record.TrimEnd(" \r\n"u8)[^1] != '}' ? new(RejectReason.Malformed, "the JSON is cut short")
-        : new(RejectReason.Malformed, $"the JSON is not valid, or nests more than {JsonPaths.MaxDepth} deep");
+    public static Rejection Explain(ReadOnlySpan<byte> record)
+    {
+        if (record is not [(byte)'{', ..])
+        {
+            return new(RejectReason.Malformed, "a report must be a JSON object");
+        }
+
+        if (HasNonFinite(record))
+        {
+            return new(RejectReason.NotANumber, "a value is NaN or Infinity, which JSON does not allow");
+        }
+
+        if (record.TrimEnd(" \r\n"u8)[^1] != '}')
+        {
+            return new(RejectReason.Malformed, "the JSON is cut short");
+        }
+
+        return new(RejectReason.Malformed, $"the JSON is not valid, or nests more than {JsonPaths.MaxDepth} deep");
+    }
 }

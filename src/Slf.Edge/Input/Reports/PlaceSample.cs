@@ -3,20 +3,32 @@ using Slf.Core.Geometry;
 
 namespace Slf.Edge.Input.Reports;
 
-/// <summary>A small square in which links end: the first point seen there, about how many different links, the shortest, and the sum of their losses.</summary>
+/// <summary>
+/// A small square of ground in which links end. It keeps the first point seen there, roughly how many different links
+/// end there, the length of the shortest, and the sum of their losses.
+/// </summary>
 internal record struct Place(GeoPoint Point, long Links, double ShortestLinkMetres, double LossSumDb);
 
 internal sealed record SampledLink(GeoPoint Tx, GeoPoint Rx, double LengthMetres, double LossDb);
 
 /// <summary>
-/// A bounded summary of where reports lie: every place, and an even sample of the links between different pairs of places.
-/// A pair of parked cars therefore weighs no more than a pair that passed once.
+/// A bounded summary of where reports lie: every place, and an even sample of the links between different pairs of
+/// places. A pair of parked cars therefore weighs no more than a pair that passed once.
 /// </summary>
 internal sealed class PlaceSample
 {
-    private const int MaxLinks = 4096,
-        MaxPlaces = 32_768,
-        RecentLinks = 16_384;
+    /// <summary>A larger sample gives steadier quantiles of length and loss, and takes more memory.</summary>
+    private const int MaxLinks = 4096;
+
+    /// <summary>More places keep the squares small over a wider area, and take more memory.</summary>
+    private const int MaxPlaces = 32_768;
+
+    /// <summary>The slots of the table that spots repeated links. More slots count fewer repeats as new.</summary>
+    private const int RecentLinks = 16_384;
+
+    /// <summary>
+    /// Smaller squares outline the site more closely, but count a parked radio's jitter as new links.
+    /// </summary>
     private const double FinestPlaceMetres = 8;
 
     private readonly Dictionary<ulong, SampledLink> _links = [];
@@ -49,23 +61,24 @@ internal sealed class PlaceSample
         LinkCount++;
         Visit(new Place(tx, 1, lengthMetres, lossDb));
         Visit(new Place(rx, 1, lengthMetres, lossDb));
-        if (
-            hash <= _sampledHashes
-            && _links.TryAdd(hash, new SampledLink(tx, rx, lengthMetres, lossDb))
-            && _links.Count > MaxLinks
-        )
+        if (hash <= _sampledHashes)
         {
-            _sampledHashes /= 2;
-            foreach (ulong dropped in _links.Keys.Where(key => key > _sampledHashes))
+            _links.TryAdd(hash, new SampledLink(tx, rx, lengthMetres, lossDb));
+            if (_links.Count > MaxLinks)
             {
-                _links.Remove(dropped);
+                _sampledHashes /= 2;
+                foreach (ulong dropped in _links.Keys.Where(key => key > _sampledHashes))
+                {
+                    _links.Remove(dropped);
+                }
             }
         }
 
         while (_places.Count > MaxPlaces)
         {
             Dictionary<ulong, Place> finer = _places;
-            (_places, PlaceMetres) = ([], 2 * PlaceMetres);
+            _places = [];
+            PlaceMetres *= 2;
             foreach (Place place in finer.Values)
             {
                 Visit(place);

@@ -3,7 +3,9 @@ using Slf.Core.Reports;
 
 namespace Slf.Edge.Input.Reports;
 
-/// <summary>Why a report was not learned. Each name, in snake case, is a key of <c>rejected</c> in the status.</summary>
+/// <summary>
+/// Why a report was not learned. Each name, in snake case, is a key of <c>rejected</c> in the status.
+/// </summary>
 internal enum RejectReason
 {
     Malformed,

@@ -7,21 +7,23 @@ using Slf.Edge.Input.Text;
 
 namespace Slf.Edge.Input.Reports;
 
-/// <summary>The fields of one JSON object or CSV row, read but not yet checked. One instance serves record after record.</summary>
+/// <summary>
+/// The fields of one JSON object or CSV row, read but not yet checked. One instance serves record after record.
+/// </summary>
 internal sealed class ReportFields
 {
     private readonly double[] _numbers = new double[Fields.All.Length];
     private readonly TimeText _times = new();
-    private readonly ArrayBufferWriter<byte> _txName = new(),
-        _rxName = new();
-    private int _given,
-        _unreadable,
-        _ambiguous;
+    private readonly ArrayBufferWriter<byte> _txName = new();
+    private readonly ArrayBufferWriter<byte> _rxName = new();
+    private int _given;
+    private int _unreadable;
+    private int _ambiguous;
 
     /// <summary>What is wrong with the record as a whole, if anything.</summary>
     public Rejection? Fault { get; set; }
 
-    /// <summary>The source writes decimals with a comma, so it is 1.234 and not 1,234 that may mean a thousand.</summary>
+    /// <summary>The source writes decimals with a comma, so the ambiguous form is 1.234 and not 1,234.</summary>
     public bool DecimalComma { get; set; }
 
     public RadioId TxRadio => RadioId.Of(RadioName(Field.TxId));
@@ -34,9 +36,15 @@ internal sealed class ReportFields
     public bool Has(Field field) => (_given & Bit(field)) != 0;
 
     /// <summary>The text of <c>tx_id</c> or <c>rx_id</c> in UTF-8; empty if it is absent.</summary>
-    public ReadOnlySpan<byte> RadioName(Field id) => !Has(id) ? [] : (id == Field.TxId ? _txName : _rxName).WrittenSpan;
+    public ReadOnlySpan<byte> RadioName(Field id) => Has(id) ? NameBuffer(id).WrittenSpan : [];
 
-    public void Clear() => (_given, _unreadable, _ambiguous, Fault) = (0, 0, 0, null);
+    public void Clear()
+    {
+        _given = 0;
+        _unreadable = 0;
+        _ambiguous = 0;
+        Fault = null;
+    }
 
     public void Set(Field field, double value)
     {
@@ -81,19 +89,22 @@ internal sealed class ReportFields
         else
         {
             _given |= Bit(field);
-            ArrayBufferWriter<byte> name = field == Field.TxId ? _txName : _rxName;
+            ArrayBufferWriter<byte> name = NameBuffer(field);
             name.ResetWrittenCount();
 
-            // A table with a gap in a column of numbers saves the radio 7 as 7.0.
-            text =
-                text is [_, .., (byte)'.', (byte)'0'] && !text[..^2].ContainsAnyExceptInRange((byte)'0', (byte)'9')
-                    ? text[..^2]
-                    : text;
+            // A spreadsheet or data frame saves the id 7 as 7.0 if its column has an empty cell.
+            if (text is [_, .., (byte)'.', (byte)'0'] && !text[..^2].ContainsAnyExceptInRange((byte)'0', (byte)'9'))
+            {
+                text = text[..^2];
+            }
+
             name.Write(Utf8.IsValid(text) ? text : Encoding.UTF8.GetBytes(Encodings.Decode(text)));
         }
     }
 
-    /// <summary>The first field from <paramref name="first"/> to <paramref name="last"/> that is given and is not a number.</summary>
+    /// <summary>
+    /// The first field from <paramref name="first"/> to <paramref name="last"/> that is given and is not a number.
+    /// </summary>
     public Rejection? Unreadable(Field first, Field last)
     {
         int faults = _unreadable & (2 * Bit(last) - Bit(first));
@@ -106,10 +117,13 @@ internal sealed class ReportFields
         return new Rejection(
             RejectReason.NotANumber,
             (_ambiguous & Bit(field)) != 0
-                ? $"{field.Name()} is ambiguous: its mark may start decimals or group thousands; save numbers without grouping"
+                ? $"{field.Name()} is ambiguous: its mark may start decimals or group thousands; "
+                    + "save numbers without grouping"
                 : $"{field.Name()} is not a finite number"
         );
     }
 
     private static int Bit(Field field) => 1 << (int)field;
+
+    private ArrayBufferWriter<byte> NameBuffer(Field id) => id == Field.TxId ? _txName : _rxName;
 }

@@ -14,14 +14,16 @@ internal readonly record struct LinkQuery(
     double? SensitivityDbm
 );
 
-/// <summary>Checks fields and fills in what they leave out. The origin and the antenna may be set from any thread.</summary>
+/// <summary>
+/// Checks fields and fills in what they leave out. The origin and the antenna may be set from any thread.
+/// </summary>
 internal sealed class ReportRules(ReportSettings settings)
 {
     // Uncalibrated receivers are tens of dB off, so these refuse only what no radio can report.
-    public const double LeastReceivedDbm = -200,
-        MostReceivedDbm = 30;
-    public const double LeastSentDbm = -60,
-        MostSentDbm = 80;
+    public const double LeastReceivedDbm = -200;
+    public const double MostReceivedDbm = 30;
+    public const double LeastSentDbm = -60;
+    public const double MostSentDbm = 80;
     public const double MostLossDb = 250;
 
     /// <summary>Larger values are map coordinates such as UTM, which would be misread as offsets.</summary>
@@ -50,7 +52,8 @@ internal sealed class ReportRules(ReportSettings settings)
         report = default;
         Field measure = MeasureOf(fields);
         double lossDb = LossDb(fields, measure);
-        if ((ReadEnds(fields, out GeoPoint tx, out GeoPoint rx) ?? CheckLoss(fields, measure, lossDb)) is { } fault)
+        Rejection? fault = ReadEnds(fields, out GeoPoint tx, out GeoPoint rx) ?? CheckLoss(fields, measure, lossDb);
+        if (fault is not null)
         {
             return fault;
         }
@@ -67,7 +70,9 @@ internal sealed class ReportRules(ReportSettings settings)
         return null;
     }
 
-    /// <summary>Null if the fields make a link. Powers that are not usable are left out, and <see cref="CheckPowers"/> says why.</summary>
+    /// <summary>
+    /// Null if the fields make a link. Powers that are not usable are left out, and <see cref="CheckPowers"/> says why.
+    /// </summary>
     public Rejection? ToLink(ReportFields fields, out LinkQuery link)
     {
         Rejection? fault = ReadEnds(fields, out GeoPoint tx, out GeoPoint rx);
@@ -86,11 +91,18 @@ internal sealed class ReportRules(ReportSettings settings)
     public static Rejection? CheckPowers(ReportFields fields) =>
         CheckPower(fields, Field.TxPowerDbm) ?? CheckPower(fields, Field.SensitivityDbm);
 
-    /// <summary>A loss needs no assumed power, so it is preferred; and a packet that was heard was not missed.</summary>
-    private static Field MeasureOf(ReportFields fields) =>
-        !double.IsNaN(fields[Field.PathLossDb]) ? Field.PathLossDb
-        : !double.IsNaN(fields[Field.RssiDbm]) ? Field.RssiDbm
-        : Field.BelowDbm;
+    /// <summary>
+    /// A path loss is preferred, since it needs no assumed transmit power. A measured power beats a bound.
+    /// </summary>
+    private static Field MeasureOf(ReportFields fields)
+    {
+        if (!double.IsNaN(fields[Field.PathLossDb]))
+        {
+            return Field.PathLossDb;
+        }
+
+        return double.IsNaN(fields[Field.RssiDbm]) ? Field.BelowDbm : Field.RssiDbm;
+    }
 
     private static Rejection? CheckPower(ReportFields fields, Field field)
     {
@@ -122,14 +134,21 @@ internal sealed class ReportRules(ReportSettings settings)
             : fault;
     }
 
-    private double LossDb(ReportFields fields, Field measure) =>
-        measure == Field.PathLossDb
-            ? fields[measure]
-            : (fields.Has(Field.TxPowerDbm) ? fields[Field.TxPowerDbm] : settings.TxPowerDbm) - fields[measure];
+    private double LossDb(ReportFields fields, Field measure)
+    {
+        if (measure == Field.PathLossDb)
+        {
+            return fields[measure];
+        }
+
+        double txPowerDbm = fields.Has(Field.TxPowerDbm) ? fields[Field.TxPowerDbm] : settings.TxPowerDbm;
+        return txPowerDbm - fields[measure];
+    }
 
     private Rejection? ReadEnds(ReportFields fields, out GeoPoint tx, out GeoPoint rx)
     {
-        (tx, rx) = (default, default);
+        tx = default;
+        rx = default;
         if ((fields.Fault ?? ReadEnd(fields, Field.TxLat, Field.TxX, out tx)) is { } fault)
         {
             return fault;
@@ -156,8 +175,8 @@ internal sealed class ReportRules(ReportSettings settings)
         point = default;
         bool inMetres =
             !(fields.Has(latitude) && fields.Has(latitude + 1)) && (fields.Has(east) || fields.Has(east + 1));
-        Field first = inMetres ? east : latitude,
-            second = first + 1;
+        Field first = inMetres ? east : latitude;
+        Field second = first + 1;
         if (!fields.Has(first) || !fields.Has(second))
         {
             return new Rejection(
@@ -172,13 +191,16 @@ internal sealed class ReportRules(ReportSettings settings)
         }
 
         point = inMetres ? Origin.Offset(fields[first], fields[second]) : new GeoPoint(fields[first], fields[second]);
-        return point.IsValid && Math.Max(Math.Abs(fields[first]), Math.Abs(fields[second])) <= MostOffsetMetres
-            ? null
-            : new Rejection(
-                RejectReason.BadPosition,
-                inMetres
-                    ? $"{first.Name()} and {second.Name()} must be metres from the site's centre, within {MostOffsetMetres / 1000} km"
-                    : $"{first.Name()} must be within {GeoPoint.MaxLatitude} degrees of the equator and {second.Name()} within 180 of Greenwich"
-            );
+        if (point.IsValid && Math.Max(Math.Abs(fields[first]), Math.Abs(fields[second])) <= MostOffsetMetres)
+        {
+            return null;
+        }
+
+        string detail = inMetres
+            ? $"{first.Name()} and {second.Name()} must be metres from the site's centre, "
+                + $"within {MostOffsetMetres / 1000} km"
+            : $"{first.Name()} must be within {GeoPoint.MaxLatitude} degrees of the equator and {second.Name()} "
+                + "within 180 of Greenwich";
+        return new Rejection(RejectReason.BadPosition, detail);
     }
 }

@@ -1,6 +1,4 @@
 using Slf.Core.Geometry;
-using Slf.Core.Learning.Paper.Algebra;
-using Slf.Edge.Input.Vanetza;
 using Slf.Edge.Settings;
 
 namespace Slf.Edge.Input.Reports;
@@ -19,7 +17,9 @@ internal sealed record ReportSettings
     /// <summary><c>reports.tx_power_dbm</c>: the power of a report that gives none.</summary>
     public double TxPowerDbm { get; init; } = DefaultTxPowerDbm;
 
-    /// <summary><c>reports.topics</c>: filters that carry reports, besides the unit's own <c>report</c> topic.</summary>
+    /// <summary>
+    /// <c>reports.topics</c>: filters that carry reports, besides the unit's own <c>report</c> topic.
+    /// </summary>
     public IReadOnlyList<string> Topics { get; init; } = [];
 
     /// <summary><c>vanetza</c>: filters that carry Vanetza-NAP messages.</summary>
@@ -28,7 +28,9 @@ internal sealed record ReportSettings
     /// <summary><c>[mapping]</c>: where another stack keeps each field.</summary>
     public IReadOnlyList<FieldMapping> Mappings { get; init; } = [];
 
-    /// <summary>All that a daemon must subscribe to besides its own <c>report</c> topic, the receivers' own CAMs included.</summary>
+    /// <summary>
+    /// All that a daemon must subscribe to besides its own <c>report</c> topic, the receivers' own CAMs included.
+    /// </summary>
     public IReadOnlyList<string> TopicFilters =>
         [.. Topics.Concat(Vanetza).Concat(Vanetza.Select(VanetzaTopic.OwnCamFilter).OfType<string>()).Distinct()];
 
@@ -47,13 +49,19 @@ internal sealed record ReportSettings
         };
     }
 
-    public static string[] ReadFilters(SettingValues values, string key) =>
-        values.List(key).All(IsFilter)
-            ? values.List(key)
-            : throw values.Wrong(
+    public static string[] ReadFilters(SettingValues values, string key)
+    {
+        string[] filters = values.List(key);
+        if (!filters.All(IsFilter))
+        {
+            throw values.Wrong(
                 key,
                 "MQTT topic filters separated by commas, where + stands for a whole level and # for all the last ones"
             );
+        }
+
+        return filters;
+    }
 
     private static bool IsFilter(string filter) =>
         filter.Length <= 256

@@ -4,9 +4,12 @@ using Slf.Core.Reports;
 
 namespace Slf.Edge.Input.Reports;
 
-/// <summary>Finds the site and the pixel size that suit some reports, in memory that does not grow with their number.</summary>
+/// <summary>
+/// Finds the site and the pixel size that suit some reports, in memory that does not grow with their number.
+/// </summary>
 internal sealed class SiteLocator
 {
+    /// <summary>More pixels show smaller obstacles, but each link costs more and the map needs more reports.</summary>
     private const double PixelsPerMedianLink = 32;
 
     /// <summary>Room round the reports for links that are asked about later.</summary>
@@ -15,12 +18,17 @@ internal sealed class SiteLocator
     /// <summary>No radio link is longer, so one end of such a report is a failed position fix.</summary>
     public const double LongestLinkMetres = 50_000;
 
-    /// <summary>A failed fix lands somewhere new each time; a place that this many different links end at holds a radio.</summary>
+    /// <summary>
+    /// A place where this many different links end holds a real radio, since a failed fix lands somewhere new each
+    /// time. Fewer would let strays widen the site, and more would leave out radios that are seldom heard.
+    /// </summary>
     private const int LinksOfARadio = 8;
 
     private readonly PlaceSample _sample = new();
 
-    /// <summary>The daemon's rule: the default radius round the median of its first reports, of which there is at least one.</summary>
+    /// <summary>
+    /// The daemon's rule: the default radius round the median of its first reports, of which there is at least one.
+    /// </summary>
     public static Site AroundMedian(IEnumerable<Report> reports) =>
         Site.Located(
             Median([.. reports.SelectMany(report => (GeoPoint[])[report.Tx, report.Rx])]),
@@ -49,25 +57,26 @@ internal sealed class SiteLocator
         GeoPoint median = Median(ends);
         double usualLinkMetres = Quantile(_sample.Links.Select(link => link.LengthMetres), 0.9);
 
-        // A second town in the same log must not count as the core, so that is at most a few times the nearer half.
+        // The core is limited to a few times the median distance, so that a second town in the log stays outside it.
         double[] distances = [.. ends.Select(median.DistanceMetres)];
         double coreMetres = Math.Max(
             Math.Min(Quantile(distances, 0.9), 4 * Quantile(distances, 0.5) + usualLinkMetres),
             Site.MinRadiusMetres
         );
-        double freeMetres = WantedPixelMetres() * TileKey.Size * (PixelGrid.MaxTilesAcross - 2) / 2;
         double usualLossDb = Quantile(_sample.Links.Select(link => link.LossDb), 0.5);
+
+        // A site of up to this radius still gets the pixel size that is wanted.
+        double freeMetres = WantedPixelMetres() * TileKey.Size * (PixelGrid.MaxTilesAcross - 2) / 2;
         double reachMetres = coreMetres;
         List<GeoPoint> kept = [];
-        foreach (
-            (Place place, double metres) in _sample
-                .Places.Select(place => (place, median.DistanceMetres(place.Point)))
-                .OrderBy(pair => pair.Item2)
-        )
+        IEnumerable<(Place Place, double Metres)> places = _sample.Places.Select(place =>
+            (place, median.DistanceMetres(place.Point))
+        );
+        foreach ((Place place, double metres) in places.OrderBy(pair => pair.Metres))
         {
-            // An outskirt adjoins what is kept and has links of a usual length. A distant radio is kept if it costs no
-            // resolution, or if it takes part in a hundredth of the links and they are weak for their length: the links
-            // of a position that is stuck are as strong as any.
+            // An outskirt adjoins what is kept and has links of a usual length. A distant radio is kept if that costs
+            // no resolution, or if it takes part in a hundredth of the links and they are as weak as their length
+            // suggests. That rules out a stuck position fix, whose links look long but are as strong as short ones.
             bool isWeak =
                 place.LossSumDb / place.Links
                 >= usualLossDb + 10 * Math.Log10(place.ShortestLinkMetres / Math.Max(usualLinkMetres, 1));
@@ -98,17 +107,15 @@ internal sealed class SiteLocator
         return ArrayStatistics.OrderStatisticInplace(all, (int)(share * all.Length) + 1);
     }
 
-    /// <summary>Longitudes are ranked from a point among them, so that a site may straddle the 180th meridian.</summary>
+    /// <summary>
+    /// Longitudes are ranked from a point among them, so that a site may straddle the 180th meridian.
+    /// </summary>
     private static GeoPoint Median(GeoPoint[] points)
     {
         double latitude = Quantile(points.Select(point => point.Latitude), 0.5);
         double from = Array.Find(points, point => point.Latitude == latitude).Longitude;
-        return new GeoPoint(
-            latitude,
-            GeoPoint.WrapDegrees(
-                from + Quantile(points.Select(point => GeoPoint.WrapDegrees(point.Longitude - from)), 0.5)
-            )
-        );
+        double eastDegrees = Quantile(points.Select(point => GeoPoint.WrapDegrees(point.Longitude - from)), 0.5);
+        return new GeoPoint(latitude, GeoPoint.WrapDegrees(from + eastDegrees));
     }
 
     public double WantedPixelMetres() =>

@@ -19,7 +19,8 @@ internal static class SiteSettings
                     is { IsValid: true } site => site,
             _ => throw values.Wrong(
                 "site",
-                $"LAT,LON or LAT,LON,RADIUS_M: {PointForm}, and a radius from {Site.MinRadiusMetres} to {Site.MaxRadiusMetres} m"
+                $"LAT,LON or LAT,LON,RADIUS_M: {PointForm}, "
+                    + $"and a radius from {Site.MinRadiusMetres} to {Site.MaxRadiusMetres} m"
             ),
         };
 

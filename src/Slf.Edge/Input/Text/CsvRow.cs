@@ -1,5 +1,4 @@
 using System.Buffers;
-using Slf.Core.Learning.Paper.Algebra;
 
 namespace Slf.Edge.Input.Text;
 
@@ -36,14 +35,14 @@ internal sealed class CsvRow(byte separator)
     public void Split(ReadOnlySpan<byte> text)
     {
         _cells.Clear();
-        for (int at = 0; ; at++)
+        int at = 0;
+        while (true)
         {
             int start = SkipSpaces(text, at);
             int closing = text[start..] is [(byte)'"', ..] ? ClosingQuote(text, start) : -1;
-            at = closing < 0 ? start : closing;
-            at = text[at..].IndexOfAny(separator, (byte)'\n', (byte)'\r') is >= 0 and int ahead
-                ? at + ahead
-                : text.Length;
+            int searchFrom = closing < 0 ? start : closing;
+            int ahead = text[searchFrom..].IndexOfAny(separator, (byte)'\n', (byte)'\r');
+            at = ahead < 0 ? text.Length : searchFrom + ahead;
             _cells.Add(closing < 0 ? (start, at - start, false) : (start + 1, closing - start - 1, true));
             if (at == text.Length || text[at] != separator)
             {
@@ -51,6 +50,8 @@ internal sealed class CsvRow(byte separator)
                 Length = Math.Min(at + 1, text.Length);
                 return;
             }
+
+            at++;
         }
     }
 
@@ -72,14 +73,14 @@ internal sealed class CsvRow(byte separator)
 
     public string Text(ReadOnlySpan<byte> text, int index)
     {
-        string cell =
-            index < Count
-                ? Encodings
-                    .Decode(text.Slice(_cells[index].Start, _cells[index].Length))
-                    .Trim('\0', '\u001A', '\uFEFF', '\u200B')
-                    .Trim()
-                : "";
-        return cell.Length > 0 && _cells[index].IsQuoted ? cell.Replace("\"\"", "\"", StringComparison.Ordinal) : cell;
+        if (index >= Count)
+        {
+            return "";
+        }
+
+        (int start, int length, bool isQuoted) = _cells[index];
+        string cell = Encodings.Decode(text.Slice(start, length)).Trim('\0', '\u001A', '\uFEFF', '\u200B').Trim();
+        return isQuoted ? cell.Replace("\"\"", "\"", StringComparison.Ordinal) : cell;
     }
 
     /// <summary>The number of cells up to the last one that holds anything.</summary>
@@ -109,7 +110,8 @@ internal sealed class CsvRow(byte separator)
     /// <summary>The first quote that is not doubled, if the cell ends there; otherwise -1.</summary>
     private int ClosingQuote(ReadOnlySpan<byte> text, int opening)
     {
-        for (int at = opening + 1; text[at..].IndexOf((byte)'"') is >= 0 and int ahead; at += 2)
+        int at = opening + 1;
+        while (text[at..].IndexOf((byte)'"') is >= 0 and int ahead)
         {
             at += ahead;
             if (text[(at + 1)..] is not [(byte)'"', ..])
@@ -117,6 +119,8 @@ internal sealed class CsvRow(byte separator)
                 int next = SkipSpaces(text, at + 1);
                 return next == text.Length || EndsCell(text[next]) ? at : -1;
             }
+
+            at += 2;
         }
 
         return -1;

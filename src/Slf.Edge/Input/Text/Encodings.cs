@@ -9,7 +9,9 @@ internal static class Encodings
     /// <summary>Windows-1252 from 0x80 to 0x9F; everywhere else it equals Latin-1.</summary>
     private const string Windows1252Block = "€\u0081‚ƒ„…†‡ˆ‰Š‹Œ\u008DŽ\u008F\u0090‘’“”•–—˜™š›œ\u009DžŸ";
 
-    /// <summary>UTF-16 or UTF-32, told by a byte-order mark or by where the zero bytes lie; null for 8-bit text.</summary>
+    /// <summary>
+    /// UTF-16 or UTF-32, told by a byte-order mark or by where the zero bytes lie; null for 8-bit text.
+    /// </summary>
     public static Encoding? DetectWide(ReadOnlySpan<byte> start) =>
         start switch
         {
@@ -37,7 +39,9 @@ internal static class Encodings
     public static string DecodeFile(ReadOnlySpan<byte> file) =>
         (DetectWide(file)?.GetString(file) ?? Decode(file)).TrimStart('\uFEFF');
 
-    /// <summary>Others' text made safe to print: short, and with no control characters for a terminal to obey.</summary>
+    /// <summary>
+    /// Others' text made safe to print: short, and with no control characters for a terminal to obey.
+    /// </summary>
     public static string Printable(string text, int mostCharacters = 60)
     {
         string shown = string.Concat(text.Take(mostCharacters).Select(c => char.IsControl(c) ? ' ' : c));

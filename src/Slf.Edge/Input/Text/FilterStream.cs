@@ -1,5 +1,3 @@
-using Slf.Core.Learning.Paper.Algebra;
-
 namespace Slf.Edge.Input.Text;
 
 /// <summary>A stream that is only read, from another that it owns.</summary>

@@ -2,7 +2,10 @@ using System.Text.Json;
 
 namespace Slf.Edge.Input.Text;
 
-/// <summary>Reads JSON that anyone may have published. Nothing throws: whatever is missing, damaged or of another kind is absent.</summary>
+/// <summary>
+/// Reads JSON that anyone may have published. Nothing throws: whatever is missing, damaged or of another kind is
+/// absent.
+/// </summary>
 internal static class LooseJson
 {
     private const int MaxBytes = 16 * 1024;
@@ -11,7 +14,7 @@ internal static class LooseJson
     {
         try
         {
-            // The parser lets through strings that are no text, such as half a surrogate pair, which only reading them finds.
+            // The parser accepts strings that are not valid text, such as half a surrogate pair. Reading them throws.
             JsonElement root = json.Length <= MaxBytes ? JsonElement.Parse(json.Span) : default;
             CheckText(root);
             return root;

@@ -9,6 +9,7 @@ internal static partial class NumberText
     /// <summary>A whole number of this many digits is exact in a double, so one division rounds it correctly.</summary>
     private const int ExactDigits = 15;
 
+    /// <summary>Longer text is refused unread, which bounds the work that one cell can cause.</summary>
     private const int LongestBytes = 400;
 
     private static readonly double[] PowersOfTen =
@@ -31,17 +32,28 @@ internal static partial class NumberText
         1e15,
     ];
 
-    /// <summary>Takes a decimal point or comma, any kind of minus, and grouped thousands where they cannot be mistaken.</summary>
-    public static bool TryParse(ReadOnlySpan<byte> text, out double value) =>
-        TryParseShort(text, out value)
-        || (
-            text.Length <= LongestBytes
-            && (
-                double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out value)
-                || TryParse(Ungrouped(Plain(Encodings.Decode(text))), out value)
-            )
-            && double.IsFinite(value)
-        );
+    /// <summary>
+    /// Takes a decimal point or comma, any kind of minus, and grouped thousands where they cannot be mistaken.
+    /// </summary>
+    public static bool TryParse(ReadOnlySpan<byte> text, out double value)
+    {
+        if (TryParseShort(text, out value))
+        {
+            return true;
+        }
+
+        if (text.Length > LongestBytes)
+        {
+            return false;
+        }
+
+        if (double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out value))
+        {
+            return double.IsFinite(value);
+        }
+
+        return TryParse(Ungrouped(Plain(Encodings.Decode(text))), out value);
+    }
 
     /// <summary>Takes a decimal point only, and any kind of minus.</summary>
     public static bool TryParse(string text, out double value) =>
@@ -52,7 +64,9 @@ internal static partial class NumberText
             out value
         ) && double.IsFinite(value);
 
-    /// <summary>True for text such as 1,234, where the mark may as well group thousands as start the decimals.</summary>
+    /// <summary>
+    /// True for text such as 1,234, where the mark may as well group thousands as start the decimals.
+    /// </summary>
     public static bool MayGroupThousands(ReadOnlySpan<byte> text, byte mark)
     {
         int first = text.IndexOfAnyInRange((byte)'0', (byte)'9');
@@ -63,18 +77,22 @@ internal static partial class NumberText
             && text[first..^4].IndexOfAnyExceptInRange((byte)'0', (byte)'9') < 0;
     }
 
-    /// <summary>Nearly every number in a log is of this form, and the general parser takes several times as long.</summary>
+    /// <summary>
+    /// The fast path: a minus, up to 15 digits and one decimal mark. Nearly every number in a log has this form, and
+    /// the general parser takes several times as long.
+    /// </summary>
     private static bool TryParseShort(ReadOnlySpan<byte> text, out double value)
     {
         value = 0;
         bool negative = text is [(byte)'-', ..];
         long whole = 0;
-        int digits = 0,
-            digitsBeforeMark = -1;
+        int digits = 0;
+        int digitsBeforeMark = -1;
         foreach (byte c in negative ? text[1..] : text)
         {
-            if (char.IsAsciiDigit((char)c) && ++digits <= ExactDigits)
+            if (char.IsAsciiDigit((char)c) && digits < ExactDigits)
             {
+                digits++;
                 whole = whole * 10 + (c - '0');
             }
             else if (c is (byte)'.' or (byte)',' && digitsBeforeMark < 0)
@@ -103,14 +121,19 @@ internal static partial class NumberText
     private static string Ungrouped(string text)
     {
         Match grouped = Grouped().Match(text.Trim());
-        return (
-            grouped.Success ? grouped.Value.Replace(grouped.Groups["mark"].Value, "", StringComparison.Ordinal) : text
-        ).Replace(',', '.');
+        if (grouped.Success)
+        {
+            text = grouped.Value.Replace(grouped.Groups["mark"].Value, "", StringComparison.Ordinal);
+        }
+
+        return text.Replace(',', '.');
     }
 
     /// <summary>1 234, 1'234.5, 1,234.5 and 1.234,5, but not 1,234, which may be a decimal.</summary>
     [GeneratedRegex(
-        @"^[-+\u2212]?[1-9][0-9]{0,2}(?!(?:[.,][0-9]{3})$)(?<mark>[.,' \u00A0\u202F\u2019])[0-9]{3}(?:\k<mark>[0-9]{3})*(?:(?!\k<mark>)[.,][0-9]+)?$"
+        @"^[-+\u2212]?[1-9][0-9]{0,2}(?!(?:[.,][0-9]{3})$)"
+            + @"(?<mark>[.,' \u00A0\u202F\u2019])[0-9]{3}(?:\k<mark>[0-9]{3})*"
+            + @"(?:(?!\k<mark>)[.,][0-9]+)?$"
     )]
     private static partial Regex Grouped();
 }

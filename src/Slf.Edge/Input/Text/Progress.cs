@@ -1,10 +1,10 @@
 namespace Slf.Edge.Input.Text;
 
-/// <summary>Tells of long work, a line at a time and ever less often. Work that ends within two seconds says nothing.</summary>
+/// <summary>Prints lines of progress at growing intervals. Work that ends within two seconds prints nothing.</summary>
 internal sealed class Progress(Action<string> tell, TimeProvider time)
 {
-    private static readonly TimeSpan FirstWait = TimeSpan.FromSeconds(2),
-        LongestWait = TimeSpan.FromSeconds(15);
+    private static readonly TimeSpan FirstWait = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan LongestWait = TimeSpan.FromSeconds(15);
 
     private long _told = time.GetTimestamp();
     private TimeSpan _wait = FirstWait;
@@ -33,7 +33,8 @@ internal sealed class Progress(Action<string> tell, TimeProvider time)
             return false;
         }
 
-        (_told, _wait) = (time.GetTimestamp(), _wait * 1.5 < LongestWait ? _wait * 1.5 : LongestWait);
+        _told = time.GetTimestamp();
+        _wait = _wait * 1.5 < LongestWait ? _wait * 1.5 : LongestWait;
         return true;
     }
 }

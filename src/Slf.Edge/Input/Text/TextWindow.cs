@@ -1,22 +1,26 @@
 using System.IO.Compression;
 using System.Runtime.CompilerServices;
 using System.Text;
-using Slf.Core.Learning.Paper.Algebra;
 
 namespace Slf.Edge.Input.Text;
 
-/// <summary>A moving window on a file of any length, gzipped or not, in any of the <see cref="Encodings"/>. It reads once, so pipes work.</summary>
+/// <summary>
+/// A moving window on a file of any length, gzipped or not, in any of the <see cref="Encodings"/>. It reads once, so
+/// pipes work.
+/// </summary>
 internal sealed class TextWindow : IDisposable
 {
-    /// <summary>So much is always in view, unless the file ends sooner.</summary>
+    /// <summary>
+    /// This much is always in view, unless the file ends sooner. It is also the longest record that can be read.
+    /// </summary>
     public const int ViewBytes = 128 * 1024;
 
     private readonly UnpaddedStream? _compressed;
     private readonly Stream _text;
     private readonly byte[] _buffer = new byte[4 * ViewBytes];
     private readonly byte _lineEnd;
-    private int _start,
-        _end;
+    private int _start;
+    private int _end;
     private bool _exhausted;
 
     /// <exception cref="InvalidDataException">The file is compressed and damaged.</exception>
@@ -25,9 +29,8 @@ internal sealed class TextWindow : IDisposable
         var bytes = new PeekedStream(file);
         if (bytes.Head is [0x1F, 0x8B, ..])
         {
-            bytes = new PeekedStream(
-                new GZipStream(_compressed = new UnpaddedStream(bytes), CompressionMode.Decompress)
-            );
+            _compressed = new UnpaddedStream(bytes);
+            bytes = new PeekedStream(new GZipStream(_compressed, CompressionMode.Decompress));
         }
 
         _text = Encodings.DetectWide(bytes.Head) is { } wide
@@ -38,7 +41,9 @@ internal sealed class TextWindow : IDisposable
         _lineEnd = (byte)(View.Contains((byte)'\n') ? '\n' : '\r');
     }
 
-    /// <summary>The text from here on, as UTF-8 or Windows-1252. It is valid until the next <see cref="Advance"/>.</summary>
+    /// <summary>
+    /// The text from here on, as UTF-8 or Windows-1252. It is valid until the next <see cref="Advance"/>.
+    /// </summary>
     public ReadOnlySpan<byte> View => _buffer.AsSpan(_start, Math.Min(_end - _start, ViewBytes));
 
     /// <summary>The view reaches the end of the file.</summary>
@@ -50,7 +55,9 @@ internal sealed class TextWindow : IDisposable
     /// <summary>The file is gzipped and stops before its end.</summary>
     public bool IsCutShort { get; private set; }
 
-    /// <summary>Without this switch a gzip file that was cut short just ends, with no sign that anything is missing.</summary>
+    /// <summary>
+    /// Without this switch a gzip file that was cut short just ends, with no sign that anything is missing.
+    /// </summary>
     [ModuleInitializer]
     internal static void NoticeCutShortGzip() =>
         AppContext.SetSwitch("System.IO.Compression.UseStrictValidation", true);
@@ -69,10 +76,11 @@ internal sealed class TextWindow : IDisposable
     /// <summary>Moves to the end of the line, however long it is.</summary>
     public void SkipLine()
     {
-        int end;
-        while ((end = View.IndexOfAny("\r\n"u8)) < 0 && !View.IsEmpty)
+        int end = View.IndexOfAny("\r\n"u8);
+        while (end < 0 && !View.IsEmpty)
         {
             Advance(View.Length);
+            end = View.IndexOfAny("\r\n"u8);
         }
 
         Advance(Math.Max(end, 0));
@@ -83,7 +91,8 @@ internal sealed class TextWindow : IDisposable
     private void Fill()
     {
         _buffer.AsSpan(_start.._end).CopyTo(_buffer);
-        (_start, _end) = (0, _end - _start);
+        _end -= _start;
+        _start = 0;
         try
         {
             while (!_exhausted && _end < _buffer.Length)
@@ -95,7 +104,8 @@ internal sealed class TextWindow : IDisposable
         }
         catch (InvalidDataException) when (_compressed is { HasEnded: true })
         {
-            _exhausted = IsCutShort = true;
+            _exhausted = true;
+            IsCutShort = true;
         }
     }
 }

@@ -14,7 +14,9 @@ internal sealed partial class TimeText
     /// <summary>Learned from the first date such as 25/04/2022 that can be read only one way.</summary>
     private bool? _dayFirst;
 
-    /// <summary>NaN if the text is no time, or is a date such as 01/02/2024 and no earlier one has shown the order.</summary>
+    /// <summary>
+    /// NaN if the text is no time, or is a date such as 01/02/2024 and no earlier one has shown the order.
+    /// </summary>
     public double ToSeconds(ReadOnlySpan<byte> text)
     {
         if (text.Length > LongestBytes)
@@ -68,10 +70,15 @@ internal sealed partial class TimeText
         {
             int first = int.Parse(date.Groups[1].ValueSpan, CultureInfo.InvariantCulture);
             int second = int.Parse(date.Groups[3].ValueSpan, CultureInfo.InvariantCulture);
-            _dayFirst =
-                first > 12 || date.Groups[2].Value == "." ? true
-                : second > 12 ? false
-                : _dayFirst;
+            if (first > 12 || date.Groups[2].Value == ".")
+            {
+                _dayFirst = true;
+            }
+            else if (second > 12)
+            {
+                _dayFirst = false;
+            }
+
             if (_dayFirst is null && first != second)
             {
                 return double.NaN;

@@ -9,8 +9,10 @@ internal sealed class DemoRun(DemoOptions options, TownSimulator town, DemoUnit 
     /// <summary>Four blocks across, so that a street is wider than a character of the terminal's map.</summary>
     private const double TownMetres = 330;
 
-    private const int Reports = 40_000,
-        StayReportsPerSecond = 200;
+    /// <summary>More reports give a sharper map, and need a faster machine to learn them in time.</summary>
+    private const int Reports = 40_000;
+
+    private const int StayReportsPerSecond = 200;
 
     /// <summary>A machine that cannot keep up sends fewer reports, and still ends on time.</summary>
     private const int MostReportsPerTick = 4000;

@@ -8,12 +8,12 @@ namespace Slf.Edge.Tools.Demo;
 internal sealed class DemoScreen : IDisposable
 {
     private const string Title = "slf-edge demo: a roadside unit maps a town from signal strengths alone";
-    private const int LeastColumns = 79,
-        FiguresWidth = 36,
-        Gap = 4,
-        BodyRows = 17,
-        LeastBodyRows = 11,
-        PlainMapRows = 24;
+    private const int LeastColumns = 79;
+    private const int FiguresWidth = 36;
+    private const int Gap = 4;
+    private const int BodyRows = 17;
+    private const int LeastBodyRows = 11;
+    private const int PlainMapRows = 24;
 
     /// <summary>The rows of a screen that are not its body: the title, the commands to try and the footer.</summary>
     private const int OtherRows = 7;
@@ -31,7 +31,9 @@ internal sealed class DemoScreen : IDisposable
 
     public DemoScreen(TextWriter output, DemoUnit unit, DemoOptions options)
     {
-        (_output, _unit, _options) = (output, unit, options);
+        _output = output;
+        _unit = unit;
+        _options = options;
         if (Terminal.Is(output) && Terminal.Size is (>= LeastColumns, >= LeastBodyRows + OtherRows))
         {
             _terminal = new Terminal();
@@ -55,10 +57,7 @@ internal sealed class DemoScreen : IDisposable
         if (_terminal is not null)
         {
             (int columns, int rows) = Terminal.Size;
-            string when =
-                _isStaying ? $"Wrote {Path.GetFileName(_options.PicturePath)}; the traffic goes on."
-                : _options.Stay ? ""
-                : $"Ends in {Math.Ceiling((_options.Duration - elapsed).TotalSeconds)} s; --stay keeps it going.";
+            string when = Outlook(elapsed);
             _terminal.Show(
                 [
                     ScreenText.Bold(Title),
@@ -78,7 +77,10 @@ internal sealed class DemoScreen : IDisposable
     public void Stay()
     {
         _isStaying = true;
-        Print(_terminal is null ? [$"Wrote {_options.PicturePath}. The traffic goes on until Ctrl+C."] : []);
+        if (_terminal is null)
+        {
+            Print($"Wrote {_options.PicturePath}. The traffic goes on until Ctrl+C.");
+        }
     }
 
     /// <summary>Gives the terminal back, and leaves the result on it.</summary>
@@ -107,11 +109,26 @@ internal sealed class DemoScreen : IDisposable
     private static string Decibels(double errorDb) => double.IsNaN(errorDb) ? "-" : $"{errorDb:0.0} dB";
 
     private static string Line(Score score) =>
-        $"{score.Learned, 8:N0} learned   this map {Decibels(score.ErrorDb), 7}   distance alone {Decibels(score.LogDistanceErrorDb), 7}";
+        $"{score.Learned, 8:N0} learned   this map {Decibels(score.ErrorDb), 7}   "
+        + $"distance alone {Decibels(score.LogDistanceErrorDb), 7}";
 
     private static string Figure(string label, string value) => label + value.PadLeft(FiguresWidth - label.Length);
 
-    /// <summary>The status comes between the other two, which gives the subscription time to start when all are pasted at once.</summary>
+    /// <summary>What the footer says will happen next.</summary>
+    private string Outlook(TimeSpan elapsed)
+    {
+        if (_isStaying)
+        {
+            return $"Wrote {Path.GetFileName(_options.PicturePath)}; the traffic goes on.";
+        }
+
+        double secondsLeft = Math.Ceiling((_options.Duration - elapsed).TotalSeconds);
+        return _options.Stay ? "" : $"Ends in {secondsLeft} s; --stay keeps it going.";
+    }
+
+    /// <summary>
+    /// The status comes between the other two, which gives the subscription time to start when all are pasted at once.
+    /// </summary>
     private string[] ThingsToTry()
     {
         string broker = $"-h {_unit.Address.Host} -p {_unit.Address.Port}";
@@ -158,12 +175,10 @@ internal sealed class DemoScreen : IDisposable
     {
         if (_unit.Map is { } map && (map, columns, rows) != (_drawn.Map, _drawn.Columns, _drawn.Rows))
         {
-            _drawn = (
-                map,
-                columns,
-                rows,
-                Terminal.WantsColour ? MapText.Colour(map, columns, rows) : MapText.Plain(map, columns, rows)
-            );
+            string[] lines = Terminal.WantsColour
+                ? MapText.Colour(map, columns, rows)
+                : MapText.Plain(map, columns, rows);
+            _drawn = (map, columns, rows, lines);
         }
 
         return _drawn.Lines;

@@ -23,7 +23,9 @@ internal sealed record Score(double Learned, double ErrorDb, double LogDistanceE
         );
 }
 
-/// <summary>A daemon with its own broker, and an MQTT client that sends it reports and follows its status as any other would.</summary>
+/// <summary>
+/// A daemon with its own broker, and an MQTT client that sends it reports and follows its status as any other would.
+/// </summary>
 internal sealed class DemoUnit : IAsyncDisposable
 {
     private const int ReportsPerMessage = 200;
@@ -75,9 +77,12 @@ internal sealed class DemoUnit : IAsyncDisposable
     {
         await PublishAsync(Topics.Request("sync"), $$"""{"id":"{{SyncId}}"}""");
         await Task.WhenAny(_synced.Task, _daemon.Broken, Task.Delay(SyncDeadline));
-        return _synced.Task.IsCompleted
-            ? await _synced.Task
-            : throw new FailureException("the daemon did not answer a sync");
+        if (!_synced.Task.IsCompleted)
+        {
+            throw new FailureException("the daemon did not answer a sync");
+        }
+
+        return await _synced.Task;
     }
 
     public async ValueTask DisposeAsync()

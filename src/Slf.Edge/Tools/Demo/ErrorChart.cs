@@ -3,8 +3,8 @@ namespace Slf.Edge.Tools.Demo;
 /// <summary>The error over the course of the demo, as a bar chart of text that fills from the left.</summary>
 internal sealed class ErrorChart
 {
-    private const int Columns = 30,
-        Rows = 6;
+    private const int Columns = 30;
+    private const int Rows = 6;
     private const double DbPerRow = 2;
 
     /// <summary>A character filled from the bottom, by eighths.</summary>

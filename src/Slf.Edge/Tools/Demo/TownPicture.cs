@@ -8,16 +8,16 @@ namespace Slf.Edge.Tools.Demo;
 /// <summary>A town's buildings beside the loss field that was learned of it, north up and at one scale.</summary>
 internal static class TownPicture
 {
-    private const int Side = 420,
-        Gap = 20,
-        CaptionHeight = 26,
-        FooterHeight = 56;
+    private const int Side = 420;
+    private const int Gap = 20;
+    private const int CaptionHeight = 26;
+    private const int FooterHeight = 56;
 
     /// <summary>Shown beyond the outermost road.</summary>
     private const float MarginMetres = 8;
 
-    private static readonly Rgb Ground = ColourRamp.Field.At(0),
-        Walls = Rgb.Grey;
+    private static readonly Rgb Ground = ColourRamp.Field.At(0);
+    private static readonly Rgb Walls = Rgb.Grey;
 
     public static byte[] ToPng(Scene scene, LossMap map, Score score)
     {
@@ -25,9 +25,9 @@ internal static class TownPicture
             scene.Roads.SelectMany(road => road).Max(point => Math.Max(Math.Abs(point.X), Math.Abs(point.Y)))
             + MarginMetres;
         Vector2 Place(int x, int y) => reach * new Vector2((2 * x + 1f) / Side - 1, 1 - (2 * y + 1f) / Side);
-        const int Right = 2 * Gap + Side,
-            Top = Gap + CaptionHeight,
-            Footer = Top + Side + 12;
+        const int Right = 2 * Gap + Side;
+        const int Top = Gap + CaptionHeight;
+        const int Footer = Top + Side + 12;
         var canvas = new Canvas(Right + Side + Gap, Top + Side + FooterHeight, Rgb.White);
 
         var buildings = new Obstacles(scene.Buildings);

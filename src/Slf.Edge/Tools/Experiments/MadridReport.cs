@@ -66,7 +66,7 @@ internal static class MadridReport
 
     private static bool IsBaseline(MadridRun run) => run.Options.Algorithm == PaperAlgorithm.Baseline;
 
-    /// <summary>The r that tells a run from the others of its kind: the world's or, where the model is true, the learner's.</summary>
+    /// <summary>The radius that labels a run: the true one or, where there is no mismatch, the learner's.</summary>
     private static double RadiusOf(MadridRun run) =>
         run.Mismatch == Mismatch.None && !IsBaseline(run) ? run.Options.Radius : run.TrueRadius;
 

@@ -3,7 +3,10 @@ using System.Text.Json.Nodes;
 
 namespace Slf.Edge.Tools.Experiments;
 
-/// <summary>Rows that share their members, which are the program's own names and numbers, as aligned text, CSV or JSON.</summary>
+/// <summary>
+/// Rows with the same members, as aligned text, CSV or JSON. Cells hold only the program's own names and numbers, so
+/// nothing is escaped.
+/// </summary>
 internal sealed class ResultTable(IEnumerable<JsonObject> rows)
 {
     private readonly JsonObject[] _rows = [.. rows];

@@ -71,9 +71,12 @@ internal static class V2vReport
     }
 
     private static string LearnerOf(V2vRun run) =>
-        run.Options is null ? "street"
-        : run.Options.Radius == 0 ? "baseline"
-        : "paper";
+        run.Options switch
+        {
+            null => "street",
+            { Radius: 0 } => "baseline",
+            _ => "paper",
+        };
 
     private static string Label(V2vRun run) =>
         run.Options is null ? LearnerOf(run) : $"{LearnerOf(run)}, r={run.Options.Radius}";

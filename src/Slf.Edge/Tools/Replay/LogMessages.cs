@@ -1,16 +1,18 @@
 using Slf.Core.Geometry;
-using Slf.Edge.Input.Decoding;
 using Slf.Edge.Input.Logs;
 using Slf.Edge.Input.Reports;
-using Slf.Edge.Input.Vanetza;
 using Slf.Edge.Mqtt;
 
 namespace Slf.Edge.Tools.Replay;
 
-/// <summary>A log as the messages that would have brought it to a unit, each with the number of reports in it.</summary>
+/// <summary>
+/// A log as the messages that would have brought it to a unit, each with the number of reports in it.
+/// </summary>
 internal static class LogMessages
 {
-    /// <summary>Reports go in arrays to the unit's own topic. Vanetza-NAP messages go as they were captured, good or bad.</summary>
+    /// <summary>
+    /// Reports go in arrays to the unit's own topic. Vanetza-NAP messages go as they were captured, good or bad.
+    /// </summary>
     /// <exception cref="FailureException">The log has no usable row.</exception>
     public static IEnumerable<(Message Message, int Reports)> Read(
         LogFile log,
@@ -60,9 +62,12 @@ internal static class LogMessages
         tally.Finish();
     }
 
-    /// <summary>Only topics that a station publishes on are used: a message on its <c>in/</c> topics would go on the air.</summary>
-    private static string? TopicOf(JsonLog capture) =>
-        new VanetzaTopic(capture.Topic).IsVanetza && capture.Topic.ToString() is var topic && UnitTopics.IsTopic(topic)
-            ? topic
-            : null;
+    /// <summary>
+    /// Only topics that a station publishes on are used: a message on its <c>in/</c> topics would go on the air.
+    /// </summary>
+    private static string? TopicOf(JsonLog capture)
+    {
+        string topic = capture.Topic.ToString();
+        return new VanetzaTopic(topic).IsVanetza && UnitTopics.IsTopic(topic) ? topic : null;
+    }
 }

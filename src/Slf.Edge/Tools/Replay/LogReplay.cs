@@ -7,8 +7,9 @@ using Slf.Edge.Mqtt;
 namespace Slf.Edge.Tools.Replay;
 
 /// <summary>
-/// Publishes a log at a set rate or, with none, as fast as the unit learns. A broker and a unit both drop what they have
-/// no room for, so every so often the unit is asked for its status, which it gives only after all that was sent before.
+/// Publishes a log at a set rate or, with none, as fast as the unit learns. A broker and a unit both drop what they
+/// have no room for, so every so often the unit is asked for its status, which it gives only after all that was sent
+/// before.
 /// </summary>
 internal sealed class LogReplay(
     BrokerOptions broker,
@@ -18,12 +19,17 @@ internal sealed class LogReplay(
     TimeProvider time
 )
 {
-    /// <summary>Half of what Mosquitto queues for a client, and a small part of what a unit does.</summary>
-    private const int WindowMessages = 500,
-        WindowReports = 4000;
+    /// <summary>The messages sent between two status requests: half of what Mosquitto queues for a client.</summary>
+    private const int WindowMessages = 500;
 
-    private static readonly TimeSpan FirstPatience = TimeSpan.FromSeconds(3),
-        Patience = TimeSpan.FromSeconds(30);
+    /// <summary>The reports sent between two status requests: a small part of what a unit queues.</summary>
+    private const int WindowReports = 4000;
+
+    /// <summary>The wait for the first answer is short, since the unit may not be there at all.</summary>
+    private static readonly TimeSpan FirstPatience = TimeSpan.FromSeconds(3);
+
+    /// <summary>A unit that has answered once is only busy, so it gets longer.</summary>
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(30);
 
     private readonly string _id = $"replay-{Random.Shared.NextInt64():x}";
     private readonly Channel<long> _queued = Channel.CreateBounded<long>(
@@ -49,12 +55,16 @@ internal sealed class LogReplay(
         if (!isOnline)
         {
             tell(
-                $"the broker does not show {unit.Unit} as online, so nobody may hear this; 'slf-edge watch' lists the units"
+                $"the broker does not show {unit.Unit} as online, so nobody may hear this; "
+                    + "'slf-edge watch' lists the units"
             );
         }
 
         var progress = new Progress(tell, time);
-        (long start, int windowMessages, int windowReports, bool toldOfTopics) = (time.GetTimestamp(), 0, 0, false);
+        long start = time.GetTimestamp();
+        int windowMessages = 0;
+        int windowReports = 0;
+        bool toldOfTopics = false;
         foreach ((Message message, int reports) in messages)
         {
             if (reportsPerSecond is { } rate)
@@ -65,19 +75,23 @@ internal sealed class LogReplay(
             else if (windowMessages >= WindowMessages || windowReports >= WindowReports)
             {
                 await WaitForUnitAsync(connection, stop);
-                (windowMessages, windowReports) = (0, 0);
+                windowMessages = 0;
+                windowReports = 0;
             }
 
             if (message.Topic != unit.Report && !toldOfTopics)
             {
                 toldOfTopics = true;
                 tell(
-                    $"sending Vanetza-NAP messages on their own topics, such as {Encodings.Printable(message.Topic)}; the unit's --vanetza filter must match them"
+                    $"sending Vanetza-NAP messages on their own topics, such as {Encodings.Printable(message.Topic)}; "
+                        + "the unit's --vanetza filter must match them"
                 );
             }
 
             await connection.PublishAsync(message, stop);
-            (Sent, windowMessages, windowReports) = (Sent + reports, windowMessages + 1, windowReports + reports);
+            Sent += reports;
+            windowMessages++;
+            windowReports += reports;
             progress.Say($"sent {Sent:N0} reports");
         }
 
@@ -102,7 +116,8 @@ internal sealed class LogReplay(
         {
             _unitAnswers = false;
             tell(
-                $"{unit.Unit} does not answer on {unit.Response("status")}, so the log goes as fast as the broker takes it; check the unit's name, or set a --rate"
+                $"{unit.Unit} does not answer on {unit.Response("status")}, "
+                    + "so the log goes as fast as the broker takes it; check the unit's name, or set a --rate"
             );
         }
     }

@@ -1,11 +1,12 @@
 using System.Buffers;
 using System.Text.Json;
 using Slf.Edge.Input.Reports;
-using Slf.Edge.Unit.Hardware;
 
 namespace Slf.Edge.Tools.Replay;
 
-/// <summary>Rows of any log written as one payload of native reports. What a row leaves out stays out, for the unit to fill in.</summary>
+/// <summary>
+/// Rows of any log written as one payload of native reports. What a row leaves out stays out, for the unit to fill in.
+/// </summary>
 internal sealed class ReportBatch : IDisposable
 {
     /// <summary>Managed brokers take 128 KB a message.</summary>
@@ -22,11 +23,12 @@ internal sealed class ReportBatch : IDisposable
 
     public void Add(ReportFields fields)
     {
-        if (Count++ == 0)
+        if (Count == 0)
         {
             _json.WriteStartArray();
         }
 
+        Count++;
         _json.WriteStartObject();
         foreach (Field field in Fields.All)
         {

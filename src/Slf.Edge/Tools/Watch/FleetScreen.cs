@@ -3,9 +3,9 @@ namespace Slf.Edge.Tools.Watch;
 /// <summary>A fleet as a table for a terminal, with the units that need someone first.</summary>
 internal static class FleetScreen
 {
-    private const int HealthWidth = 16,
-        MostNameWidth = 24,
-        WideColumns = 140;
+    private const int HealthWidth = 16;
+    private const int MostNameWidth = 24;
+    private const int WideColumns = 140;
 
     public static List<string> Draw(IReadOnlyCollection<UnitView> units, int columns, int rows)
     {
@@ -54,10 +54,10 @@ internal static class FleetScreen
             string advice
         )
         {
-            string line = ScreenText.Fit(
-                $"{ScreenText.Fit(name, nameWidth).PadRight(nameWidth)}  {ScreenText.Fit(health, HealthWidth), -HealthWidth} {rate, 9} {error, 8} {plainError, 9}  {advice}".TrimEnd(),
-                columns
-            );
+            string nameCell = ScreenText.Fit(name, nameWidth).PadRight(nameWidth);
+            string healthCell = ScreenText.Fit(health, HealthWidth).PadRight(HealthWidth);
+            string cells = $"{nameCell}  {healthCell} {rate, 9} {error, 8} {plainError, 9}  {advice}";
+            string line = ScreenText.Fit(cells.TrimEnd(), columns);
             int coloured = Math.Min(nameWidth + 2 + HealthWidth, line.Length);
             return style(line[..coloured]) + line[coloured..];
         }

@@ -3,7 +3,9 @@ using Slf.Edge.Mqtt;
 
 namespace Slf.Edge.Tools.Watch;
 
-/// <summary>What has been heard of one unit or, if the topics have + for its name, of every unit. Any thread may use it.</summary>
+/// <summary>
+/// What has been heard of one unit or, if the topics have + for its name, of every unit. Any thread may use it.
+/// </summary>
 internal sealed class FleetView(UnitTopics topics, bool inColour, TimeProvider time)
 {
     private readonly Lock _lock = new();
@@ -57,9 +59,13 @@ internal sealed class FleetView(UnitTopics topics, bool inColour, TimeProvider t
     {
         lock (_lock)
         {
-            IEnumerable<string> lines =
-                _units.Count == 0 ? ScreenText.Wrap($"Waiting: {NothingHeard}.", columns, rows)
-                : IsFleet ? FleetScreen.Draw(_units.Values, columns, rows)
+            if (_units.Count == 0)
+            {
+                return [.. ScreenText.Wrap($"Waiting: {NothingHeard}.", columns, rows).Take(rows)];
+            }
+
+            List<string> lines = IsFleet
+                ? FleetScreen.Draw(_units.Values, columns, rows)
                 : _screen.Draw(_units.Values.First(), columns, rows);
             return [.. lines.Take(rows)];
         }

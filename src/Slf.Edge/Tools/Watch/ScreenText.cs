@@ -31,21 +31,29 @@ internal static class ScreenText
     public static string InHealthColour(UnitView unit, string text) =>
         $"\e[1;{Severity(unit) switch { 0 => 32, 1 => 33, _ => 31 }}m{text}{Reset}";
 
-    public static string Fit(string text, int width) =>
-        text.Length <= width ? text
-        : width > 3 ? text[..(width - 3)] + "..."
-        : text[..Math.Max(width, 0)];
+    public static string Fit(string text, int width)
+    {
+        if (text.Length <= width)
+        {
+            return text;
+        }
+
+        return width > 3 ? text[..(width - 3)] + "..." : text[..Math.Max(width, 0)];
+    }
 
     /// <summary>Breaks at spaces into at most so many lines, the last of which is cut if need be.</summary>
     public static IEnumerable<string> Wrap(string text, int width, int mostLines)
     {
-        for (
-            ;
-            text.Length > width && mostLines > 1 && text.LastIndexOf(' ', width) is > 0 and int space;
-            text = text[(space + 1)..], mostLines--
-        )
+        for (int line = 1; line < mostLines && text.Length > width; line++)
         {
+            int space = text.LastIndexOf(' ', width);
+            if (space <= 0)
+            {
+                break;
+            }
+
             yield return text[..space];
+            text = text[(space + 1)..];
         }
 
         yield return Fit(text, width);
@@ -54,15 +62,21 @@ internal static class ScreenText
     /// <summary>All that is known of a unit on one line, for a pipe.</summary>
     public static string Line(UnitView unit)
     {
+        string figures = unit.HasStatus ? Figures(unit) : "";
+        string advice = unit.Advice == "" ? "" : $"; {unit.Advice}";
+        return $"{unit.Name}: {unit.Health}{figures}{advice}";
+    }
+
+    private static string Figures(UnitView unit)
+    {
         string rate = unit.ReceivedPerSecond is null ? "" : $" ({Rate(unit.ReceivedPerSecond)}/s)";
         string reasons = unit.Rejected is []
             ? ""
             : $" ({string.Join(", ", unit.Rejected.Select(reason => $"{reason.Reason} {reason.Count:0}"))})";
-        string figures = !unit.HasStatus
-            ? ""
-            : $"; received {unit.Count("received"):0}{rate}, learned {unit.Count("learned"):0}, queued {unit.Count("queued"):0}, "
-                + $"dropped {unit.Count("dropped"):0}, rejected {unit.Rejected.Sum(reason => reason.Count):0}{reasons}; "
-                + $"error {Decibels(unit, "error_db")}, log-distance {Decibels(unit, "log_distance_error_db")}; revision {unit.Status.At("revision").AsNumber():0}";
-        return $"{unit.Name}: {unit.Health}{figures}{(unit.Advice == "" ? "" : $"; {unit.Advice}")}";
+        return $"; received {unit.Count("received"):0}{rate}, learned {unit.Count("learned"):0}, "
+            + $"queued {unit.Count("queued"):0}, dropped {unit.Count("dropped"):0}, "
+            + $"rejected {unit.Rejected.Sum(reason => reason.Count):0}{reasons}; "
+            + $"error {Decibels(unit, "error_db")}, log-distance {Decibels(unit, "log_distance_error_db")}; "
+            + $"revision {unit.Status.At("revision").AsNumber():0}";
     }
 }

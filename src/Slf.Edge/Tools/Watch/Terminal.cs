@@ -13,7 +13,9 @@ internal sealed partial class Terminal : IDisposable
     /// <summary>The user has not set NO_COLOR.</summary>
     public static bool WantsColour => string.IsNullOrEmpty(Environment.GetEnvironmentVariable("NO_COLOR"));
 
-    /// <summary>A serial console often reports no size. The last column stays empty, since terminals differ on when it wraps.</summary>
+    /// <summary>
+    /// A serial console often reports no size. The last column stays empty, since terminals differ on when it wraps.
+    /// </summary>
     public static (int Columns, int Rows) Size =>
         Console.WindowWidth >= 10 && Console.WindowHeight >= 3
             ? (Console.WindowWidth - 1, Console.WindowHeight)
@@ -27,7 +29,9 @@ internal sealed partial class Terminal : IDisposable
         && Console.KeyAvailable
         && Console.ReadKey(intercept: true).Key is ConsoleKey.Q or ConsoleKey.Escape;
 
-    /// <summary>Overwrites only the lines that have changed, so that nothing flickers and selected text stays selected.</summary>
+    /// <summary>
+    /// Overwrites only the lines that have changed, so that nothing flickers and selected text stays selected.
+    /// </summary>
     public void Show(IReadOnlyList<string> lines, string footer)
     {
         (int Columns, int Rows) size = Size;
@@ -39,7 +43,8 @@ internal sealed partial class Terminal : IDisposable
         string changes = string.Concat(
             frame.Select((line, row) => size == _shownSize && line == _shown[row] ? "" : $"\e[{row + 1}H{line}\e[K")
         );
-        (_shown, _shownSize) = (frame, size);
+        _shown = frame;
+        _shownSize = size;
         Console.Out.Write(WantsColour ? changes : Style().Replace(changes, ""));
     }
 

@@ -4,15 +4,17 @@ using Slf.Edge.Pictures;
 
 namespace Slf.Edge.Tools.Watch;
 
-/// <summary>One unit as lines for a terminal: health and advice on top, the figures on the left, the map on the right.</summary>
+/// <summary>
+/// One unit as lines for a terminal: health and advice on top, the figures on the left, the map on the right.
+/// </summary>
 internal sealed class UnitScreen(bool inColour)
 {
-    private const int LabelWidth = 22,
-        ValueWidth = 13,
-        FiguresWidth = LabelWidth + ValueWidth,
-        Gap = 3,
-        LeastMapWidth = 12,
-        AdviceLines = 3;
+    private const int LabelWidth = 22;
+    private const int ValueWidth = 13;
+    private const int FiguresWidth = LabelWidth + ValueWidth;
+    private const int Gap = 3;
+    private const int LeastMapWidth = 12;
+    private const int AdviceLines = 3;
 
     private (LossMap? Map, int Columns, int Rows) _drawn;
     private string[] _picture = [];
@@ -20,10 +22,8 @@ internal sealed class UnitScreen(bool inColour)
     public List<string> Draw(UnitView unit, int columns, int rows)
     {
         string health = ScreenText.Fit(unit.Health, columns / 2);
-        List<string> lines =
-        [
-            $"{ScreenText.Bold(ScreenText.Fit(unit.Name, columns - health.Length - 2))}  {ScreenText.InHealthColour(unit, health)}",
-        ];
+        string name = ScreenText.Fit(unit.Name, columns - health.Length - 2);
+        List<string> lines = [$"{ScreenText.Bold(name)}  {ScreenText.InHealthColour(unit, health)}"];
         lines.AddRange(unit.Advice == "" ? [] : ScreenText.Wrap(unit.Advice, columns, AdviceLines));
         if (
             unit.Status.At("last_rejection", "detail").AsText() is { } detail
@@ -40,16 +40,12 @@ internal sealed class UnitScreen(bool inColour)
         for (int row = 0; row < Math.Min(Math.Max(figures.Count, picture.Length), left); row++)
         {
             (string label, string value) = row < figures.Count ? figures[row] : ("", "");
-            string text = ScreenText.Fit(
-                ScreenText
-                    .Fit(label, Math.Max(FiguresWidth - value.Length - 1, 0))
-                    .PadRight(Math.Max(FiguresWidth - value.Length, 0)) + value,
-                Math.Min(columns, FiguresWidth)
-            );
-            lines.Add(
-                (label is [not ' ', ..] ? ScreenText.Bold(text) : text)
-                    + (row < picture.Length ? new string(' ', Gap) + picture[row] : "")
-            );
+            string fitted = ScreenText.Fit(label, Math.Max(FiguresWidth - value.Length - 1, 0));
+            string padded = fitted.PadRight(Math.Max(FiguresWidth - value.Length, 0));
+            string text = ScreenText.Fit(padded + value, Math.Min(columns, FiguresWidth));
+            bool isHeading = label is [not ' ', ..];
+            string pictureRow = row < picture.Length ? new string(' ', Gap) + picture[row] : "";
+            lines.Add((isHeading ? ScreenText.Bold(text) : text) + pictureRow);
         }
 
         return lines;
@@ -74,28 +70,25 @@ internal sealed class UnitScreen(bool inColour)
             ),
             ("  rejected", ScreenText.Whole(unit.HasStatus ? rejected.Sum(reason => reason.Count) : null)),
         ];
-        int room = Math.Max(rows - figures.Count, 1),
-            shown = rejected.Length <= room ? rejected.Length : room - 1;
+        int room = Math.Max(rows - figures.Count, 1);
+        int shown = rejected.Length <= room ? rejected.Length : room - 1;
         figures.AddRange(rejected[..shown].Select(reason => ($"    {reason.Reason}", ScreenText.Whole(reason.Count))));
-        figures.AddRange(
-            shown < rejected.Length
-                ?
-                [
-                    (
-                        $"    {rejected.Length - shown} more reasons",
-                        ScreenText.Whole(rejected[shown..].Sum(reason => reason.Count))
-                    ),
-                ]
-                : []
-        );
+        if (shown < rejected.Length)
+        {
+            double others = rejected[shown..].Sum(reason => reason.Count);
+            figures.Add(($"    {rejected.Length - shown} more reasons", ScreenText.Whole(others)));
+        }
+
         figures.AddRange([
             ("", ""),
             ("Unit", ""),
             ("  map revision", ScreenText.Whole(unit.Status.At("revision").AsNumber())),
         ]);
-        figures.AddRange(
-            unit.Status.At("cpu_temperature_c").AsNumber() is { } celsius ? [("  CPU", $"{celsius:0} C")] : []
-        );
+        if (unit.Status.At("cpu_temperature_c").AsNumber() is { } celsius)
+        {
+            figures.Add(("  CPU", $"{celsius:0} C"));
+        }
+
         return figures.Count <= rows ? figures : figures[..(figures.FindLastIndex(figure => figure == ("", "")))];
     }
 
@@ -105,14 +98,19 @@ internal sealed class UnitScreen(bool inColour)
         if (_drawn != (map, columns, rows))
         {
             _drawn = (map, columns, rows);
-            _picture =
-                map is null ? []
-                : inColour ? MapText.Colour(map, columns, rows)
-                : MapText.Plain(map, columns, rows);
+            _picture = map switch
+            {
+                null => [],
+                _ when inColour => MapText.Colour(map, columns, rows),
+                _ => MapText.Plain(map, columns, rows),
+            };
         }
 
-        return columns < LeastMapWidth ? []
-            : _picture is [] ? [ScreenText.Dim("no map yet")]
-            : _picture;
+        if (columns < LeastMapWidth)
+        {
+            return [];
+        }
+
+        return _picture is [] ? [ScreenText.Dim("no map yet")] : _picture;
     }
 }

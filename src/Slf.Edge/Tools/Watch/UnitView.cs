@@ -1,5 +1,6 @@
 using System.Text.Json;
 using Slf.Core.Maps;
+using Slf.Core.Tiles;
 using Slf.Edge.Fleet.Collecting;
 using Slf.Edge.Input.Text;
 using Slf.Edge.Mqtt;
@@ -17,8 +18,8 @@ internal sealed class UnitView(string name, TimeProvider time)
     private (long Arrived, JsonElement Counts)? _earlier;
     private TileFiles? _files;
     private LossMap? _map;
-    private bool _partsChanged,
-        _isOffline;
+    private bool _partsChanged;
+    private bool _isOffline;
 
     public string Name => name;
 
@@ -26,7 +27,7 @@ internal sealed class UnitView(string name, TimeProvider time)
 
     public bool HasStatus => Status.ValueKind == JsonValueKind.Object;
 
-    /// <summary>A unit that dies leaves its last status behind, so its will has the last word.</summary>
+    /// <summary>A unit that dies leaves its last status retained, so its last-will message takes priority.</summary>
     public string Health => _isOffline ? "offline" : Status.At("health").AsText() ?? "unknown";
 
     public string Advice =>
@@ -63,7 +64,9 @@ internal sealed class UnitView(string name, TimeProvider time)
                 NoteRates(message.Retain);
                 break;
             case "map" when message.Payload.IsEmpty:
-                (_parts, _files, _map) = (new MapParts(), null, null);
+                _parts = new MapParts();
+                _files = null;
+                _map = null;
                 break;
             case "map":
                 _partsChanged |= _parts.AddManifest(message.Payload.Span);
@@ -74,7 +77,11 @@ internal sealed class UnitView(string name, TimeProvider time)
                 break;
         }
 
-        (ReceivedPerSecond, LearnedPerSecond) = _isOffline ? (null, null) : (ReceivedPerSecond, LearnedPerSecond);
+        if (_isOffline)
+        {
+            ReceivedPerSecond = null;
+            LearnedPerSecond = null;
+        }
     }
 
     /// <summary>The last map that was whole.</summary>
@@ -82,18 +89,9 @@ internal sealed class UnitView(string name, TimeProvider time)
     {
         try
         {
-            if (
-                _partsChanged
-                && _parts.ManifestJson is { } json
-                && MapParts.Parse(json) is var manifest
-                && MapParts.Complete(manifest, json, _parts.Matching(manifest), key =>
-                    _files?.Tiles.GetValueOrDefault(key)
-                )
-                    is { } files
-            )
+            if (_partsChanged && _parts.ManifestJson is { } json)
             {
-                (_map, _files) = (files.Decode(), files);
-                _parts.Release(manifest);
+                DecodeIfWhole(json);
             }
         }
         catch (InvalidDataException)
@@ -105,7 +103,23 @@ internal sealed class UnitView(string name, TimeProvider time)
         return _map;
     }
 
-    /// <summary>A retained status is of unknown age, and a count that falls means a restart: neither gives a rate.</summary>
+    private void DecodeIfWhole(byte[] manifestJson)
+    {
+        Manifest manifest = MapParts.Parse(manifestJson);
+        TileFiles? files = MapParts.Complete(manifest, manifestJson, _parts.Matching(manifest), key =>
+            _files?.Tiles.GetValueOrDefault(key)
+        );
+        if (files is not null)
+        {
+            _map = files.Decode();
+            _files = files;
+            _parts.Release(manifest);
+        }
+    }
+
+    /// <summary>
+    /// A retained status is of unknown age, and a count that falls means a restart: neither gives a rate.
+    /// </summary>
     private void NoteRates(bool retained)
     {
         if (!retained && _earlier is var (arrived, counts))
@@ -118,7 +132,8 @@ internal sealed class UnitView(string name, TimeProvider time)
 
             double? Rate(string kind) =>
                 Count(kind) - counts.At(kind).AsNumber() is >= 0 and double more ? more / interval.TotalSeconds : null;
-            (ReceivedPerSecond, LearnedPerSecond) = (Rate("received"), Rate("learned"));
+            ReceivedPerSecond = Rate("received");
+            LearnedPerSecond = Rate("learned");
         }
 
         _earlier = retained ? null : (time.GetTimestamp(), Status.At("reports"));

@@ -2,7 +2,9 @@ using Slf.Edge.Mqtt;
 
 namespace Slf.Edge.Tools.Watch;
 
-/// <summary>Follows a broker and shows a view of it: as a live screen on a terminal, and otherwise as plain lines.</summary>
+/// <summary>
+/// Follows a broker and shows a view of it: as a live screen on a terminal, and otherwise as plain lines.
+/// </summary>
 internal sealed class Watcher(
     BrokerOptions broker,
     FleetView view,
@@ -24,13 +26,18 @@ internal sealed class Watcher(
             await connection.VisitRetainedAsync(filter, view.Receive, stop);
         }
 
-        Array.ForEach(
-            view.TakeNews() is [_, ..] lines ? lines : throw new FailureException(view.NothingHeard),
-            output.WriteLine
-        );
+        string[] lines = view.TakeNews();
+        if (lines is [])
+        {
+            throw new FailureException(view.NothingHeard);
+        }
+
+        Array.ForEach(lines, output.WriteLine);
     }
 
-    /// <summary>A broker that cannot be reached at first is a mistake and fails; one that is lost later is waited for.</summary>
+    /// <summary>
+    /// A broker that cannot be reached at first is a mistake and fails; one that is lost later is waited for.
+    /// </summary>
     public async Task FollowAsync(CancellationToken stop)
     {
         bool onScreen = Terminal.Is(output);
@@ -38,7 +45,11 @@ internal sealed class Watcher(
         using var ended = CancellationTokenSource.CreateLinkedTokenSource(stop);
         Task following = Reconnector.RunAsync(
             () => Interlocked.Exchange(ref first, null) ?? ConnectAsync(onScreen, ended.Token),
-            _ => Task.FromResult(_fault = null),
+            _ =>
+            {
+                _fault = null;
+                return Task.CompletedTask;
+            },
             fault => _fault = fault.Message,
             time,
             ended.Token
@@ -95,9 +106,11 @@ internal sealed class Watcher(
         {
             Array.ForEach([.. lines, .. view.TakeNews()], output.WriteLine);
             lines = [];
-            if (_fault is var fault && fault != told)
+            string? fault = _fault;
+            if (fault != told)
             {
-                warn((told = fault) is null ? $"connected to {broker} again" : $"{fault}; trying again");
+                told = fault;
+                warn(fault is null ? $"connected to {broker} again" : $"{fault}; trying again");
             }
         } while (await TickAsync(stop));
     }

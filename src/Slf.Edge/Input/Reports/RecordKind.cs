@@ -1,0 +1,13 @@
+namespace Slf.Edge.Input.Reports;
+
+/// <summary>What a JSON object turned out to be.</summary>
+internal enum RecordKind
+{
+    Report,
+
+    /// <summary>A Vanetza-NAP message that a station heard: a report in another form.</summary>
+    VanetzaHeard,
+
+    /// <summary>A Vanetza-NAP station's own position, which is no report.</summary>
+    VanetzaOwn,
+}

@@ -1,0 +1,90 @@
+using System.Text.Json;
+using Slf.Core.Geometry;
+using Slf.Core.Simulation;
+using Slf.Edge.Input.Reports;
+using Slf.Edge.Input.Text;
+using Slf.Edge.Settings;
+
+namespace Slf.Edge.Tools.Simulate;
+
+/// <summary>Makes the scene that the flags ask for: an invented town, or buildings and roads from GeoJSON.</summary>
+internal static class SceneSettings
+{
+    /// <summary>A GeoJSON file is parsed whole, so this bounds the memory that it takes.</summary>
+    private const int MaxGeoJsonMegabytes = 64;
+
+    public static Scene Read(SettingValues values, int seed)
+    {
+        Site? site = SiteSettings.ReadSite(values);
+        double? sizeMetres = values.Number("size", TownPlan.MinSizeMetres, TownPlan.MaxSizeMetres);
+        string? buildings = values.Text("buildings");
+        string? roads = values.Text("roads");
+        if (buildings is null && roads is null)
+        {
+            return TownPlan.Generate(seed, sizeMetres ?? FittingSizeMetres(site), site?.Centre);
+        }
+
+        if (buildings is null || roads is null)
+        {
+            throw new UsageException("--buildings and --roads go together; one file may serve as both");
+        }
+
+        if (sizeMetres is not null)
+        {
+            throw new UsageException("--size is for the invented town; choose a part of the GeoJSON with --site");
+        }
+
+        return GeoJsonScene.Build(
+            ReadGeoJson(buildings, GeoJsonScene.Polygons),
+            ReadGeoJson(roads, GeoJsonScene.Lines),
+            site,
+            seed
+        );
+    }
+
+    private static double FittingSizeMetres(Site? site)
+    {
+        // A turned square of this side, with its margin, stays inside the site.
+        double sideInSite = site is null
+            ? TownPlan.DefaultSizeMetres
+            : (site.RadiusMetres - Scene.MarginMetres - 1) * Math.Sqrt(2);
+        return Math.Clamp(sideInSite, TownPlan.MinSizeMetres, TownPlan.DefaultSizeMetres);
+    }
+
+    private static T ReadGeoJson<T>(string path, Func<JsonElement, T> read)
+    {
+        try
+        {
+            if (new FileInfo(path).Length > MaxGeoJsonMegabytes << 20)
+            {
+                throw new InvalidDataException(
+                    $"it is over {MaxGeoJsonMegabytes} MB; cut out the junction with ogr2ogr -spat"
+                );
+            }
+
+            var lenient = new JsonDocumentOptions
+            {
+                AllowTrailingCommas = true,
+                CommentHandling = JsonCommentHandling.Skip,
+            };
+            using JsonDocument document = JsonDocument.Parse(Encodings.DecodeFile(File.ReadAllBytes(path)), lenient);
+            return read(document.RootElement);
+        }
+        catch (JsonException fault)
+        {
+            throw new FailureException(
+                $"{path}, line {fault.LineNumber + 1}, byte {fault.BytePositionInLine + 1}: this is not valid JSON; "
+                    + "ogr2ogr -f GeoJSON converts other formats",
+                fault
+            );
+        }
+        catch (InvalidOperationException fault)
+        {
+            throw new FailureException($"{path}: a name in it is not valid Unicode", fault);
+        }
+        catch (InvalidDataException fault)
+        {
+            throw new FailureException($"{path}: {fault.Message}", fault);
+        }
+    }
+}
