@@ -21,10 +21,10 @@ internal static class DoctorCommand
         command.SetAction(
             (parsed, stop) =>
             {
-                // With no flags it is the installed service that is meant. Only its folder can be seen by other users.
-                bool isForService =
-                    !parsed.CommandResult.Children.OfType<OptionResult>().Any(flag => !flag.Implicit)
-                    && Directory.Exists(Path.GetDirectoryName(PackagedSettings));
+                // Without flags, the installed service is checked. The test is for its folder, because other users
+                // cannot see the file in it.
+                bool hasFlags = parsed.CommandResult.Children.OfType<OptionResult>().Any(flag => !flag.Implicit);
+                bool isForService = !hasFlags && Directory.Exists(Path.GetDirectoryName(PackagedSettings));
                 return RunAsync(
                     () => isForService ? SettingValues.Load(PackagedSettings) : flags.Load(parsed),
                     isForService,
@@ -44,10 +44,8 @@ internal static class DoctorCommand
     )
     {
         // A pipe gets one line for each finding.
-        int width =
-            output == Console.Out && !Console.IsOutputRedirected && Console.WindowWidth >= 40
-                ? Console.WindowWidth - 1
-                : int.MaxValue;
+        bool isTerminal = output == Console.Out && !Console.IsOutputRedirected;
+        int width = isTerminal && Console.WindowWidth >= 40 ? Console.WindowWidth - 1 : int.MaxValue;
         List<Grade> grades = [];
         void Report(Finding finding)
         {
@@ -57,29 +55,20 @@ internal static class DoctorCommand
 
         if (isForService && Environment.UserName != "slf-edge")
         {
-            Report(
-                new Finding(
-                    Grade.Warn,
-                    "user",
-                    $"{Environment.UserName} has other rights than the service: run 'sudo -u slf-edge slf-edge doctor'"
-                )
-            );
+            string advice =
+                $"{Environment.UserName} has other rights than the service: run 'sudo -u slf-edge slf-edge doctor'";
+            Report(Finding.Warn("user", advice));
         }
 
         DaemonSettings settings = DaemonSettings.Read(load());
+
+        // Making a map refuses settings that ask for one that is too large.
         _ = settings.NewMap();
-        Report(
-            new Finding(
-                Grade.Ok,
-                "settings",
-                $"{(isForService ? PackagedSettings + " is" : "they are")} valid; the unit takes reports on {settings.Topics.Report}"
-            )
-        );
+        string subject = isForService ? $"{PackagedSettings} is" : "they are";
+        Report(Finding.Ok("settings", $"{subject} valid; the unit takes reports on {settings.Topics.Report}"));
         await UnitChecks.RunAsync(settings, TimeProvider.System, Report, stop);
-        (int faults, int warnings) = (
-            grades.Count(grade => grade == Grade.Fail),
-            grades.Count(grade => grade == Grade.Warn)
-        );
+        int faults = grades.Count(grade => grade == Grade.Fail);
+        int warnings = grades.Count(grade => grade == Grade.Warn);
         output.WriteLine();
         output.WriteLine(faults + warnings == 0 ? "All is well." : $"{faults} to mend, {warnings} to look at.");
         return faults == 0 ? CommandLine.Success : CommandLine.Failure;

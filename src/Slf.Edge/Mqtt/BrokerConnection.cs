@@ -14,10 +14,17 @@ namespace Slf.Edge.Mqtt;
 /// </summary>
 internal sealed class BrokerConnection : IBroker, IAsyncDisposable
 {
+    /// <summary>More pings notice a dead link closer to the timeout, and cost more traffic.</summary>
     private const int PingsPerTimeout = 3;
 
-    /// <summary>An acknowledgement may wait behind a backlog of messages, so it gets longer than silence does.</summary>
+    /// <summary>
+    /// An acknowledgement may wait behind a backlog of messages, so it gets several timeouts. More would survive a
+    /// longer backlog, and notice a stuck broker later.
+    /// </summary>
     private const int TimeoutsPerAcknowledgement = 4;
+
+    /// <summary>How long a DISCONNECT may take. Longer helps a slow link, and delays closing a dead one.</summary>
+    private static readonly TimeSpan DisconnectTimeout = TimeSpan.FromSeconds(2);
 
     private readonly BrokerOptions _broker;
     private readonly PacketChannel _channel;
@@ -28,11 +35,14 @@ internal sealed class BrokerConnection : IBroker, IAsyncDisposable
         TaskCreationOptions.RunContinuationsAsynchronously
     );
     private readonly FlushBarrier _flushBarrier;
-    private volatile Tuple<string, Action<Message>>? _visitor;
+    private volatile RetainedVisitor? _visitor;
 
     private BrokerConnection(BrokerOptions broker, PacketChannel channel, Action<Message>? receive, TimeProvider time)
     {
-        (_broker, _channel, _receive, _time) = (broker, channel, receive, time);
+        _broker = broker;
+        _channel = channel;
+        _receive = receive;
+        _time = time;
         _flushBarrier = new FlushBarrier(channel, time);
         channel.Intercept = ReceiveAsync;
         _client = new MqttClient(new DialledChannel(channel), MqttNetNullLogger.Instance);
@@ -48,11 +58,15 @@ internal sealed class BrokerConnection : IBroker, IAsyncDisposable
 
     public bool IsMqtt5 => _channel.PacketFormatterAdapter.ProtocolVersion == MqttProtocolVersion.V500;
 
-    /// <summary>For a connection whose messages are many and can wait a few milliseconds: they are then read several at a time.</summary>
-    public void Gather() => _channel.Gathers = true;
+    /// <summary>
+    /// Reads messages several at a time. For a connection whose messages are many and can wait a few milliseconds.
+    /// </summary>
+    public void BatchReads() => _channel.BatchesReads = true;
 
     /// <param name="broker">Where to connect.</param>
-    /// <param name="receive">Gets each message, one at a time. Nothing is read while it runs, so it must not wait for this connection.</param>
+    /// <param name="receive">
+    /// Gets each message, one at a time. Nothing is read while it runs, so it must not wait for this connection.
+    /// </param>
     /// <param name="will">What the broker is to publish if the connection dies.</param>
     /// <param name="time">The system's, unless a test gives another.</param>
     /// <param name="stop">Gives up connecting.</param>
@@ -65,38 +79,19 @@ internal sealed class BrokerConnection : IBroker, IAsyncDisposable
     )
     {
         time ??= TimeProvider.System;
-        for (bool mqtt5 = !broker.Mqtt311Only; ; mqtt5 = false)
+        if (!broker.Mqtt311Only)
         {
-            using var deadline = new CancellationTokenSource(broker.Timeout, time);
-            using var either = CancellationTokenSource.CreateLinkedTokenSource(stop, deadline.Token);
-            BrokerConnection? connection = null;
             try
             {
-                PacketChannel channel = await BrokerDialler.DialAsync(
-                    broker,
-                    mqtt5 ? MqttProtocolVersion.V500 : MqttProtocolVersion.V311,
-                    either.Token
-                );
-                connection = new BrokerConnection(broker, channel, receive, time);
-                await connection.LogInAsync(will, either.Token);
-                _ = connection.WatchAsync();
-                return connection;
+                return await ConnectInVersionAsync(broker, MqttProtocolVersion.V500, receive, will, time, stop);
             }
-            catch (Exception fault) when (IsLinkFault(fault))
+            catch (BrokerException why) when (why.Fault is BrokerFault.Refused or BrokerFault.Closed)
             {
-                await (connection?.DisposeAsync() ?? default);
-                stop.ThrowIfCancellationRequested();
-                BrokerException why = deadline.IsCancellationRequested
-                    ? BrokerException.Stalled(broker)
-                    : fault as BrokerException ?? BrokerException.Closed(broker, fault);
-
                 // A broker that knows only 3.1.1 refuses the version or just hangs up.
-                if (!mqtt5 || why.Fault is not (BrokerFault.Refused or BrokerFault.Closed))
-                {
-                    throw why;
-                }
             }
         }
+
+        return await ConnectInVersionAsync(broker, MqttProtocolVersion.V311, receive, will, time, stop);
     }
 
     public async Task SubscribeAsync(
@@ -116,10 +111,10 @@ internal sealed class BrokerConnection : IBroker, IAsyncDisposable
             ],
         };
         MqttClientSubscribeResult result = await CallAsync(token => _client.SubscribeAsync(options, token), stop);
-        if (
-            result.Items.FirstOrDefault(item => item.ResultCode > MqttClientSubscribeResultCode.GrantedQoS2) is
-            { } refused
-        )
+        MqttClientSubscribeResultItem? refused = result.Items.FirstOrDefault(item =>
+            item.ResultCode > MqttClientSubscribeResultCode.GrantedQoS2
+        );
+        if (refused is not null)
         {
             throw Refusal($"a subscription to {refused.TopicFilter.Topic} ({refused.ResultCode})");
         }
@@ -137,21 +132,22 @@ internal sealed class BrokerConnection : IBroker, IAsyncDisposable
         }
     }
 
-    /// <summary>MQTT marks no end of the retained messages, and some brokers send answers in turn with them, so it is two answers with none between.</summary>
+    /// <summary>
+    /// MQTT does not mark the end of the retained messages, and some brokers interleave their answers with them. They
+    /// have ended when two flushes in a row bring no more.
+    /// </summary>
     public async Task VisitRetainedAsync(string filter, Action<Message> visit, CancellationToken stop = default)
     {
         int visits = 0;
-        _visitor = Tuple.Create(filter, visit + (_ => Interlocked.Increment(ref visits)));
+        _visitor = new RetainedVisitor(filter, message =>
+        {
+            visit(message);
+            Interlocked.Increment(ref visits);
+        });
         try
         {
-            await CallAsync(
-                token =>
-                    _client.SubscribeAsync(
-                        new MqttClientSubscribeOptions { TopicFilters = [new MqttTopicFilter { Topic = filter }] },
-                        token
-                    ),
-                stop
-            );
+            var options = new MqttClientSubscribeOptions { TopicFilters = [new MqttTopicFilter { Topic = filter }] };
+            await CallAsync(token => _client.SubscribeAsync(options, token), stop);
             do
             {
                 Volatile.Write(ref visits, 0);
@@ -167,18 +163,21 @@ internal sealed class BrokerConnection : IBroker, IAsyncDisposable
         }
     }
 
-    /// <summary>Ends when the broker has read all that was sent before, at QoS 0 too, and all that it had for this client by then has been received.</summary>
+    /// <summary>
+    /// Ends when the broker has read everything that was sent before, even at QoS 0, and everything that it then had
+    /// for this client has been received.
+    /// </summary>
     public Task FlushAsync(CancellationToken stop = default) =>
         CallAsync(token => _flushBarrier.UnsubscribeAsync(FlushBarrier.NoFilter, token), stop);
 
-    /// <summary>Says goodbye if it still can, in which case the broker does not publish the will.</summary>
+    /// <summary>Sends a DISCONNECT if it still can, in which case the broker does not publish the will.</summary>
     public async ValueTask DisposeAsync()
     {
         try
         {
             if (_client.IsConnected && !Lost.IsCompleted)
             {
-                using var deadline = new CancellationTokenSource(TimeSpan.FromSeconds(2));
+                using var deadline = new CancellationTokenSource(DisconnectTimeout);
                 await _client.DisconnectAsync(new MqttClientDisconnectOptions(), deadline.Token);
             }
         }
@@ -191,8 +190,50 @@ internal sealed class BrokerConnection : IBroker, IAsyncDisposable
         _client.Dispose();
     }
 
-    /// <summary>All that MQTTnet throws, or passes on, when a link breaks or the other end does not speak MQTT.</summary>
-    /// <remarks>It clears its fields on losing a link, without a lock, so a call made at that moment meets a null.</remarks>
+    private static async Task<BrokerConnection> ConnectInVersionAsync(
+        BrokerOptions broker,
+        MqttProtocolVersion version,
+        Action<Message>? receive,
+        Message? will,
+        TimeProvider time,
+        CancellationToken stop
+    )
+    {
+        using var deadline = new CancellationTokenSource(broker.Timeout, time);
+        using var either = CancellationTokenSource.CreateLinkedTokenSource(stop, deadline.Token);
+        BrokerConnection? connection = null;
+        try
+        {
+            PacketChannel channel = await BrokerDialler.DialAsync(broker, version, either.Token);
+            connection = new BrokerConnection(broker, channel, receive, time);
+            await connection.LogInAsync(will, either.Token);
+            _ = connection.WatchAsync();
+            return connection;
+        }
+        catch (Exception fault) when (IsLinkFault(fault))
+        {
+            if (connection is not null)
+            {
+                await connection.DisposeAsync();
+            }
+
+            stop.ThrowIfCancellationRequested();
+            if (deadline.IsCancellationRequested)
+            {
+                throw BrokerException.Stalled(broker);
+            }
+
+            throw fault as BrokerException ?? BrokerException.Closed(broker, fault);
+        }
+    }
+
+    /// <summary>
+    /// All that MQTTnet throws, or passes on, when a link breaks or the other end does not speak MQTT.
+    /// </summary>
+    /// <remarks>
+    /// MQTTnet clears its fields without a lock when it loses a link, so a call made at that moment throws a
+    /// NullReferenceException.
+    /// </remarks>
     private static bool IsLinkFault(Exception fault) =>
         fault
             is IOException
@@ -225,7 +266,8 @@ internal sealed class BrokerConnection : IBroker, IAsyncDisposable
                 .WithWillQualityOfServiceLevel(MqttQualityOfServiceLevel.AtLeastOnce);
         }
 
-        MqttClientConnectResultCode code = (await _client.ConnectAsync(options.Build(), stop)).ResultCode;
+        MqttClientConnectResult result = await _client.ConnectAsync(options.Build(), stop);
+        MqttClientConnectResultCode code = result.ResultCode;
         if (code is MqttClientConnectResultCode.BadUserNameOrPassword or MqttClientConnectResultCode.NotAuthorized)
         {
             throw new BrokerException(
@@ -242,12 +284,12 @@ internal sealed class BrokerConnection : IBroker, IAsyncDisposable
 
     private async ValueTask<bool> ReceiveAsync(MqttPublishPacket packet, bool tooLarge)
     {
-        Action<Message>? receive =
-            packet.Retain
-            && _visitor is { } visitor
-            && MqttTopicFilterComparer.Compare(packet.Topic, visitor.Item1) == MqttTopicFilterCompareResult.IsMatch
-                ? visitor.Item2
-                : _receive;
+        Action<Message>? receive = _receive;
+        if (packet.Retain && _visitor is { } visitor && visitor.Matches(packet.Topic))
+        {
+            receive = visitor.Visit;
+        }
+
         receive?.Invoke(Message.From(packet, tooLarge));
         if (packet.QualityOfServiceLevel == MqttQualityOfServiceLevel.AtLeastOnce)
         {
@@ -260,19 +302,22 @@ internal sealed class BrokerConnection : IBroker, IAsyncDisposable
         return true;
     }
 
-    /// <summary>MQTTnet's own pings follow the wall clock and stop while it publishes, so they miss a dead link.</summary>
+    /// <summary>
+    /// Pings the broker, and ends the connection if nothing comes for a whole timeout. MQTTnet's own pings follow the
+    /// wall clock and stop while it publishes, so they miss a dead link.
+    /// </summary>
     private async Task WatchAsync()
     {
         using var ticks = new PeriodicTimer(_broker.Timeout / PingsPerTimeout, _time);
         _ = Lost.ContinueWith(_ => ticks.Dispose(), TaskScheduler.Default);
-        (long heardBytes, int silentTicks) = (_channel.BytesReceived, 0);
+        long heardBytes = _channel.BytesReceived;
+        int silentTicks = 0;
         Task ping = Task.CompletedTask;
         while (await ticks.WaitForNextTickAsync())
         {
-            (heardBytes, silentTicks) = (
-                _channel.BytesReceived,
-                _channel.BytesReceived == heardBytes ? silentTicks + 1 : 0
-            );
+            long receivedBytes = _channel.BytesReceived;
+            silentTicks = receivedBytes == heardBytes ? silentTicks + 1 : 0;
+            heardBytes = receivedBytes;
             if (silentTicks >= PingsPerTimeout)
             {
                 Lose(BrokerException.Stalled(_broker));
@@ -284,7 +329,9 @@ internal sealed class BrokerConnection : IBroker, IAsyncDisposable
         }
     }
 
-    /// <summary>Only silence counts against the link: a flooded Mosquitto drops answers to pings along with the messages.</summary>
+    /// <summary>
+    /// An unanswered ping is no fault by itself, because a flooded Mosquitto drops the answers along with messages.
+    /// </summary>
     private async Task PingAsync()
     {
         using var deadline = new CancellationTokenSource(_broker.Timeout / (2 * PingsPerTimeout), _time);
@@ -300,11 +347,8 @@ internal sealed class BrokerConnection : IBroker, IAsyncDisposable
         catch (Exception fault) when (IsLinkFault(fault))
         {
             stop.ThrowIfCancellationRequested();
-            Lose(
-                fault is TimeoutException or MqttCommunicationTimedOutException
-                    ? BrokerException.Stalled(_broker)
-                    : BrokerException.Closed(_broker, fault)
-            );
+            bool timedOut = fault is TimeoutException or MqttCommunicationTimedOutException;
+            Lose(timedOut ? BrokerException.Stalled(_broker) : BrokerException.Closed(_broker, fault));
             throw await Lost;
         }
     }
@@ -318,6 +362,13 @@ internal sealed class BrokerConnection : IBroker, IAsyncDisposable
     private BrokerException Refusal(string what) =>
         new(BrokerFault.Refused, $"the broker {_broker} refused {what}: check its access rules and its log");
 
+    private sealed record RetainedVisitor(string Filter, Action<Message> Visit)
+    {
+        public bool Matches(string topic) =>
+            MqttTopicFilterComparer.Compare(topic, Filter) == MqttTopicFilterCompareResult.IsMatch;
+    }
+
+    /// <summary>Gives MQTTnet a channel that is already connected.</summary>
     private sealed class DialledChannel(PacketChannel channel) : IMqttClientAdapterFactory
     {
         public IMqttChannelAdapter CreateClientAdapter(

@@ -22,12 +22,13 @@ internal static class BrokerDialler
         {
             await socket.ConnectAsync(broker.Host, broker.Port, stop);
             Stream stream = new NetworkStream(socket, ownsSocket: true);
-            stream = broker.Tls ? await SecureAsync(stream, broker, stop) : stream;
-            return new PacketChannel(
-                socket,
-                stream,
-                new MqttPacketFormatterAdapter(version, PacketChannel.NewWriter())
-            );
+            if (broker.Tls)
+            {
+                stream = await SecureAsync(stream, broker, stop);
+            }
+
+            var formatter = new MqttPacketFormatterAdapter(version, PacketChannel.NewWriter());
+            return new PacketChannel(socket, stream, formatter);
         }
         catch (Exception fault)
         {
@@ -36,7 +37,8 @@ internal static class BrokerDialler
             {
                 throw new BrokerException(
                     BrokerFault.Unreachable,
-                    $"the broker {broker} cannot be reached ({unreachable.Message.ToLowerInvariant()}): check its address, that it is running, and the network",
+                    $"the broker {broker} cannot be reached ({unreachable.Message.ToLowerInvariant()}): "
+                        + "check its address, that it is running, and the network",
                     fault
                 );
             }
@@ -76,7 +78,8 @@ internal static class BrokerDialler
         {
             throw new BrokerException(
                 BrokerFault.Certificate,
-                $"a certificate or key for the broker {broker} cannot be used ({fault.Message.TrimEnd('.')}): check ca_file, cert_file and key_file",
+                $"a certificate or key for the broker {broker} cannot be used ({fault.Message.TrimEnd('.')}): "
+                    + "check ca_file, cert_file and key_file",
                 fault
             );
         }
@@ -86,9 +89,12 @@ internal static class BrokerDialler
     {
         var certificates = new X509Certificate2Collection();
         certificates.ImportFromPemFile(path);
-        return certificates.Count > 0
-            ? certificates
-            : throw new CryptographicException($"{path} holds no PEM certificate");
+        if (certificates.Count == 0)
+        {
+            throw new CryptographicException($"{path} holds no PEM certificate");
+        }
+
+        return certificates;
     }
 
     private static async Task<Stream> SecureAsync(Stream plain, BrokerOptions broker, CancellationToken stop)
@@ -112,7 +118,8 @@ internal static class BrokerDialler
             throw new BrokerException(
                 BrokerFault.Certificate,
                 distrust is null
-                    ? $"the TLS handshake with the broker {broker} failed: check that this port speaks TLS, and whether it wants a client certificate"
+                    ? $"the TLS handshake with the broker {broker} failed: "
+                        + "check that this port speaks TLS, and whether it wants a client certificate"
                     : $"the certificate of the broker {broker} is not trusted: {distrust}",
                 fault
             );
@@ -121,9 +128,12 @@ internal static class BrokerDialler
 
     private static string Distrust(X509Chain? chain, SslPolicyErrors errors)
     {
-        X509ChainStatusFlags flags = chain?.ChainStatus.Aggregate(X509ChainStatusFlags.NoError, (all, one) =>
-            all | one.Status
-        ) ?? default;
+        X509ChainStatusFlags flags = X509ChainStatusFlags.NoError;
+        foreach (X509ChainStatus status in chain?.ChainStatus ?? [])
+        {
+            flags |= status.Status;
+        }
+
         return flags switch
         {
             _ when (flags & (X509ChainStatusFlags.UntrustedRoot | X509ChainStatusFlags.PartialChain)) != 0 =>

@@ -11,7 +11,9 @@ internal enum BrokerFault
     Closed,
 }
 
-/// <summary>A broker could not be used. The message is one sentence, with the cause and what to check, and holds no secret.</summary>
+/// <summary>
+/// A broker could not be used. The message is one sentence, with the cause and what to check, and holds no secret.
+/// </summary>
 internal sealed class BrokerException(BrokerFault fault, string message, Exception? cause = null)
     : IOException(message, cause)
 {
@@ -20,13 +22,16 @@ internal sealed class BrokerException(BrokerFault fault, string message, Excepti
     public static BrokerException Stalled(BrokerOptions broker) =>
         new(
             BrokerFault.Stalled,
-            $"the connection to the broker {broker} has stalled, with no answer for {broker.Timeout.TotalSeconds:0} s: check the network link and the broker"
+            $"the connection to the broker {broker} has stalled, "
+                + $"with no answer for {broker.Timeout.TotalSeconds:0} s: check the network link and the broker"
         );
 
-    public static BrokerException Closed(BrokerOptions broker, Exception? cause = null) =>
-        new(
-            BrokerFault.Closed,
-            $"the broker {broker} closed the connection: check that it is running, that no other unit has this name, and whether it wants {(broker.Tls ? "a client certificate" : "TLS (mqtts://)")}",
-            cause
-        );
+    public static BrokerException Closed(BrokerOptions broker, Exception? cause = null)
+    {
+        string mayWant = broker.Tls ? "a client certificate" : "TLS (mqtts://)";
+        string message =
+            $"the broker {broker} closed the connection: "
+            + $"check that it is running, that no other unit has this name, and whether it wants {mayWant}";
+        return new BrokerException(BrokerFault.Closed, message, cause);
+    }
 }

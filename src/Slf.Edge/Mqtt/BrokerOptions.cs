@@ -5,6 +5,8 @@ internal sealed record BrokerOptions(string Host, int Port, bool Tls = false)
 {
     public const int DefaultPort = 1883;
     public const int DefaultTlsPort = 8883;
+
+    /// <summary>Shorter notices a dead link sooner, but takes more pings and gives up on a slow one.</summary>
     public const int DefaultTimeoutSeconds = 15;
 
     public string? Username { get; init; }
@@ -29,15 +31,15 @@ internal sealed record BrokerOptions(string Host, int Port, bool Tls = false)
     /// <summary>How long the broker may be silent before the link counts as dead.</summary>
     public TimeSpan Timeout { get; init; } = TimeSpan.FromSeconds(DefaultTimeoutSeconds);
 
-    /// <summary>Reads <c>mqtt://[USER[:PASSWORD]@]HOST[:PORT]</c>, <c>mqtts://…</c> or a bare <c>HOST[:PORT]</c>. Null if it is none of them.</summary>
+    /// <summary>
+    /// Reads <c>mqtt://[USER[:PASSWORD]@]HOST[:PORT]</c>, <c>mqtts://…</c> or a bare <c>HOST[:PORT]</c>. Null if it is
+    /// none of them.
+    /// </summary>
     public static BrokerOptions? TryParse(string url)
     {
+        string withScheme = url.Contains("://", StringComparison.Ordinal) ? url : $"mqtt://{url}";
         if (
-            !Uri.TryCreate(
-                url.Contains("://", StringComparison.Ordinal) ? url : $"mqtt://{url}",
-                UriKind.Absolute,
-                out Uri? uri
-            )
+            !Uri.TryCreate(withScheme, UriKind.Absolute, out Uri? uri)
             || uri.Scheme is not ("mqtt" or "tcp" or "mqtts" or "ssl")
             || uri.Host.Length == 0
             || uri.Port == 0
@@ -49,20 +51,17 @@ internal sealed record BrokerOptions(string Host, int Port, bool Tls = false)
 
         bool tls = uri.Scheme is "mqtts" or "ssl";
         string[] login = [.. uri.UserInfo.Split(':', 2).Select(Uri.UnescapeDataString)];
-        return new BrokerOptions(
-            uri.IdnHost,
-            uri.Port > 0 ? uri.Port
-                : tls ? DefaultTlsPort
-                : DefaultPort,
-            tls
-        )
+        int defaultPort = tls ? DefaultTlsPort : DefaultPort;
+        return new BrokerOptions(uri.IdnHost, uri.Port > 0 ? uri.Port : defaultPort, tls)
         {
             Username = login[0].Length > 0 ? login[0] : null,
             Password = login.ElementAtOrDefault(1),
         };
     }
 
-    /// <exception cref="UsageException">It is no broker's address. The message does not repeat it, as it may hold a password.</exception>
+    /// <exception cref="UsageException">
+    /// It is not a broker's address. The message does not repeat it, as it may hold a password.
+    /// </exception>
     public static BrokerOptions Parse(string url) =>
         TryParse(url) ?? throw new UsageException("the broker must be given as mqtt://HOST:PORT or mqtts://HOST:PORT");
 

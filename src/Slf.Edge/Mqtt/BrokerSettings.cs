@@ -1,23 +1,31 @@
 using System.Net;
-using Slf.Core.Learning.Paper.Algebra;
 using Slf.Edge.Input.Text;
 using Slf.Edge.Settings;
 
 namespace Slf.Edge.Mqtt;
 
-/// <summary>Reads the settings that name a broker and its login. No message repeats an address or a password as it was given.</summary>
+/// <summary>
+/// Reads the settings that name a broker and its login. No message repeats an address or a password as it was given.
+/// </summary>
 internal static class BrokerSettings
 {
     private const int MaxPasswordBytes = 16_384;
+    private const int MaxPrefixLength = 128;
 
-    /// <summary>The address under <paramref name="addressKey"/> with the login and TLS under <c>[section]</c>; null if there is no address.</summary>
+    /// <summary>
+    /// The address under <paramref name="addressKey"/> with the login and TLS under <c>[section]</c>; null if there is
+    /// no address.
+    /// </summary>
     public static BrokerOptions? Read(SettingValues values, string addressKey, string section)
     {
         string? url = values.Text(addressKey);
-        BrokerOptions address = url is null
-            ? new BrokerOptions("", 0)
-            : BrokerOptions.TryParse(url)
-                ?? throw values.Fault(addressKey, "must be mqtt://HOST:PORT or mqtts://HOST:PORT");
+        BrokerOptions? address = url is null ? new BrokerOptions("", 0) : BrokerOptions.TryParse(url);
+        if (address is null)
+        {
+            throw values.Fault(addressKey, "must be mqtt://HOST:PORT or mqtts://HOST:PORT");
+        }
+
+        // The section is read even without an address, so that its keys are checked and do not count as unknown.
         BrokerOptions broker = address with
         {
             Username = values.Text($"{section}.username") ?? address.Username,
@@ -32,58 +40,79 @@ internal static class BrokerSettings
                 values.Number($"{section}.timeout_s", 1, 600) ?? BrokerOptions.DefaultTimeoutSeconds
             ),
         };
-        return broker switch
+        if (url is null)
         {
-            _ when url is null => null,
-            { Tls: false } when (broker.CaFile ?? broker.CertificateFile) is not null => throw values.Fault(
-                addressKey,
-                $"must start with mqtts:// since [{section}] names certificates"
-            ),
-            { Username: null, Password: not null } => throw values.Fault(
-                $"{section}.username",
-                "must be set, since there is a password"
-            ),
-            { CertificateFile: null } when values.Text($"{section}.key_file") is not null => throw values.Fault(
-                $"{section}.key_file",
-                "needs cert_file too"
-            ),
-            _ => broker,
-        };
+            return null;
+        }
+
+        if (!broker.Tls && (broker.CaFile is not null || broker.CertificateFile is not null))
+        {
+            throw values.Fault(addressKey, $"must start with mqtts:// since [{section}] names certificates");
+        }
+
+        if (broker is { Username: null, Password: not null })
+        {
+            throw values.Fault($"{section}.username", "must be set, since there is a password");
+        }
+
+        if (broker.CertificateFile is null && values.Text($"{section}.key_file") is not null)
+        {
+            throw values.Fault($"{section}.key_file", "needs cert_file too");
+        }
+
+        return broker;
     }
 
     /// <summary><c>listen = HOST:PORT</c> and the login under <c>[listen]</c>. The default is 127.0.0.1:1883.</summary>
     public static ListenOptions ReadListen(SettingValues values, bool wanted)
     {
-        string text = (values.Text("listen") ?? "127.0.0.1").Replace(
-            "localhost",
-            "127.0.0.1",
-            StringComparison.OrdinalIgnoreCase
-        );
-        text = text.All(char.IsAsciiDigit) ? $"127.0.0.1:{text}" : text;
+        string text = values.Text("listen") ?? "127.0.0.1";
+        text = text.Replace("localhost", "127.0.0.1", StringComparison.OrdinalIgnoreCase);
+        if (text.All(char.IsAsciiDigit))
+        {
+            text = $"127.0.0.1:{text}";
+        }
+
         if (!IPEndPoint.TryParse(text, out IPEndPoint? address))
         {
             throw values.Wrong("listen", "an IP address of this machine and a port, such as 127.0.0.1:1883");
         }
 
-        address.Port =
-            address.Port == 0 && !text.EndsWith(":0", StringComparison.Ordinal)
-                ? BrokerOptions.DefaultPort
-                : address.Port;
+        if (address.Port == 0 && !text.EndsWith(":0", StringComparison.Ordinal))
+        {
+            address.Port = BrokerOptions.DefaultPort;
+        }
+
         var listen = new ListenOptions(address, values.Text("listen.username"), ReadPassword(values, "listen", wanted));
-        return !wanted ? listen
-            : listen.Username is null == listen.Password is null ? listen.Guarded()
-            : throw values.Fault("listen.username", "and listen.password_file must be set together");
+        if (!wanted)
+        {
+            return listen;
+        }
+
+        if (listen is { Username: null, Password: not null } or { Username: not null, Password: null })
+        {
+            throw values.Fault("listen.username", "and listen.password_file must be set together");
+        }
+
+        listen.ThrowIfExposed();
+        return listen;
     }
 
-    public static string ReadPrefix(SettingValues values) =>
-        (values.Text("prefix")?.TrimEnd('/') ?? UnitTopics.DefaultPrefix) is [not '$', ..] and { Length: <= 128 } prefix
-        && UnitTopics.IsTopic(prefix)
-        && prefix.Split('/').Length <= UnitTopics.MaxPrefixLevels
-            ? prefix
-            : throw values.Wrong(
-                "prefix",
-                $"a topic of at most {UnitTopics.MaxPrefixLevels} levels, without wildcards"
-            );
+    public static string ReadPrefix(SettingValues values)
+    {
+        string prefix = values.Text("prefix")?.TrimEnd('/') ?? UnitTopics.DefaultPrefix;
+        bool isValid =
+            UnitTopics.IsTopic(prefix)
+            && !prefix.StartsWith('$')
+            && prefix.Length <= MaxPrefixLength
+            && prefix.Split('/').Length <= UnitTopics.MaxPrefixLevels;
+        if (!isValid)
+        {
+            throw values.Wrong("prefix", $"a topic of at most {UnitTopics.MaxPrefixLevels} levels, without wildcards");
+        }
+
+        return prefix;
+    }
 
     /// <summary>The default is the host name.</summary>
     public static string ReadUnit(SettingValues values) =>
@@ -107,10 +136,8 @@ internal static class BrokerSettings
     private static string? ReadPassword(SettingValues values, string section, bool wanted)
     {
         string key = $"{section}.password_file";
-        (string? password, string? path) = (
-            values.Text($"{section}.password"),
-            values.Text(key) ?? Credential($"{section}-password")
-        );
+        string? password = values.Text($"{section}.password");
+        string? path = values.Text(key) ?? Credential($"{section}-password");
         if (!wanted || path is null || values.Rank($"{section}.password") > values.Rank(key))
         {
             return password;
@@ -120,13 +147,14 @@ internal static class BrokerSettings
         {
             using FileStream file = File.OpenRead(path);
             byte[] bytes = new byte[MaxPasswordBytes];
-            return
-                Encodings
-                    .DecodeFile(bytes.AsSpan(0, file.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false)))
-                    .Split('\r', '\n')[0]
-                    is [_, ..] line
-                ? line
-                : throw values.Fault(key, $"names {path}, whose first line is empty");
+            int count = file.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false);
+            string firstLine = Encodings.DecodeFile(bytes.AsSpan(0, count)).Split('\r', '\n')[0];
+            if (firstLine.Length == 0)
+            {
+                throw values.Fault(key, $"names {path}, whose first line is empty");
+            }
+
+            return firstLine;
         }
         catch (Exception fault) when (fault is IOException or UnauthorizedAccessException)
         {

@@ -9,12 +9,21 @@ using MQTTnet.Server;
 
 namespace Slf.Edge.Mqtt;
 
-/// <summary>Accepts the clients of an <see cref="EmbeddedBroker"/> on exactly one address, and gives each a <see cref="PacketChannel"/>.</summary>
+/// <summary>
+/// Accepts the clients of an <see cref="EmbeddedBroker"/> on exactly one address, and gives each a
+/// <see cref="PacketChannel"/>.
+/// </summary>
 internal sealed class ClientListener(IPEndPoint address, Action<Message>? receive) : IMqttServerAdapter
 {
+    /// <summary>
+    /// Each client has a read buffer and a queue, so more clients would take more of the unit's memory.
+    /// </summary>
     public const int MaxClients = 64;
 
-    /// <summary>More than Linux buffers for one connection, so a client that is this much further on has had its backlog read.</summary>
+    /// <summary>
+    /// More than Linux buffers for one connection. Once this much has been read from a client, so has all that it had
+    /// sent before, even if it keeps sending.
+    /// </summary>
     private const int BacklogBytes = 16 << 20;
 
     private readonly ConcurrentDictionary<PacketChannel, Socket> _channels = new();
@@ -34,14 +43,22 @@ internal sealed class ClientListener(IPEndPoint address, Action<Message>? receiv
         return Task.CompletedTask;
     }
 
-    /// <summary>The owner hears a client only once it has logged in. A message sent with the retain flag is still a live one.</summary>
+    /// <summary>
+    /// Passes a client's messages to the owner from now on. Call it once the client has logged in. The retain flag is
+    /// cleared for the owner, since the message is a live one.
+    /// </summary>
     public void Admit(IMqttChannelAdapter channel) =>
         ((PacketChannel)channel).Intercept = (packet, tooLarge) =>
         {
             receive?.Invoke(Message.From(packet, tooLarge) with { Retain = false });
 
-            // MQTTnet still has to acknowledge a skipped message, but its emptied payload must not clear a retained one.
-            packet.Retain &= !tooLarge;
+            // MQTTnet still has to acknowledge a skipped message, but its emptied payload must not clear a retained
+            // one.
+            if (tooLarge)
+            {
+                packet.Retain = false;
+            }
+
             return ValueTask.FromResult(false);
         };
 
@@ -50,11 +67,8 @@ internal sealed class ClientListener(IPEndPoint address, Action<Message>? receiv
     {
         foreach ((PacketChannel channel, Socket socket) in _channels)
         {
-            for (
-                long enough = channel.BytesReceived + BacklogBytes;
-                _channels.ContainsKey(channel) && channel.BytesReceived < enough && !IsDrained(channel, socket);
-
-            )
+            long enough = channel.BytesReceived + BacklogBytes;
+            while (_channels.ContainsKey(channel) && channel.BytesReceived < enough && !IsDrained(channel, socket))
             {
                 await Task.Delay(1, stop);
             }
@@ -86,10 +100,11 @@ internal sealed class ClientListener(IPEndPoint address, Action<Message>? receiv
     }
 
     /// <summary>
-    /// MQTTnet names a nameless client only in MQTT 5, but mosquitto_sub sends no name in 3.1.1 either. And it times
-    /// keep-alives by the date, which would drop every client when the clock is set, so that is done here in its place.
+    /// Works round two habits of MQTTnet. It names a nameless client only in MQTT 5, but mosquitto_sub sends no name in
+    /// 3.1.1 either. And it times keep-alives by the wall clock, which would drop every client when the clock is set,
+    /// so they are timed here instead.
     /// </summary>
-    private static void Greet(MqttConnectPacket hello, PacketChannel channel, CancellationToken ended)
+    private static void AdjustConnect(MqttConnectPacket hello, PacketChannel channel, CancellationToken ended)
     {
         if (
             string.IsNullOrEmpty(hello.ClientId)
@@ -99,16 +114,19 @@ internal sealed class ClientListener(IPEndPoint address, Action<Message>? receiv
             hello.ClientId = PacketChannel.NewClientId();
         }
 
-        _ =
-            hello.KeepAlivePeriod > 0
-                ? DropWhenSilentAsync(channel, TimeSpan.FromSeconds(1.5 * hello.KeepAlivePeriod), ended)
-                : null;
+        if (hello.KeepAlivePeriod > 0)
+        {
+            // MQTT allows a client one and a half keep-alive periods of silence.
+            _ = DropWhenSilentAsync(channel, TimeSpan.FromSeconds(1.5 * hello.KeepAlivePeriod), ended);
+        }
+
         hello.KeepAlivePeriod = 0;
     }
 
     private static async Task DropWhenSilentAsync(PacketChannel channel, TimeSpan silence, CancellationToken ended)
     {
-        for (long heard = -1; heard != channel.BytesReceived && !ended.IsCancellationRequested; )
+        long heard = -1;
+        while (heard != channel.BytesReceived && !ended.IsCancellationRequested)
         {
             heard = channel.BytesReceived;
             await Task.Delay(silence, ended).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
@@ -149,7 +167,7 @@ internal sealed class ClientListener(IPEndPoint address, Action<Message>? receiv
             if (packet is MqttConnectPacket hello)
             {
                 channel.InterceptOther = null;
-                Greet(hello, channel, ended.Token);
+                AdjustConnect(hello, channel, ended.Token);
             }
 
             return false;
@@ -170,7 +188,11 @@ internal sealed class ClientListener(IPEndPoint address, Action<Message>? receiv
     {
         try
         {
-            await (Interlocked.Increment(ref _clients) <= MaxClients ? ServeAsync(client) : Task.CompletedTask);
+            int clients = Interlocked.Increment(ref _clients);
+            if (clients <= MaxClients)
+            {
+                await ServeAsync(client);
+            }
         }
         finally
         {

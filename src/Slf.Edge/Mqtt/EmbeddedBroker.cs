@@ -9,10 +9,14 @@ using MQTTnet.Server;
 
 namespace Slf.Edge.Mqtt;
 
-/// <summary>MQTTnet's broker inside this process. Its owner gets and sends messages directly, with no queue or socket between.</summary>
+/// <summary>
+/// MQTTnet's broker inside this process. Its owner gets and sends messages directly, with no queue or socket between.
+/// </summary>
 internal sealed class EmbeddedBroker : IBroker, IAsyncDisposable
 {
-    /// <summary>As in Mosquitto, and enough for the tiles of the largest map.</summary>
+    /// <summary>
+    /// As in Mosquitto, and enough for the tiles of the largest map. More would let a slow client hold more memory.
+    /// </summary>
     private const int MaxPendingMessagesPerClient = 1000;
 
     private readonly ListenOptions _options;
@@ -40,7 +44,8 @@ internal sealed class EmbeddedBroker : IBroker, IAsyncDisposable
     /// <exception cref="FailureException">The address cannot be listened on.</exception>
     public static async Task<EmbeddedBroker> StartAsync(ListenOptions options, Action<Message>? receive = null)
     {
-        var broker = new EmbeddedBroker(options.Guarded(), receive);
+        options.ThrowIfExposed();
+        var broker = new EmbeddedBroker(options, receive);
         try
         {
             await broker._server.StartAsync();
@@ -51,7 +56,8 @@ internal sealed class EmbeddedBroker : IBroker, IAsyncDisposable
             await broker.DisposeAsync();
             throw new FailureException(
                 fault.SocketErrorCode == SocketError.AddressAlreadyInUse
-                    ? $"{options} is already in use; if a broker runs there, pass --broker mqtt://{options}, or else choose another port with --listen"
+                    ? $"{options} is already in use; if a broker runs there, "
+                        + $"pass --broker mqtt://{options}, or else choose another port with --listen"
                     : $"cannot listen on {options}: {fault.Message}",
                 fault
             );
@@ -82,17 +88,7 @@ internal sealed class EmbeddedBroker : IBroker, IAsyncDisposable
     {
         if (_server.IsStarted)
         {
-            // A moment for the last messages to reach their subscribers.
-            for (
-                int waits = 0;
-                waits < 20
-                    && (await _server.GetSessionsAsync()).Any(session => session.PendingApplicationMessagesCount > 0);
-                waits++
-            )
-            {
-                await Task.Delay(50);
-            }
-
+            await WaitForDeliveryAsync();
             await _server.StopAsync(new MqttServerStopOptions());
         }
 
@@ -100,18 +96,38 @@ internal sealed class EmbeddedBroker : IBroker, IAsyncDisposable
         _listener.Dispose();
     }
 
+    /// <summary>Gives the last messages up to a second to reach their subscribers.</summary>
+    private async Task WaitForDeliveryAsync()
+    {
+        for (int waits = 0; waits < 20; waits++)
+        {
+            IList<MqttSessionStatus> sessions = await _server.GetSessionsAsync();
+            if (!sessions.Any(session => session.PendingApplicationMessagesCount > 0))
+            {
+                return;
+            }
+
+            await Task.Delay(50);
+        }
+    }
+
+    private bool MayLogIn(ValidatingConnectionEventArgs client)
+    {
+        if (_options.Username is null)
+        {
+            return true;
+        }
+
+        // Both are always compared, so that the time taken does not show which of them was wrong.
+        byte[] password = Encoding.UTF8.GetBytes(_options.Password ?? "");
+        bool nameMatches = client.UserName == _options.Username;
+        bool passwordMatches = CryptographicOperations.FixedTimeEquals(client.RawPassword, password);
+        return nameMatches & passwordMatches;
+    }
+
     private Task CheckLoginAsync(ValidatingConnectionEventArgs client)
     {
-        if (
-            _options.Username is not null
-            && !(
-                client.UserName == _options.Username
-                & CryptographicOperations.FixedTimeEquals(
-                    client.RawPassword,
-                    Encoding.UTF8.GetBytes(_options.Password ?? "")
-                )
-            )
-        )
+        if (!MayLogIn(client))
         {
             client.ReasonCode = MqttConnectReasonCode.BadUserNameOrPassword;
         }

@@ -4,8 +4,9 @@ using MQTTnet.Packets;
 namespace Slf.Edge.Mqtt;
 
 /// <summary>
-/// Round trips that show how far a connection has got. Each is an UNSUBSCRIBE, the one harmless packet whose answer says
-/// which request it is for. A flooded Mosquitto drops answers too, so the packet is repeated until one comes.
+/// A round trip to the broker, which shows that all that came before it on the connection has been handled. It is an
+/// UNSUBSCRIBE, the one harmless packet whose answer names its request. A flooded Mosquitto drops answers too, so the
+/// packet is repeated until one comes.
 /// </summary>
 internal sealed class FlushBarrier
 {
@@ -15,6 +16,7 @@ internal sealed class FlushBarrier
     /// <summary>MQTTnet numbers its own packets from 1, so these take the upper half.</summary>
     private const int FirstNumber = 0x8000;
 
+    /// <summary>Shorter makes up for a dropped answer sooner, and adds more packets to a flood.</summary>
     private static readonly TimeSpan Repeat = TimeSpan.FromSeconds(1);
 
     private readonly ConcurrentDictionary<ushort, TaskCompletionSource> _waiting = new();
@@ -24,7 +26,8 @@ internal sealed class FlushBarrier
 
     public FlushBarrier(PacketChannel channel, TimeProvider time)
     {
-        (_channel, _time) = (channel, time);
+        _channel = channel;
+        _time = time;
         channel.InterceptOther = packet =>
         {
             if (packet is MqttUnsubAckPacket answer)
@@ -36,13 +39,16 @@ internal sealed class FlushBarrier
         };
     }
 
-    /// <summary>Ends when the broker has answered. Giving up never cuts a packet short, which would end the connection.</summary>
+    /// <summary>
+    /// Ends when the broker has answered. Giving up never cuts a packet short, which would end the connection.
+    /// </summary>
     public async Task<bool> UnsubscribeAsync(string filter, CancellationToken stop)
     {
-        ushort number = (ushort)(Interlocked.Increment(ref _count) | FirstNumber);
-        Task answered = (
-            _waiting[number] = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously)
-        ).Task;
+        int count = Interlocked.Increment(ref _count);
+        ushort number = (ushort)(count | FirstNumber);
+        var answer = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+        _waiting[number] = answer;
+        Task answered = answer.Task;
         try
         {
             while (!answered.IsCompleted)

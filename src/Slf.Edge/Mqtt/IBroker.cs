@@ -7,6 +7,8 @@ internal interface IBroker
     /// <exception cref="BrokerException">The connection is lost, or the broker refuses the message.</exception>
     Task PublishAsync(Message message, CancellationToken stop = default);
 
-    /// <summary>Shows <paramref name="visit"/> each retained message under a filter that the broker lets this client read.</summary>
+    /// <summary>
+    /// Shows <paramref name="visit"/> each retained message under a filter that the broker lets this client read.
+    /// </summary>
     Task VisitRetainedAsync(string filter, Action<Message> visit, CancellationToken stop = default);
 }

@@ -28,12 +28,16 @@ internal sealed record ListenOptions(IPEndPoint Address, string? Username = null
         };
 
     /// <exception cref="UsageException">It <see cref="IsExposed"/>.</exception>
-    public ListenOptions Guarded() =>
-        IsExposed
-            ? throw new UsageException(
-                $"listening on {this} would let other machines in without credentials; set listen.username and listen.password_file, or listen on 127.0.0.1"
-            )
-            : this;
+    public void ThrowIfExposed()
+    {
+        if (IsExposed)
+        {
+            throw new UsageException(
+                $"listening on {this} would let other machines in without credentials; "
+                    + "set listen.username and listen.password_file, or listen on 127.0.0.1"
+            );
+        }
+    }
 
     public override string ToString() => Address.ToString();
 }

@@ -8,7 +8,9 @@ namespace Slf.Edge.Mqtt;
 /// <summary>An MQTT message. Its receiver may keep the payload.</summary>
 /// <param name="Topic">Where it is published.</param>
 /// <param name="Payload">Its bytes.</param>
-/// <param name="Retain">Going out: the broker is to keep it. Coming in: the broker had kept it from before the subscription.</param>
+/// <param name="Retain">
+/// Going out: the broker is to keep it. Coming in: the broker had kept it from before the subscription.
+/// </param>
 /// <param name="AtLeastOnce">QoS 1, not 0.</param>
 internal readonly record struct Message(
     string Topic,

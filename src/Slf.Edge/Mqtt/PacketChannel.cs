@@ -8,7 +8,6 @@ using MQTTnet.Adapter;
 using MQTTnet.Exceptions;
 using MQTTnet.Formatter;
 using MQTTnet.Packets;
-using Slf.Core.Learning.Paper.Algebra;
 
 namespace Slf.Edge.Mqtt;
 
@@ -19,12 +18,23 @@ namespace Slf.Edge.Mqtt;
 internal sealed class PacketChannel(Socket socket, Stream stream, MqttPacketFormatterAdapter formatter)
     : IMqttChannelAdapter
 {
+    /// <summary>
+    /// The read buffer. A larger one needs fewer reads in a flood, and more memory for each connection.
+    /// </summary>
     private const int BlockBytes = 1 << 16;
+
+    /// <summary>
+    /// The pause of <see cref="BatchesReads"/>. Longer saves more wake-ups, and delays each message more.
+    /// </summary>
+    private const int BatchPauseMs = 2;
 
     /// <summary>The largest payload, and room for its topic and properties.</summary>
     private const int MaxBodyBytes = Message.MaxPayloadBytes + 4096;
 
-    /// <summary>MQTTnet copies each payload, and the runtime would let tens of megabytes of large copies pile up.</summary>
+    /// <summary>
+    /// Garbage is collected after this many bytes of large messages. MQTTnet copies each payload, and the runtime would
+    /// let tens of megabytes of copies pile up. Less keeps memory lower, and pauses more often.
+    /// </summary>
     private const int LargeBytesPerCollection = 3 << 20;
 
     private const int PublishType = 3;
@@ -40,15 +50,17 @@ internal sealed class PacketChannel(Socket socket, Stream stream, MqttPacketForm
 
     private readonly SemaphoreSlim _sending = new(1);
     private readonly byte[] _block = new byte[BlockBytes];
-    private int _start,
-        _end,
-        _lastRead;
+
+    /// <summary>The unread bytes of the block lie from here up to <see cref="_end"/>.</summary>
+    private int _start;
+    private int _end;
+    private int _lastRead;
     private long _bytesReceived;
     private volatile bool _isWaiting;
 
     /// <summary>
-    /// Sees each message before MQTTnet does, with whether its payload was skipped as too large, and returns true to keep
-    /// it from MQTTnet. Nothing more is read meanwhile, so no queue can grow behind it.
+    /// Sees each message before MQTTnet does, with whether its payload was skipped as too large, and returns true to
+    /// keep it from MQTTnet. Nothing more is read meanwhile, so no queue can grow behind it.
     /// </summary>
     public Func<MqttPublishPacket, bool, ValueTask<bool>>? Intercept { get; set; }
 
@@ -58,8 +70,11 @@ internal sealed class PacketChannel(Socket socket, Stream stream, MqttPacketForm
     /// <summary>True while it waits on the socket, with every whole packet so far handed on.</summary>
     public bool IsWaiting => _isWaiting;
 
-    /// <summary>Pauses a moment whenever it has caught up with a trickle. Waking for each small message costs far more than reading it.</summary>
-    public bool Gathers { get; set; }
+    /// <summary>
+    /// Pauses a moment whenever it has caught up with a trickle of messages, so that the next read gets several. Waking
+    /// for each small message costs far more than reading it.
+    /// </summary>
+    public bool BatchesReads { get; set; }
 
     public long BytesReceived => Volatile.Read(ref _bytesReceived);
 
@@ -87,7 +102,11 @@ internal sealed class PacketChannel(Socket socket, Stream stream, MqttPacketForm
         return Task.CompletedTask;
     }
 
-    public void ResetStatistics() => BytesSent = _bytesReceived = 0;
+    public void ResetStatistics()
+    {
+        _bytesReceived = 0;
+        BytesSent = 0;
+    }
 
     public async Task<MqttPacket?> ReceivePacketAsync(CancellationToken cancellationToken)
     {
@@ -96,11 +115,10 @@ internal sealed class PacketChannel(Socket socket, Stream stream, MqttPacketForm
             while (true)
             {
                 (MqttPacket packet, bool tooLarge) = await ReadPacketAsync(cancellationToken);
-                if (
-                    packet is MqttPublishPacket publish
-                        ? Intercept is null || !await Intercept(publish, tooLarge)
-                        : InterceptOther?.Invoke(packet) != true
-                )
+                bool isIntercepted = packet is MqttPublishPacket publish
+                    ? Intercept is not null && await Intercept(publish, tooLarge)
+                    : InterceptOther?.Invoke(packet) == true;
+                if (!isIntercepted)
                 {
                     return packet;
                 }
@@ -158,34 +176,40 @@ internal sealed class PacketChannel(Socket socket, Stream stream, MqttPacketForm
         // The fixed header: a type, then the body's length in one to four bytes of seven bits.
         int length = 0;
         int headerBytes = 1;
-        do
+        bool hasMore = true;
+        while (hasMore)
         {
             Require(headerBytes <= 4, "a packet's length is malformed");
             await FillAsync(headerBytes + 1, stop);
-            length |= (_block[_start + headerBytes] & 0x7F) << (7 * (headerBytes - 1));
-        } while (_block[_start + headerBytes++] >= 0x80);
+            byte next = _block[_start + headerBytes];
+            length |= (next & 0x7F) << (7 * (headerBytes - 1));
+            hasMore = next >= 0x80;
+            headerBytes++;
+        }
 
         byte type = _block[_start];
         _start += headerBytes;
         if (length <= BlockBytes)
         {
             await FillAsync(length, stop);
+            var body = new ArraySegment<byte>(_block, _start, length);
             _start += length;
-            return (Decode(type, new ArraySegment<byte>(_block, _start - length, length)), false);
+            return (Decode(type, body), false);
         }
 
         Require(
             type >> 4 == PublishType && formatter.ProtocolVersion != MqttProtocolVersion.Unknown,
             "a packet is too large"
         );
-        return length <= MaxBodyBytes
-            ? (await ReadLargeAsync(type, length, stop), false)
-            : (await SkipAsync(type, length, stop), true);
+        bool tooLarge = length > MaxBodyBytes;
+        MqttPacket packet = tooLarge ? await SkipAsync(type, length, stop) : await ReadLargeAsync(type, length, stop);
+        return (packet, tooLarge);
     }
 
     private async Task<MqttPacket> ReadLargeAsync(byte type, int length, CancellationToken stop)
     {
-        if (Interlocked.Add(ref _uncollectedBytes, length) > LargeBytesPerCollection)
+        int uncollectedBytes = Interlocked.Add(ref _uncollectedBytes, length);
+        if (uncollectedBytes > LargeBytesPerCollection)
         {
             Volatile.Write(ref _uncollectedBytes, length);
             GC.Collect();
@@ -203,7 +227,9 @@ internal sealed class PacketChannel(Socket socket, Stream stream, MqttPacketForm
         }
     }
 
-    /// <summary>Keeps a message's topic, identifier and properties, which its first block holds, and passes over its payload.</summary>
+    /// <summary>
+    /// Keeps a message's topic, identifier and properties, which its first block holds, and passes over its payload.
+    /// </summary>
     private async Task<MqttPacket> SkipAsync(byte type, int length, CancellationToken stop)
     {
         await FillAsync(BlockBytes, stop);
@@ -215,7 +241,8 @@ internal sealed class PacketChannel(Socket socket, Stream stream, MqttPacketForm
 
     private async Task ConsumeAsync(int length, byte[]? into, CancellationToken stop)
     {
-        for (int done = 0; done < length; )
+        int done = 0;
+        while (done < length)
         {
             await FillAsync(1, stop);
             int part = Math.Min(length - done, _end - _start);
@@ -234,23 +261,32 @@ internal sealed class PacketChannel(Socket socket, Stream stream, MqttPacketForm
         while (_end - _start < bytes)
         {
             _block.AsSpan(_start.._end).CopyTo(_block);
-            (_start, _end) = (0, _end - _start);
-            if (Gathers && _lastRead < BlockBytes / 4 && socket.Available == 0)
+            _end -= _start;
+            _start = 0;
+            if (BatchesReads && _lastRead < BlockBytes / 4 && socket.Available == 0)
             {
-                await Task.Delay(2, stop);
+                await Task.Delay(BatchPauseMs, stop);
             }
 
             ValueTask<int> reading = stream.ReadAsync(_block.AsMemory(_end), stop);
             _isWaiting = !reading.IsCompleted;
-            int read = _lastRead = await reading;
+            int read = await reading;
+            _lastRead = read;
             _isWaiting = false;
-            _end += read > 0 ? read : throw new EndOfStreamException("the other side closed the connection");
+            if (read == 0)
+            {
+                throw new EndOfStreamException("the other side closed the connection");
+            }
+
+            _end += read;
             Volatile.Write(ref _bytesReceived, _bytesReceived + read);
             AcknowledgeAtOnce();
         }
     }
 
-    /// <summary>Mosquitto holds small messages back until the last is acknowledged, which Linux would put off for 40 ms.</summary>
+    /// <summary>
+    /// Mosquitto holds small messages back until the last is acknowledged, which Linux would put off for 40 ms.
+    /// </summary>
     private void AcknowledgeAtOnce()
     {
         if (OperatingSystem.IsLinux())

@@ -25,7 +25,9 @@ internal sealed record UnitTopics(string Prefix, string Unit)
 
     public string AllTiles => Root + "tile/#";
 
-    /// <summary>A unit's name is a topic level and a folder's name: letters, digits, '-', '_' and '.', and no dot first.</summary>
+    /// <summary>
+    /// A unit's name is a topic level and a folder's name: letters, digits, '-', '_' and '.', and no dot first.
+    /// </summary>
     public static bool IsUnitName(string name) =>
         name.Length is > 0 and <= MaxUnitLength
         && name[0] != '.'
@@ -40,7 +42,9 @@ internal sealed record UnitTopics(string Prefix, string Unit)
         IsTopic(string.Join('/', filter.Split('/').Select(level => level is "+" or "#" ? "x" : level)))
         && !filter[..^1].Contains('#');
 
-    /// <summary>True if every topic that <paramref name="narrow"/> matches is matched by <paramref name="wide"/> too.</summary>
+    /// <summary>
+    /// True if every topic that <paramref name="narrow"/> matches is matched by <paramref name="wide"/> too.
+    /// </summary>
     public static bool Covers(string wide, string narrow) => Covers(wide.Split('/'), narrow.Split('/'));
 
     /// <summary>True for a topic that the unit itself publishes on, or takes requests on.</summary>
@@ -54,11 +58,19 @@ internal sealed record UnitTopics(string Prefix, string Unit)
 
     public string Response(string op) => $"{Root}response/{op}";
 
-    private static bool Covers(ReadOnlySpan<string> wide, ReadOnlySpan<string> narrow) =>
-        wide is ["#"]
-        || (
-            wide.IsEmpty || narrow.IsEmpty
-                ? wide.Length == narrow.Length
-                : narrow[0] != "#" && (wide[0] == "+" || wide[0] == narrow[0]) && Covers(wide[1..], narrow[1..])
-        );
+    private static bool Covers(ReadOnlySpan<string> wide, ReadOnlySpan<string> narrow)
+    {
+        if (wide is ["#"])
+        {
+            return true;
+        }
+
+        if (wide.IsEmpty || narrow.IsEmpty)
+        {
+            return wide.Length == narrow.Length;
+        }
+
+        bool coversFirstLevel = narrow[0] != "#" && (wide[0] == "+" || wide[0] == narrow[0]);
+        return coversFirstLevel && Covers(wide[1..], narrow[1..]);
+    }
 }

@@ -1,3 +1,4 @@
+using Slf.Edge.Unit.Brokers;
 using Slf.Edge.Unit.Configuration;
 using Slf.Edge.Unit.Hardware;
 using Slf.Edge.Unit.Intake;
@@ -15,66 +16,73 @@ namespace Slf.Edge.Unit;
 /// </summary>
 internal sealed class LearnerLoop : IDisposable
 {
+    /// <summary>
+    /// How often the timed work is checked. A shorter tick shows changes sooner, and wakes an idle unit more.
+    /// </summary>
     private static readonly TimeSpan TickInterval = TimeSpan.FromSeconds(1);
 
     private readonly ManualResetEventSlim _wake = new(initialState: false, spinCount: 0);
     private readonly DaemonSettings _settings;
-    private readonly UnitHardware _unitHardware;
+    private readonly UnitHardware _hardware;
     private readonly TimeProvider _time;
+    private readonly ReportIntake _intake;
+    private readonly RequestQueue _requests;
     private readonly StateStore _stateStore;
     private readonly MapPublisher _mapPublisher;
     private readonly LearnerHost _learnerHost;
     private readonly StatusReporter _status;
     private readonly SyncCoordinator _syncs;
-    private readonly RequestHandler _requests;
+    private readonly RequestHandler _requestHandler;
     private volatile bool _tickIsDue = true;
 
     public LearnerLoop(
         DaemonSettings settings,
-        UnitHardware unitHardware,
+        UnitHardware hardware,
         Disk? disk,
         TimeProvider time,
         Action<string> log
     )
     {
-        (_settings, _unitHardware, _time) = (settings, unitHardware, time);
-        BrokerPublisher PublisherFor(PublishLimits publishLimits, bool carriesReports) =>
-            new(settings.Topics, publishLimits, time, log, AskForTick) { CarriesReports = carriesReports };
+        _settings = settings;
+        _hardware = hardware;
+        _time = time;
+
+        BrokerPublisher PublisherFor(PublishLimits limits, bool carriesReports) =>
+            new(settings.Topics, limits, time, log, AskForTick) { CarriesReports = carriesReports };
+        BrokerPublisher main = PublisherFor(settings.BrokerLimits, carriesReports: true);
         BrokerPublishers = settings.Fleet is null
-            ? [PublisherFor(settings.BrokerLimits, true)]
-            : [PublisherFor(settings.BrokerLimits, true), PublisherFor(settings.FleetLimits, false)];
-        MessageRouter = new MessageRouter(settings, time, _wake.Set) { Antenna = unitHardware.Antenna(settings) };
+            ? [main]
+            : [main, PublisherFor(settings.FleetLimits, carriesReports: false)];
+
+        _intake = new ReportIntake(settings.Reports, time, _wake.Set)
+        {
+            Antenna = hardware.Antenna(settings.Reports.Antenna),
+        };
+        _requests = new RequestQueue(_wake.Set);
+        Router = new MessageRouter(settings, _intake, _requests, time);
         _stateStore = new StateStore(settings.StateFolder, disk, log);
         _mapPublisher = new MapPublisher(settings, _stateStore, BrokerPublishers, time, _wake.Set);
-        _learnerHost = new LearnerHost(settings, MessageRouter, _stateStore, _mapPublisher, time, log);
+        _learnerHost = new LearnerHost(settings, _intake, _stateStore, _mapPublisher, time, log);
         _status = new StatusReporter(
             settings,
             _learnerHost,
-            MessageRouter.Reports,
+            _intake.Queue,
             _mapPublisher,
             _stateStore,
             BrokerPublishers,
-            unitHardware,
+            hardware,
             time
         );
-        _syncs = new SyncCoordinator(_learnerHost, MessageRouter.Reports, _mapPublisher, time, _status.Publish);
-        _requests = new RequestHandler(
-            settings,
-            MessageRouter,
-            _learnerHost,
-            _mapPublisher,
-            _syncs,
-            _status,
-            unitHardware
-        );
+        _syncs = new SyncCoordinator(_learnerHost, _intake.Queue, _mapPublisher, time, _status.Publish);
+        _requestHandler = new RequestHandler(settings, _intake, _learnerHost, _mapPublisher, _syncs, _status, hardware);
     }
 
-    public MessageRouter MessageRouter { get; }
+    public MessageRouter Router { get; }
 
     /// <summary>The broker that carries reports, and then the fleet's if there is one.</summary>
     public IReadOnlyList<BrokerPublisher> BrokerPublishers { get; }
 
-    public MapRevision? MapRevision => _mapPublisher.MapRevision;
+    public MapRevision? NewestRevision => _mapPublisher.Newest;
 
     /// <inheritdoc cref="LearnerHost.Open"/>
     public void Open() => _learnerHost.Open();
@@ -85,20 +93,20 @@ internal sealed class LearnerLoop : IDisposable
     {
         using CancellationTokenRegistration stopping = stop.Register(_wake.Set);
         using ITimer clock = _time.CreateTimer(_ => AskForTick(), null, TickInterval, TickInterval);
-        for (_wake.Reset(); !stop.IsCancellationRequested; _wake.Reset())
+        _wake.Reset();
+        while (!stop.IsCancellationRequested)
         {
             if (!Turn())
             {
                 _wake.Wait(CancellationToken.None);
             }
+
+            _wake.Reset();
         }
 
-        _unitHardware.Systemd.Stopping();
-        for (
-            long last = MessageRouter.Reports.Taken + MessageRouter.Reports.Count;
-            MessageRouter.Reports.Taken < last;
-
-        )
+        _hardware.Systemd.Stopping();
+        long lastQueued = _intake.Queue.Taken + _intake.Queue.Count;
+        while (_intake.Queue.Taken < lastQueued)
         {
             _learnerHost.Learn(hurry: true);
         }
@@ -108,42 +116,40 @@ internal sealed class LearnerLoop : IDisposable
         return _stateStore.Fault;
     }
 
-    /// <summary>The event stays usable, since a broker may still deliver.</summary>
+    /// <summary>The wake event is not disposed, since a broker may still deliver a message and set it.</summary>
     public void Dispose() => _stateStore.Dispose();
 
     /// <returns>False if there was nothing to do.</returns>
     private bool Turn()
     {
-        _unitHardware.Systemd.Progress();
+        _hardware.Systemd.Progress();
         if (_tickIsDue)
         {
             _tickIsDue = false;
             Tick();
         }
 
-        if (MessageRouter.TakeRequest() is { } request)
+        if (_requests.Take() is { } request)
         {
-            _requests.Serve(request);
+            _requestHandler.Serve(request);
         }
 
-        return _syncs.Step()
-            || _learnerHost.Learn(hurry: false)
-            || MessageRouter.HasRequests
-            || _learnerHost.RefineIfIdle();
+        // In order of priority: the first that has work takes the turn. Idle work waits until no request does.
+        return _syncs.Step() || _learnerHost.Learn(hurry: false) || !_requests.IsEmpty || _learnerHost.RefineIfIdle();
     }
 
     private void Tick()
     {
-        MessageRouter.Antenna = _unitHardware.Antenna(_settings);
+        _intake.Antenna = _hardware.Antenna(_settings.Reports.Antenna);
         if (_learnerHost.Learner is { } learner)
         {
             _mapPublisher.RunIfDue(learner);
         }
 
         _status.Tick();
-        foreach (BrokerPublisher brokerPublisher in BrokerPublishers)
+        foreach (BrokerPublisher publisher in BrokerPublishers)
         {
-            brokerPublisher.CheckBudget();
+            publisher.CheckBudget();
         }
     }
 

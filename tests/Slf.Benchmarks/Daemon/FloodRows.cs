@@ -3,13 +3,16 @@ using System.Text.Json.Nodes;
 
 namespace Slf.Benchmarks.Daemon;
 
-/// <summary>Five million reports, in small arrays and in ones near the limit, as fast as a broker takes them, while another client asks for the status and for 1,000 links.</summary>
+/// <summary>
+/// Five million reports, in small arrays and in ones near the limit, as fast as a broker takes them, while another
+/// client asks for the status and for 1,000 links.
+/// </summary>
 internal static class FloodRows
 {
-    private const int FloodReports = 5_000_000,
-        ReportsPerMessage = 200,
-        MostReportsPerMessage = 4000,
-        GoalMegabytes = 64;
+    private const int FloodReports = 5_000_000;
+    private const int ReportsPerMessage = 200;
+    private const int MostReportsPerMessage = 4000;
+    private const int GoalMegabytes = 64;
 
     public static async Task RunAsync(Bench bench)
     {
@@ -63,13 +66,15 @@ internal static class FloodRows
         JsonNode status = await unit.Client.AskAsync("sync");
         bench.Row(
             $"Flood through {through}: requests and counts",
-            $"{status.Count("received")} received, {status.Count("learned")} learned, {status.Count("dropped")} dropped; {asked} requests answered, status in {slowest:0.00} s at worst",
+            $"{status.Count("received")} received, {status.Count("learned")} learned, {status.Count("dropped")} "
+                + $"dropped; {asked} requests answered, status in {slowest:0.00} s at worst",
             "all answered, counts balanced",
             balanced && status.IsBalanced() && status.Count("received") >= FloodReports
         );
         bench.Row(
             $"Daemon's peak RSS, default site, through {through}",
-            $"{unit.PeakMegabytes:0.0} MB with {status["map"]!["remembered"]} links and {status["map"]!["tiles"]} tiles",
+            $"{unit.PeakMegabytes:0.0} MB with {status["map"]!["remembered"]} "
+                + $"links and {status["map"]!["tiles"]} tiles",
             $"{GoalMegabytes} MB",
             unit.PeakMegabytes <= GoalMegabytes
         );

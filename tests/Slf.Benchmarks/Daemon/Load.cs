@@ -6,7 +6,10 @@ using Slf.Edge.Mqtt;
 
 namespace Slf.Benchmarks.Daemon;
 
-/// <summary>A sender that writes ready-made MQTT 3.1.1 packets to a loopback broker, so that it costs the two cores next to nothing.</summary>
+/// <summary>
+/// A sender that writes ready-made MQTT 3.1.1 packets to a loopback broker, so that it costs the two cores next to
+/// nothing.
+/// </summary>
 internal sealed class Load : IDisposable
 {
     /// <summary>A town that reaches the edge of a default site.</summary>

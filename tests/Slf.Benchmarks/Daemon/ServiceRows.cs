@@ -9,8 +9,8 @@ namespace Slf.Benchmarks.Daemon;
 /// <summary>The daemon beside clients that do nothing but count or echo, through one Mosquitto.</summary>
 internal static class ServiceRows
 {
-    private const int ReportsPerSecond = 2000,
-        Rounds = 3;
+    private const int ReportsPerSecond = 2000;
+    private const int Rounds = 3;
 
     /// <summary>Few enough for the daemon's queue, so that a rate is never bought by dropping.</summary>
     private const int BurstMessages = 60_000;
@@ -106,10 +106,10 @@ internal static class ServiceRows
         );
         await echo.SubscribeAsync(["echo/request"]);
         var replies = Channel.CreateUnbounded<Message>();
-        await using BrokerConnection asker = await BrokerConnection.ConnectAsync(unit.Address, message =>
+        await using BrokerConnection requester = await BrokerConnection.ConnectAsync(unit.Address, message =>
             replies.Writer.TryWrite(message)
         );
-        await asker.SubscribeAsync(["echo/response", unit.Client.Topics.Response("predict")]);
+        await requester.SubscribeAsync(["echo/response", unit.Client.Topics.Response("predict")]);
         (List<double> predicts, List<double> echoes) = ([], []);
 
         async Task<double> RoundTripAsync(string topic, int link)
@@ -117,7 +117,7 @@ internal static class ServiceRows
             await Task.Delay(4);
             var request = new Message(topic, Encoding.UTF8.GetBytes(Load.Reports[link].ToJson()));
             long start = Stopwatch.GetTimestamp();
-            await asker.PublishAsync(request);
+            await requester.PublishAsync(request);
             await replies.Reader.ReadAsync().AsTask().WaitAsync(Wait.Deadline);
             return Stopwatch.GetElapsedTime(start).TotalMilliseconds;
         }

@@ -11,7 +11,8 @@ namespace Slf.Benchmarks.Daemon;
 
 /// <summary>
 /// What a unit with default settings and a full memory writes and sends, on simulated time. The daemon runs in this
-/// process, since the binary has no clock but the system's. Bytes are topics and payloads as the fleet's broker got them.
+/// process, since the binary has no clock but the system's. Bytes are topics and payloads as the fleet's broker got
+/// them.
 /// </summary>
 internal sealed class TrafficRows
 {
@@ -59,7 +60,8 @@ internal sealed class TrafficRows
             settle: true
         );
 
-        // With no idle time to settle in, the map moves more than it would on a unit, and the budget is spent before the hour begins.
+        // With no idle time to settle in, the map moves more than it would on a unit, and the budget is spent before
+        // the hour begins.
         await PassAsync(TimeSpan.FromMinutes(10), TimeSpan.FromSeconds(10), reportsPerSecond: 2000, settle: false);
         await RowsAsync(
             bench,
@@ -88,8 +90,8 @@ internal sealed class TrafficRows
         _fleetGot.Clear();
         await PassAsync(length, step, reportsPerSecond, settle);
         JsonNode after = await _client.AskAsync("status");
-        double perDay = Day / length,
-            diskMegabytes = (_disk.Bytes - diskBefore) * perDay / 1e6;
+        double perDay = Day / length;
+        double diskMegabytes = (_disk.Bytes - diskBefore) * perDay / 1e6;
         double fleetMegabytes = ((long)after["fleet"]!["bytes"]! - (long)before["fleet"]!["bytes"]!) * perDay / 1e6;
         IEnumerable<string> kinds = _fleetGot
             .GroupBy(got => got.Kind)
@@ -116,11 +118,11 @@ internal sealed class TrafficRows
             await Wait.UntilAsync(async () => (await _client.AskAsync("status")).Count("queued") == 0);
             if (settle)
             {
-                _time.Advance(IdleDetector.Patience);
+                _time.Advance(IdleDetector.LongestWait);
                 await Wait.UntilAsync(async () => (bool)(await _client.AskAsync("status"))["map"]!["settled"]!);
             }
 
-            _time.Advance(settle ? step - IdleDetector.Patience : step);
+            _time.Advance(settle ? step - IdleDetector.LongestWait : step);
         }
     }
 }

@@ -7,7 +7,10 @@ using Slf.Edge.Mqtt;
 
 namespace Slf.Edge.Tests.Daemon;
 
-/// <summary>The AsyncAPI file and its schemas. What the daemon sends is held to them strictly: a member that they do not list is a fault.</summary>
+/// <summary>
+/// The AsyncAPI file and its schemas. What the daemon sends is held to them strictly: a member that they do not list is
+/// a fault.
+/// </summary>
 internal static class Contract
 {
     public static readonly string Docs = Path.Combine(AppContext.BaseDirectory, "docs");

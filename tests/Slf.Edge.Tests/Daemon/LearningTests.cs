@@ -6,6 +6,7 @@ using Microsoft.Extensions.Time.Testing;
 using Slf.Core.Geometry;
 using Slf.Core.Learning.Factory;
 using Slf.Core.Simulation;
+using Slf.Edge.Unit.Configuration;
 using Slf.Edge.Unit.Hardware;
 using Slf.Edge.Unit.Learning;
 
@@ -17,19 +18,19 @@ public class LearningTests
     public void Idle_work_waits_for_a_burst_to_end_but_not_for_steady_traffic()
     {
         var time = new FakeTimeProvider();
-        var lull = new IdleDetector(time);
-        Assert.True(lull.HasCome);
-        lull.NoteReports();
-        Assert.False(lull.HasCome);
+        var detector = new IdleDetector(time);
+        Assert.True(detector.IsIdle);
+        detector.NoteReports();
+        Assert.False(detector.IsIdle);
         time.Advance(IdleDetector.Quiet);
-        Assert.True(lull.HasCome);
+        Assert.True(detector.IsIdle);
 
-        lull.NoteSettled();
+        detector.NoteSettled();
         TimeSpan gap = IdleDetector.Quiet / 5;
-        for (TimeSpan waited = default; waited < 2 * IdleDetector.Patience; waited += gap, time.Advance(gap))
+        for (TimeSpan waited = default; waited < 2 * IdleDetector.LongestWait; waited += gap, time.Advance(gap))
         {
-            lull.NoteReports();
-            Assert.Equal(waited >= IdleDetector.Patience, lull.HasCome);
+            detector.NoteReports();
+            Assert.Equal(waited >= IdleDetector.LongestWait, detector.IsIdle);
         }
     }
 

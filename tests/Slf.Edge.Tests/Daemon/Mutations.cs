@@ -4,7 +4,9 @@ namespace Slf.Edge.Tests.Daemon;
 
 internal static class Mutations
 {
-    /// <summary>A copy with one to three faults: a flipped bit, a lost run of bytes, a lost end, or one of the splices put in.</summary>
+    /// <summary>
+    /// A copy with one to three faults: a flipped bit, a lost run of bytes, a lost end, or one of the splices put in.
+    /// </summary>
     public static byte[] Of(byte[] sound, Random random, string[] splices)
     {
         List<byte> bytes = [.. sound];

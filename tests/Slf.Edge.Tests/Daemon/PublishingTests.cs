@@ -31,8 +31,8 @@ public class PublishingTests
         }
 
         MapRevision first = MapRevision.Next(null, Nudged(), 1, () => 1);
-        long[] Revisions(MapRevision edition) =>
-            [.. edition.Files.Manifest.Tiles.Take(3).Select(tile => tile.Revision)];
+        long[] Revisions(MapRevision mapRevision) =>
+            [.. mapRevision.Files.Manifest.Tiles.Take(3).Select(tile => tile.Revision)];
 
         Assert.Same(first, MapRevision.Next(first, Nudged(), 0, () => 2));
         Assert.Same(first, MapRevision.Next(first, Nudged(0.3f, 0.3f), 1, () => 2));

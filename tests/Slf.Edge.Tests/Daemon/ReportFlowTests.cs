@@ -33,13 +33,15 @@ public class ReportFlowTests
         await rig.Client.SendAsync("report", new string(' ', Message.MaxPayloadBytes + 10_000));
         await rig.Client.SendAsync(
             "report",
-            $$"""[{"tx_lat":95,"tx_lon":0,"rssi_dbm":-70},{"tx_x":7654,"tx_y":0,"rssi_dbm":-70,"tx_id":"secret-car"},{{Good}}]"""
+            """[{"tx_lat":95,"tx_lon":0,"rssi_dbm":-70},"""
+                + $$"""{"tx_x":7654,"tx_y":0,"rssi_dbm":-70,"tx_id":"secret-car"},{{Good}}]"""
         );
 
         JsonNode status = await rig.Client.AskAsync("sync");
 
         Assert.Equal(
-            """{"received":10,"learned":3,"queued":0,"dropped":0,"rejected":{"malformed":1,"too_large":1,"missing_field":1,"not_a_number":1,"bad_position":1,"bad_power":1,"outside_site":1}}""",
+            """{"received":10,"learned":3,"queued":0,"dropped":0,"rejected":{"malformed":1,"too_large":1"""
+                + ""","missing_field":1,"not_a_number":1,"bad_position":1,"bad_power":1,"outside_site":1}}""",
             status["reports"]!.ToJsonString()
         );
         Assert.Equal(
@@ -161,7 +163,7 @@ public class ReportFlowTests
     }
 
     [Fact]
-    public async Task Retained_reports_and_requests_are_ignored_and_a_wide_filter_hears_each_report_once_and_not_the_unit_itself()
+    public async Task Retained_messages_are_ignored_and_a_wide_filter_hears_each_report_once_and_not_the_unit()
     {
         await using EmbeddedBroker broker = await EmbeddedBroker.StartAsync(ListenOptions.AnyLoopbackPort);
         await broker.PublishAsync(new Message("slf/unit/report", Encoding.UTF8.GetBytes(Good), Retain: true));
@@ -202,7 +204,8 @@ public class ReportFlowTests
         Task PublishAsync(string topic, string json) =>
             rig.Client.Connection.PublishAsync(new Message(topic, Encoding.UTF8.GetBytes(json)));
         static string Cam(string head, GeoPoint at) =>
-            $$"""{{{head}},"timestamp":1700000000.5,"stationType":5,"latitude":{{at.Latitude}},"longitude":{{at.Longitude}},"semiMajorConf":100}""";
+            $$"""{{{head}},"timestamp":1700000000.5,"stationType":5,"latitude":{{at.Latitude}}"""
+            + $$""","longitude":{{at.Longitude}},"semiMajorConf":100}""";
 
         await PublishAsync("obu7/vanetza/own/cam", Cam("\"stationID\":7", Rig.Site.Centre.Offset(20, 0)));
         await PublishAsync(

@@ -1,12 +1,11 @@
 using System.Text;
 using System.Text.Json.Nodes;
-using Slf.Core.Learning.Paper.Algebra;
 using Slf.Core.Maps;
 using Slf.Core.Simulation;
 using Slf.Core.Tiles;
 using Slf.Edge.Mqtt;
+using Slf.Edge.Queries;
 using Slf.Edge.Settings;
-using Slf.Edge.Unit.Configuration;
 using Slf.Edge.Unit.Hardware;
 using Slf.Edge.Unit.Requests;
 
@@ -36,7 +35,7 @@ public class RequestTests(TaughtUnit unit) : IClassFixture<TaughtUnit>
     [Fact]
     public async Task Predictions_are_near_the_truth_and_the_published_bytes_give_tile_loss_db()
     {
-        SimulatedReport[] fresh = Rig.Reports(Limits.LinksPerRequest, skip: 4000);
+        SimulatedReport[] fresh = Rig.Reports(RequestLimits.Links, skip: 4000);
         LossMap published = TileFolder.Load(path =>
             Client
                 .Heard.Last(message =>
@@ -185,7 +184,7 @@ public class RequestTests(TaughtUnit unit) : IClassFixture<TaughtUnit>
         Assert.Contains(advice, await unit.Rig.RefusalAsync(op, json));
 
     [Theory]
-    [InlineData(Limits.LinksPerRequest + 1, "1000 links at most, not 1001")]
+    [InlineData(RequestLimits.Links + 1, "1000 links at most, not 1001")]
     [InlineData(15_000, "512 KB")]
     public async Task Too_many_links_are_refused(int count, string advice) =>
         Assert.Contains(
@@ -204,12 +203,12 @@ public class RequestTests(TaughtUnit unit) : IClassFixture<TaughtUnit>
     public async Task A_response_topic_is_honoured_only_under_an_allowed_prefix(string wanted, string used)
     {
         var heard = new TaskCompletionSource<Message>(TaskCreationOptions.RunContinuationsAsynchronously);
-        await using BrokerConnection asker = await BrokerConnection.ConnectAsync(unit.Rig.Daemon.Address, message =>
+        await using BrokerConnection requester = await BrokerConnection.ConnectAsync(unit.Rig.Daemon.Address, message =>
             heard.TrySetResult(message)
         );
-        await asker.SubscribeAsync([wanted, "slf/unit/response/identify"]);
+        await requester.SubscribeAsync([wanted, "slf/unit/response/identify"]);
 
-        await asker.PublishAsync(
+        await requester.PublishAsync(
             new Message("slf/unit/request/identify", "{}"u8.ToArray())
             {
                 ResponseTopic = wanted,
@@ -269,10 +268,10 @@ public class RequestTests(TaughtUnit unit) : IClassFixture<TaughtUnit>
     {
         var gpio = new FakeGpioDriver();
         LedSettings leds = LedSettings.Read(SettingValues.Parse("[leds]\nmode = gpio"));
-        await using Rig rig = await Rig.StartAsync(surroundings: world =>
-            world with
+        await using Rig rig = await Rig.StartAsync(changeHost: host =>
+            host with
             {
-                Leds = StatusLeds.Open(leds, world.Time, Assert.Fail, () => gpio),
+                Leds = StatusLeds.Open(leds, host.Time, Assert.Fail, () => gpio),
             }
         );
         Assert.True(gpio.HighPins.Length < 3);

@@ -45,15 +45,15 @@ internal sealed class Rig : IAsyncDisposable
 
     public static async Task<Rig> StartAsync(
         DaemonSettings? settings = null,
-        Func<HostServices, HostServices>? surroundings = null
+        Func<HostServices, HostServices>? changeHost = null
     )
     {
         var rig = new Rig();
-        var world = new HostServices { Time = rig.Time, Disk = rig.Disk };
+        var host = new HostServices { Time = rig.Time, Disk = rig.Disk };
         rig.Daemon = await UnitDaemon.StartAsync(
             settings ?? Settings,
             rig._log.Enqueue,
-            surroundings?.Invoke(world) ?? world
+            changeHost?.Invoke(host) ?? host
         );
         rig.Client = await UnitClient.ConnectAsync(rig.Daemon.Address, Unit);
         await rig.Client.OnlineAsync();

@@ -30,8 +30,8 @@ public sealed class PackagedSettingsTests
                     Regex.Replace(text, "^#?broker =", "broker = mqtts://broker.example", RegexOptions.Multiline)
                 )
             );
-        DaemonSettings usual = Read(Packaged),
-            spelt = Read(Uncommented);
+        DaemonSettings usual = Read(Packaged);
+        DaemonSettings spelt = Read(Uncommented);
 
         Assert.NotNull(usual.Fleet);
         Assert.Equal(usual.Reports.TxPowerDbm, spelt.Reports.TxPowerDbm);

@@ -37,7 +37,8 @@ public sealed class DoctorTests : IDisposable
     {
         string output = await DoctorAsync(
             0,
-            $"listen = {_closed.LocalEndPoint}\nstate = {_folder["new/state"]}\nleds.mode = gpio\nleds.chip = no-such-chip"
+            $"listen = {_closed.LocalEndPoint}\nstate = {_folder["new/state"]}\n"
+                + "leds.mode = gpio\nleds.chip = no-such-chip"
         );
         Assert.All(
             [
@@ -178,7 +179,9 @@ public sealed class DoctorTests : IDisposable
         };
         Assert.Equal(
             grade,
-            $"{Assert.Single(TlsChecks.Run(broker, Now), finding => finding.Text.Contains(text, StringComparison.Ordinal)).Grade}"
+            Assert
+                .Single(TlsChecks.Run(broker, Now), finding => finding.Text.Contains(text, StringComparison.Ordinal))
+                .Grade.ToString()
         );
     }
 

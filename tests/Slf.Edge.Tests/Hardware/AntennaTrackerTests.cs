@@ -6,7 +6,6 @@ using System.Text;
 using Microsoft.Extensions.Time.Testing;
 using Microsoft.Win32.SafeHandles;
 using Slf.Core.Geometry;
-using Slf.Core.Learning.Paper.Algebra;
 using Slf.Edge.Unit.Hardware;
 
 namespace Slf.Edge.Tests.Hardware;
@@ -67,10 +66,10 @@ public sealed class AntennaTrackerTests
     [LinuxFact]
     public async Task A_serial_port_that_appears_late_is_set_to_its_speed_and_read_without_echo()
     {
-        const uint GetTermios2 = 0x802C542A,
-            Unlock = 0x40045431,
-            GetNumber = 0x80045430,
-            EchoAndLineEditing = 0xA;
+        const uint GetTermios2 = 0x802C542A;
+        const uint Unlock = 0x40045431;
+        const uint GetNumber = 0x80045430;
+        const uint EchoAndLineEditing = 0xA;
         using var folder = new TempFolder();
         using var tracker = AntennaTracker.Start(new SerialSource(folder["serial0"], 38400), _time, _warnings.Enqueue);
         await Wait.UntilAsync(() => !_warnings.IsEmpty);

@@ -3,8 +3,9 @@ using Slf.Edge.Unit.Storage;
 namespace Slf.Edge.Tests.Storage;
 
 /// <summary>
-/// A disk whose power fails at a chosen step. What is written and not yet synced then reads as zeros, wherever it has been
-/// moved. With <paramref name="undoesRenames"/>, renames of files since their folder was last synced are lost as well.
+/// A disk whose power fails at a chosen step. What is written and not yet synced then reads as zeros, wherever it has
+/// been moved. With <paramref name="undoesRenames"/>, renames of files since their folder was last synced are lost as
+/// well.
 /// </summary>
 internal sealed class PowerCutDisk(int stepsLeft, bool undoesRenames) : Disk
 {

@@ -2,7 +2,6 @@ using System.Buffers.Binary;
 using System.IO.Hashing;
 using Slf.Core.Learning;
 using Slf.Core.Learning.Factory;
-using Slf.Core.Learning.Paper.Algebra;
 using Slf.Core.Simulation;
 using Slf.Edge.Tests.Daemon;
 using Slf.Edge.Unit.Storage;
@@ -74,25 +73,27 @@ public sealed class StateFolderTests : IDisposable
     public void No_revision_is_given_twice_after_a_crash_and_none_is_skipped_after_a_stop()
     {
         using var crashed = new TempFolder();
-        using (var archive = new StateStore(_folder.Path, new CountingDisk(), Assert.Fail))
+        using (var store = new StateStore(_folder.Path, new CountingDisk(), Assert.Fail))
         {
-            archive.Open(Options);
-            Assert.Equal((1, 2), (archive.NextRevision(), archive.NextRevision()));
+            store.Open(Options);
+            Assert.Equal((1, 2), (store.NextRevision(), store.NextRevision()));
             File.Copy(_folder["revision"], crashed["revision"]);
         }
 
         long NextIn(TempFolder folder)
         {
-            using var archive = new StateStore(folder.Path, new CountingDisk(), Assert.Fail);
-            archive.Open(Options);
-            return archive.NextRevision();
+            using var store = new StateStore(folder.Path, new CountingDisk(), Assert.Fail);
+            store.Open(Options);
+            return store.NextRevision();
         }
 
         Assert.Equal(3, NextIn(_folder));
         Assert.True(NextIn(crashed) > 2);
     }
 
-    /// <summary>The checksum is mended after each mutation, so that the damage reaches the learner's own reader.</summary>
+    /// <summary>
+    /// The checksum is mended after each mutation, so that the damage reaches the learner's own reader.
+    /// </summary>
     [Theory]
     [InlineData("street")]
     [InlineData("paper")]

@@ -177,7 +177,10 @@ public sealed class BrokerFaultTests : IDisposable
         return (string?)status!["advice"];
     }
 
-    /// <summary>The binary has no fake GPIO, so the LED is seen on a daemon in this process that has the faulty broker as its only one.</summary>
+    /// <summary>
+    /// The binary has no fake GPIO, so the LED is seen on a daemon in this process that has the faulty broker as its
+    /// only one.
+    /// </summary>
     private static async Task ShowsRedAsync(BrokerOptions broker, Func<Task> fault, string advice)
     {
         var gpio = new FakeGpioDriver();

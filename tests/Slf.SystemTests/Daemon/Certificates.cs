@@ -7,7 +7,9 @@ namespace Slf.SystemTests.Daemon;
 /// <summary>Throwaway PEM files: an authority, and certificates that it signs for 127.0.0.1.</summary>
 internal static class Certificates
 {
-    /// <summary>Writes <c>NAME.pem</c> for the authority, and <c>NAME.pem</c> and <c>NAME.key</c> for each of the others.</summary>
+    /// <summary>
+    /// Writes <c>NAME.pem</c> for the authority, and <c>NAME.pem</c> and <c>NAME.key</c> for each of the others.
+    /// </summary>
     public static void Issue(TempFolder folder, string authority, params string[] names)
     {
         (DateTimeOffset from, DateTimeOffset to) = (

@@ -148,7 +148,9 @@ public class RunTests
             ).Output
         );
 
-    /// <summary>The delays span the time that a sync takes, so that kills land before, inside and after its save.</summary>
+    /// <summary>
+    /// The delays span the time that a sync takes, so that kills land before, inside and after its save.
+    /// </summary>
     [SystemFact]
     public async Task A_hundred_kills_lose_no_finished_checkpoint_and_no_revision_is_used_twice()
     {

@@ -49,7 +49,8 @@ public sealed class FleetSystemTests(ITestOutputHelper log) : IDisposable
             (await ChildProcess.RunAsync("gdalinfo", _folder["mosaic.tif"])).Succeeded()
         );
 
-        // Only where units overlap. The roads must be clearest where they really are: a mosaic moved 8 m any way fits them worse.
+        // Only where units overlap. The roads must be clearest where they really are: a mosaic moved 8 m any way fits
+        // them worse.
         bool InSeam(Vector2 point) => sites.Count(site => site.Contains(town.Scene.ToGeo(point))) > 1;
         Vector2[] roads =
         [
@@ -68,8 +69,8 @@ public sealed class FleetSystemTests(ITestOutputHelper log) : IDisposable
         ];
         async Task<double> MeanFieldAsync(IEnumerable<Vector2> points) =>
             (await ValuesAsync("mosaic.tif", points.Select(town.Scene.ToGeo))).Average();
-        double onRoads = await MeanFieldAsync(roads),
-            inBuildings = await MeanFieldAsync(indoors);
+        double onRoads = await MeanFieldAsync(roads);
+        double inBuildings = await MeanFieldAsync(indoors);
         log.WriteLine($"field in the seams: {onRoads:F3} dB/m on roads, {inBuildings:F3} in buildings");
         Assert.InRange(onRoads, 0, inBuildings / 5);
         foreach (Vector2 shift in (Vector2[])[new(8, 0), new(-8, 0), new(0, 8), new(0, -8)])
@@ -137,7 +138,8 @@ public sealed class FleetSystemTests(ITestOutputHelper log) : IDisposable
                 collector.Output.Split($": revision {files.Manifest.Revision},").Length > units.Length
             );
             log.WriteLine(
-                $"{burst.Length} messages, {burst.Sum(message => message.Payload.Length) / 1e6:F0} MB: mirrored in {clock.Elapsed.TotalSeconds:F1} s"
+                $"{burst.Length} messages, {burst.Sum(message => message.Payload.Length) / 1e6:F0} MB: "
+                    + $"mirrored in {clock.Elapsed.TotalSeconds:F1} s"
             );
         }
 

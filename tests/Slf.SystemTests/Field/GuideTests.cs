@@ -4,7 +4,9 @@ using Slf.SystemTests.Harness;
 
 namespace Slf.SystemTests.Field;
 
-/// <summary>Runs each <c>sh</c> block of a guide as it is written, but for the port, and checks what it prints.</summary>
+/// <summary>
+/// Runs each <c>sh</c> block of a guide as it is written, but for the port, and checks what it prints.
+/// </summary>
 public sealed class GuideTests : IDisposable
 {
     private readonly TempFolder _folder = new();

@@ -12,8 +12,8 @@ public sealed class VanetzaSystemTests(ITestOutputHelper log)
         using var folder = new TempFolder();
         using Mosquitto broker = await Mosquitto.StartAsync();
         var town = new TownSimulator();
-        SimulatedReport[] train = [.. town.Take(20_000)],
-            test = [.. town.Take(1000)];
+        SimulatedReport[] train = [.. town.Take(20_000)];
+        SimulatedReport[] test = [.. town.Take(1000)];
         await using FieldUnit native = await FieldUnit.StartAsync(broker, "native", town.Site);
         await using FieldUnit vanetza = await FieldUnit.StartAsync(
             broker,
@@ -30,8 +30,8 @@ public sealed class VanetzaSystemTests(ITestOutputHelper log)
         );
 
         // A station's id is the vehicle's bare number.
-        double nativeDb = await native.ErrorDbAsync(test, json => json),
-            vanetzaDb = await vanetza.ErrorDbAsync(test, json => json.Replace(":\"v", ":\""));
+        double nativeDb = await native.ErrorDbAsync(test, json => json);
+        double vanetzaDb = await vanetza.ErrorDbAsync(test, json => json.Replace(":\"v", ":\""));
         log.WriteLine($"native {nativeDb:F3} dB, Vanetza {vanetzaDb:F3} dB");
         Assert.InRange(nativeDb, 3, 5);
         Assert.Equal(nativeDb, vanetzaDb, 0.2);

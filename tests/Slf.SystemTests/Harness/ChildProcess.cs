@@ -14,8 +14,8 @@ internal sealed record Outcome(int ExitCode, string Output, string Error)
 /// <summary>A process whose output is collected, and which is killed when disposed.</summary>
 internal sealed class ChildProcess : IDisposable
 {
-    private readonly StringBuilder _output = new(),
-        _error = new();
+    private readonly StringBuilder _output = new();
+    private readonly StringBuilder _error = new();
     private readonly Task _reading;
 
     public ChildProcess(

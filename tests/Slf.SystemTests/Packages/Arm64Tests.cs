@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 using Slf.Core.Simulation;
@@ -8,7 +9,14 @@ namespace Slf.SystemTests.Packages;
 
 public sealed class Arm64Tests(ITestOutputHelper output)
 {
+    private const int Reports = 3000;
+    private const int Links = 500;
+
     private static string Binary => Shipped.Unpacked("arm64", "usr/bin/slf-edge");
+
+    /// <summary>The command that runs the binary on an emulated Pi 3 processor.</summary>
+    private static string[] CortexA53 =>
+        ["qemu-aarch64-static", "-cpu", "cortex-a53", "-L", "/usr/aarch64-linux-gnu", Binary];
 
     [PackageFact]
     public async Task The_binary_fits_every_supported_pi()
@@ -40,77 +48,111 @@ public sealed class Arm64Tests(ITestOutputHelper output)
         );
     }
 
+    /// <summary>Timing does not affect <c>learn</c>, so any difference between the maps comes from the code.</summary>
     [PackageFact]
     public async Task As_a_cortex_a53_it_learns_the_same_map_as_x64()
     {
-        var town = new TownSimulator(
-            TownPlan.Generate(seed: 3, sizeMetres: 300, null),
-            new TrafficOptions { Seed = 3 }
-        );
-        string reports = string.Join('\n', town.Take(3000).Select(report => report.ToJson()));
-        string links = Traffic.Links(town.Take(500));
-        using Mosquitto broker = await Mosquitto.StartAsync();
+        TownSimulator town = NewTown();
         using var folder = new TempFolder();
+        File.WriteAllLines(folder["reports.jsonl"], town.Take(Reports).Select(report => report.ToJson()));
+        File.WriteAllLines(folder["links.jsonl"], town.Take(Links).Select(report => report.ToJson()));
 
-        // A machine that stalls in mid-burst lets idle work in, which changes a map as another seed would.
-        // That is rare, whereas a fault of the processor's code shows every time.
-        double worstDb = double.PositiveInfinity;
-        for (int attempt = 1; attempt <= 3 && !(worstDb <= 0.1); attempt++)
+        Answers x64 = await LearnAndPredictAsync([SlfEdge.Binary], folder["x64"]);
+        Answers arm = await LearnAndPredictAsync(CortexA53, folder["arm"]);
+
+        double[] differencesDb =
+        [
+            Rmse(arm.LossDb, x64.LossDb),
+            Rmse(arm.TileLossDb, x64.TileLossDb),
+            Rmse(arm.SigmaDb, x64.SigmaDb),
+        ];
+        output.WriteLine($"ARM64 and x64 differ by {differencesDb.Max():F4} dB RMSE");
+        Assert.All(differencesDb, differenceDb => Assert.InRange(differenceDb, 0, 0.1));
+
+        async Task<Answers> LearnAndPredictAsync(string[] program, string state)
         {
-            JsonArray x64 = await LearnAsync($"x64-{attempt}", SlfEdge.Binary);
-            JsonArray arm = await LearnAsync(
-                $"arm-{attempt}",
-                "qemu-aarch64-static",
-                "-cpu",
-                "cortex-a53",
-                "-L",
-                "/usr/aarch64-linux-gnu",
-                Binary
+            string site = NativeUnit.SiteFlag(town.Site);
+            await RunAsync(program, "learn", folder["reports.jsonl"], site, "--pixel", "4", "--out", state);
+            string fromState = await RunAsync(program, "predict", state, folder["links.jsonl"], site);
+            string fromTiles = await RunAsync(program, "predict", $"{state}/tiles", folder["links.jsonl"], site);
+            return new Answers(
+                Column(fromState, "predicted_loss_db"),
+                Column(fromTiles, "predicted_loss_db"),
+                Column(fromState, "sigma_db")
             );
-            worstDb = ((string[])["predicted_loss_db", "tile_loss_db", "sigma_db"]).Max(field => Rmse(arm, x64, field));
-            output.WriteLine($"Attempt {attempt}: ARM64 and x64 differ by {worstDb:F4} dB RMSE");
-        }
-
-        Assert.InRange(worstDb, 0, 0.1);
-
-        async Task<JsonArray> LearnAsync(string unit, params string[] program)
-        {
-            // QEMU keeps a record of each page that is reserved, and the runtime reserves 256 GB unless it has a limit.
-            using var daemon = new ChildProcess(
-                program[0],
-                [
-                    .. program[1..],
-                    "run",
-                    "--broker",
-                    broker.Url,
-                    "--unit",
-                    unit,
-                    NativeUnit.SiteFlag(town.Site),
-                    "--state",
-                    folder[unit],
-                ],
-                new Dictionary<string, string> { ["DOTNET_GCHeapHardLimit"] = "0x10000000" }
-            );
-            await using UnitClient client = await UnitClient.ConnectAsync(broker.Address, unit);
-            await client.OnlineAsync();
-            await client.SendAsync("report", reports);
-            JsonNode status = await client.AskAsync("sync");
-            Assert.Equal(3000, (int)status["reports"]!["learned"]!);
-            await Wait.UntilAsync(async () => (bool)(await client.AskAsync("status"))["map"]!["settled"]!);
-            JsonArray answers = (await client.AskAsync("predict", links))["links"]!.AsArray();
-            (await daemon.StopAsync()).Succeeded();
-
-            // Two maps that had learned nothing would agree too.
-            Assert.True(
-                (double)status["error_db"]! < 0.9 * (double)status["log_distance_error_db"]!,
-                status.ToJsonString()
-            );
-            return answers;
         }
     }
 
-    private static double Rmse(JsonArray first, JsonArray second, string field) =>
-        Math.Sqrt(first.Zip(second, (a, b) => Math.Pow((double)a![field]! - (double)b![field]!, 2)).Average());
+    /// <summary>
+    /// A daemon's map depends on when its idle work ran, so this asserts only what holds at any pace. The errors are
+    /// taken from the sync, and show that the ARM64 code learns: two empty maps would agree too.
+    /// </summary>
+    [PackageFact]
+    public async Task As_a_cortex_a53_the_daemon_learns_answers_and_stops()
+    {
+        const string Name = "arm";
+        TownSimulator town = NewTown();
+        string reports = string.Join('\n', town.Take(Reports).Select(report => report.ToJson()));
+        string links = Traffic.Links(town.Take(Links));
+        using Mosquitto broker = await Mosquitto.StartAsync();
+        using var folder = new TempFolder();
+        string site = NativeUnit.SiteFlag(town.Site);
+        using ChildProcess daemon = Start(
+            CortexA53,
+            "run",
+            "--broker",
+            broker.Url,
+            "--unit",
+            Name,
+            site,
+            "--state",
+            folder[Name]
+        );
+        await using UnitClient client = await UnitClient.ConnectAsync(broker.Address, Name);
+        await client.OnlineAsync();
+
+        await client.SendAsync("report", reports);
+        JsonNode status = await client.AskAsync("sync");
+        Assert.Equal(Reports, (int)status["reports"]!["learned"]!);
+        Assert.True(
+            (double)status["error_db"]! < 0.9 * (double)status["log_distance_error_db"]!,
+            status.ToJsonString()
+        );
+
+        await Wait.UntilAsync(async () => (bool)(await client.AskAsync("status"))["map"]!["settled"]!);
+        JsonArray answers = (await client.AskAsync("predict", links))["links"]!.AsArray();
+        Assert.Equal(Links, answers.Count);
+        string[] fields = ["predicted_loss_db", "tile_loss_db", "sigma_db"];
+        Assert.All(answers, answer => Assert.All(fields, field => Assert.True((double)answer![field]! > 0)));
+        (await daemon.StopAsync()).Succeeded();
+    }
+
+    private static TownSimulator NewTown() =>
+        new(TownPlan.Generate(seed: 3, sizeMetres: 300, null), new TrafficOptions { Seed = 3 });
+
+    private static ChildProcess Start(string[] program, params string[] arguments)
+    {
+        // QEMU keeps a record of each page that is reserved, and the runtime reserves 256 GB unless it has a limit.
+        var environment = new Dictionary<string, string> { ["DOTNET_GCHeapHardLimit"] = "0x10000000" };
+        return new ChildProcess(program[0], [.. program[1..], .. arguments], environment);
+    }
+
+    private static async Task<string> RunAsync(string[] program, params string[] arguments)
+    {
+        using ChildProcess child = Start(program, arguments);
+        return (await child.ExitAsync()).Succeeded();
+    }
+
+    private static double[] Column(string csv, string name)
+    {
+        string[][] rows = [.. csv.TrimEnd().Split('\n').Select(row => row.Split(','))];
+        int column = Array.IndexOf(rows[0], name);
+        Assert.Equal(Links, rows.Length - 1);
+        return [.. rows[1..].Select(row => double.Parse(row[column], CultureInfo.InvariantCulture))];
+    }
+
+    private static double Rmse(double[] first, double[] second) =>
+        Math.Sqrt(first.Zip(second, (a, b) => Math.Pow(a - b, 2)).Average());
 
     private static string[] Found(string text, string pattern)
     {
@@ -118,4 +160,6 @@ public sealed class Arm64Tests(ITestOutputHelper output)
         Assert.NotEmpty(found);
         return found;
     }
+
+    private sealed record Answers(double[] LossDb, double[] TileLossDb, double[] SigmaDb);
 }

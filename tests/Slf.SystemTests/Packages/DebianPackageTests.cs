@@ -6,9 +6,9 @@ namespace Slf.SystemTests.Packages;
 
 public sealed class DebianPackageTests
 {
-    private const string Settings = "/etc/slf-edge/slf-edge.conf",
-        State = "/var/lib/slf-edge",
-        Program = "/usr/bin/slf-edge";
+    private const string Settings = "/etc/slf-edge/slf-edge.conf";
+    private const string State = "/var/lib/slf-edge";
+    private const string Program = "/usr/bin/slf-edge";
     private const string Enabled = "/etc/systemd/system/multi-user.target.wants/slf-edge.service";
 
     /// <summary>The two packages differ only in their binaries, and lintian is slow.</summary>
@@ -96,7 +96,9 @@ public sealed class DebianPackageTests
         }
     }
 
-    /// <summary>Runs the unit's own command line as the unit's user. Returns how many reports the map then holds.</summary>
+    /// <summary>
+    /// Runs the unit's own command line as the unit's user. Returns how many reports the map then holds.
+    /// </summary>
     private static async Task<int> ServeOneReportAsync(Mosquitto broker)
     {
         string[] asUser = ["--reuid=slf-edge", "--regid=slf-edge", "--init-groups", "--no-new-privs"];

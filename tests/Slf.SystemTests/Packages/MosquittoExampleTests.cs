@@ -29,9 +29,8 @@ public sealed class MosquittoExampleTests : IAsyncLifetime, IDisposable
         await ToolAsync(
             "openssl",
             [
-                .. "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 365 -subj /CN=broker -addext subjectAltName=IP:127.0.0.1".Split(
-                    ' '
-                ),
+                .. "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 365".Split(' '),
+                .. "-subj /CN=broker -addext subjectAltName=IP:127.0.0.1".Split(' '),
                 "-keyout",
                 _folder["certs/broker.key"],
                 "-out",

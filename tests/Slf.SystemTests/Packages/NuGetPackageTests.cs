@@ -1,5 +1,4 @@
 using System.IO.Compression;
-using Slf.Core.Learning.Paper.Algebra;
 using Slf.SystemTests.Harness;
 
 namespace Slf.SystemTests.Packages;
@@ -14,7 +13,9 @@ public sealed class NuGetPackageTests
         // No other source, and no cache that could hold an earlier build of the same version.
         folder.Write(
             "nuget.config",
-            $"""<configuration><packageSources><clear/><add key="built" value="{Path.GetFullPath(Shipped.Folder)}"/></packageSources></configuration>"""
+            "<configuration><packageSources><clear/>"
+                + $"""<add key="built" value="{Path.GetFullPath(Shipped.Folder)}"/>"""
+                + "</packageSources></configuration>"
         );
         var environment = new Dictionary<string, string> { ["NUGET_PACKAGES"] = folder["cache"] };
         using var install = new ChildProcess(

@@ -75,7 +75,8 @@ public sealed class ServiceTests
         var antenna = new GeoPoint(48.1372, 11.5754);
         string settings = folder.Write(
             "settings",
-            $"site = 48.137,11.575\nunit = traced\nbroker = {broker.Url}\nstate = {folder["state"]}\nantenna.nmea = gpsd://{gpsd.LocalEndpoint}\n"
+            $"site = 48.137,11.575\nunit = traced\nbroker = {broker.Url}\n"
+                + $"state = {folder["state"]}\nantenna.nmea = gpsd://{gpsd.LocalEndpoint}\n"
         );
 
         // With -D the daemon keeps the child's process id, and so gets the signal.

@@ -29,7 +29,9 @@ public sealed class PackageFactAttribute : FactAttribute
     public PackageFactAttribute() => Skip = Shipped.SkipReason;
 }
 
-/// <summary>A test that installs the package on this machine. It needs root, and runs only when SLF_TEST_INSTALL is 1.</summary>
+/// <summary>
+/// A test that installs the package on this machine. It needs root, and runs only when SLF_TEST_INSTALL is 1.
+/// </summary>
 public sealed class InstallFactAttribute : FactAttribute
 {
     public InstallFactAttribute() =>

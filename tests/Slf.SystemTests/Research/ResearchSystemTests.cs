@@ -108,8 +108,8 @@ public sealed class ResearchSystemTests : IDisposable
         (
             await SlfEdge.RunAsync("simulate", "--size", "200", "--count", "2000", "--out", _folder["log.csv"])
         ).Succeeded();
-        string settings = _folder.Write("settings", $"[paper]\nwindow = {window}\n"),
-            links = _folder.Write("links.csv", string.Join('\n', File.ReadLines(_folder["log.csv"]).Take(101)));
+        string settings = _folder.Write("settings", $"[paper]\nwindow = {window}\n");
+        string links = _folder.Write("links.csv", string.Join('\n', File.ReadLines(_folder["log.csv"]).Take(101)));
         (
             await SlfEdge.RunAsync(
                 "learn",

@@ -2,11 +2,10 @@ using System.Buffers;
 using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Unicode;
-using Slf.Edge.Unit.Requests;
 
 namespace Slf.Edge.Input.Text;
 
-/// <summary>Writes the JSON that the daemon publishes, and reads the numbers of a request.</summary>
+/// <summary>Writes the JSON that the daemon publishes, and checks that JSON text is valid Unicode.</summary>
 internal static class JsonText
 {
     /// <summary>People read this in a terminal, where an apostrophe should not be \u0027.</summary>
@@ -59,16 +58,23 @@ internal static class JsonText
         }
     }
 
-    /// <summary>The parser accepts bad UTF-8 and half a surrogate pair, and throws only when such text is used.</summary>
+    /// <summary>
+    /// The parser accepts bad UTF-8 and half a surrogate pair, and throws only when such text is used.
+    /// </summary>
     /// <exception cref="JsonException">The text has escapes and is not JSON.</exception>
     public static bool IsUnicode(ReadOnlySpan<byte> json)
     {
         var reader = new Utf8JsonReader(json);
         try
         {
-            for (bool hasEscapes = json.IndexOf("\\u"u8) >= 0; hasEscapes && reader.Read(); )
+            bool hasEscapes = json.IndexOf("\\u"u8) >= 0;
+            while (hasEscapes && reader.Read())
             {
-                _ = reader.ValueIsEscaped ? reader.GetString() : null;
+                if (reader.ValueIsEscaped)
+                {
+                    // Unescaping throws on half a surrogate pair.
+                    _ = reader.GetString();
+                }
             }
 
             return Utf8.IsValid(json);
@@ -78,18 +84,4 @@ internal static class JsonText
             return false;
         }
     }
-
-    /// <summary>Null if the member is absent or null.</summary>
-    public static JsonElement? Optional(this JsonElement parent, string name) =>
-        parent.TryGetProperty(name, out JsonElement value) && value.ValueKind != JsonValueKind.Null ? value : null;
-
-    /// <exception cref="RequestException">The member is given and is not a number in the range.</exception>
-    public static double? OptionalNumber(this JsonElement parent, string name, double least, double most) =>
-        parent.Optional(name) switch
-        {
-            null => null,
-            { ValueKind: JsonValueKind.Number } given
-                when given.TryGetDouble(out double value) && value >= least && value <= most => value,
-            _ => throw new RequestException($"{name} must be a number from {least} to {most}"),
-        };
 }

@@ -16,10 +16,22 @@ internal sealed record Finding(Grade Grade, string Subject, string Text)
 {
     private const int Indent = 15;
 
+    public static Finding Ok(string subject, string text) => new(Grade.Ok, subject, text);
+
+    public static Finding Warn(string subject, string text) => new(Grade.Warn, subject, text);
+
+    public static Finding Fail(string subject, string text) => new(Grade.Fail, subject, text);
+
     /// <summary>Three columns, the last folded at spaces to fit the width.</summary>
     public IEnumerable<string> Lines(int width)
     {
-        string line = $"{Grade switch { Grade.Ok => "ok", Grade.Warn => "warn", _ => "FAIL" }, -5}{Subject, -9}";
+        string grade = Grade switch
+        {
+            Grade.Ok => "ok",
+            Grade.Warn => "warn",
+            _ => "FAIL",
+        };
+        string line = grade.PadRight(5) + Subject.PadRight(9);
         foreach (string word in Text.Split(' ', StringSplitOptions.RemoveEmptyEntries))
         {
             if (line.Length > Indent && line.Length + 1 + word.Length > width)

@@ -5,49 +5,48 @@ using Slf.Edge.Mqtt;
 
 namespace Slf.Edge.Tools.Doctor;
 
-/// <summary>The unit's side of TLS: its library, and its certificates and key. Connecting tests the broker's side.</summary>
+/// <summary>
+/// The unit's side of TLS: its library, and its certificates and key. Connecting tests the broker's side.
+/// </summary>
 internal static class TlsChecks
 {
     private const string Subject = "TLS";
 
-    private static readonly TimeSpan Notice = TimeSpan.FromDays(60);
+    /// <summary>
+    /// How long before its end a certificate gets a warning. Longer leaves more time to renew, and warns longer.
+    /// </summary>
+    private static readonly TimeSpan ExpiryNotice = TimeSpan.FromDays(60);
 
     public static List<Finding> Run(BrokerOptions broker, DateTimeOffset now)
     {
         if (!broker.Tls)
         {
-            return
-            [
-                broker.Password is null || new Uri(broker.ToString()).IsLoopback
-                    ? new Finding(Grade.Ok, Subject, $"not used for {broker}")
-                    : new Finding(
-                        Grade.Warn,
-                        Subject,
-                        $"the password for {broker} crosses the network in the clear: use mqtts://"
-                    ),
-            ];
+            if (broker.Password is null || new Uri(broker.ToString()).IsLoopback)
+            {
+                return [Finding.Ok(Subject, $"not used for {broker}")];
+            }
+
+            return [Finding.Warn(Subject, $"the password for {broker} crosses the network in the clear: use mqtts://")];
         }
 
-        // Without it .NET does not throw, but aborts.
+        // Without OpenSSL, .NET aborts the process instead of throwing, so the library is looked for first.
         if (
             OperatingSystem.IsLinux()
             && !NativeLibrary.TryLoad("libssl.so.3", out _)
             && !NativeLibrary.TryLoad("libssl.so.1.1", out _)
         )
         {
-            return [new Finding(Grade.Fail, Subject, "OpenSSL is missing: install the package libssl3")];
+            return [Finding.Fail(Subject, "OpenSSL is missing: install the package libssl3")];
         }
 
         try
         {
             SslClientAuthenticationOptions options = BrokerDialler.TlsOptions(broker);
-            List<Finding> findings =
-            [
-                options.CertificateChainPolicy?.CustomTrustStore.MaxBy(certificate => certificate.NotAfter)
-                    is { } authority
-                    ? Dates($"the authority in {broker.CaFile}", authority, now)
-                    : new Finding(Grade.Ok, Subject, $"{broker} is checked against the system's authorities"),
-            ];
+            X509Certificate2? authority = options.CertificateChainPolicy?.CustomTrustStore.MaxBy(one => one.NotAfter);
+            Finding trust = authority is null
+                ? Finding.Ok(Subject, $"{broker} is checked against the system's authorities")
+                : Dates($"the authority in {broker.CaFile}", authority, now);
+            List<Finding> findings = [trust];
             if (options.ClientCertificateContext?.TargetCertificate is { } own)
             {
                 findings.Add(Dates($"the certificate in {broker.CertificateFile}", own, now));
@@ -55,10 +54,10 @@ internal static class TlsChecks
                 if (!OperatingSystem.IsWindows() && File.GetUnixFileMode(key).HasFlag(UnixFileMode.OtherRead))
                 {
                     findings.Add(
-                        new Finding(
-                            Grade.Warn,
+                        Finding.Warn(
                             Subject,
-                            $"the key in {key} is marked readable by every user: run 'chown root:slf-edge' and 'chmod 640' on it"
+                            $"the key in {key} is marked readable by every user: "
+                                + "run 'chown root:slf-edge' and 'chmod 640' on it"
                         )
                     );
                 }
@@ -68,25 +67,29 @@ internal static class TlsChecks
         }
         catch (BrokerException fault)
         {
-            return [new Finding(Grade.Fail, Subject, fault.Message)];
+            return [Finding.Fail(Subject, fault.Message)];
         }
     }
 
     private static Finding Dates(string what, X509Certificate2 certificate, DateTimeOffset now)
     {
-        (DateTime from, DateTime until) = (
-            certificate.NotBefore.ToUniversalTime(),
-            certificate.NotAfter.ToUniversalTime()
-        );
-        return now < from
-                ? new(Grade.Fail, Subject, $"{what} is not valid before {from:yyyy-MM-dd}: check this unit's clock")
-            : now > until
-                ? new(
-                    Grade.Fail,
-                    Subject,
-                    $"{what} expired on {until:yyyy-MM-dd}: renew it, or check this unit's clock"
-                )
-            : now + Notice > until ? new(Grade.Warn, Subject, $"{what} expires on {until:yyyy-MM-dd}: renew it")
-            : new(Grade.Ok, Subject, $"{what} is valid until {until:yyyy-MM-dd}");
+        DateTime from = certificate.NotBefore.ToUniversalTime();
+        DateTime until = certificate.NotAfter.ToUniversalTime();
+        if (now < from)
+        {
+            return Finding.Fail(Subject, $"{what} is not valid before {from:yyyy-MM-dd}: check this unit's clock");
+        }
+
+        if (now > until)
+        {
+            return Finding.Fail(Subject, $"{what} expired on {until:yyyy-MM-dd}: renew it, or check this unit's clock");
+        }
+
+        if (now + ExpiryNotice > until)
+        {
+            return Finding.Warn(Subject, $"{what} expires on {until:yyyy-MM-dd}: renew it");
+        }
+
+        return Finding.Ok(Subject, $"{what} is valid until {until:yyyy-MM-dd}");
     }
 }

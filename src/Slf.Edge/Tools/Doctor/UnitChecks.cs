@@ -1,9 +1,12 @@
 using Slf.Edge.Mqtt;
 using Slf.Edge.Unit.Configuration;
+using Slf.Edge.Unit.Hardware;
 
 namespace Slf.Edge.Tools.Doctor;
 
-/// <summary>Every check of a unit, in the order in which to mend things. None changes anything, so the daemon may be running.</summary>
+/// <summary>
+/// Every check of a unit, in the order in which to mend things. None changes anything, so the daemon may be running.
+/// </summary>
 internal static class UnitChecks
 {
     public static async Task RunAsync(
@@ -16,10 +19,10 @@ internal static class UnitChecks
         if (settings.Reports.Site is null && settings.Hardware.Nmea is null && settings.Reports.Antenna is null)
         {
             report(
-                new Finding(
-                    Grade.Warn,
+                Finding.Warn(
                     "site",
-                    "none is set, so reports that lack the receiver's position are rejected: set site = LAT,LON to where the antenna is"
+                    "none is set, so reports that lack the receiver's position are rejected: "
+                        + "set site = LAT,LON to where the antenna is"
                 )
             );
         }
@@ -42,7 +45,7 @@ internal static class UnitChecks
             report(await MachineChecks.AntennaAsync(nmea, daemonRuns, time, stop));
         }
 
-        if (MachineChecks.Heat(Unit.Hardware.CpuTemperature.ReadCelsius()) is { } heat)
+        if (MachineChecks.Heat(CpuTemperature.ReadCelsius()) is { } heat)
         {
             report(heat);
         }
@@ -51,8 +54,12 @@ internal static class UnitChecks
         {
             List<Finding> tls = TlsChecks.Run(broker, time.GetUtcNow());
             tls.ForEach(report);
-            return !tls.Exists(finding => finding.Grade == Grade.Fail)
-                && await new BrokerCheck(section, broker, isOwn, settings.Topics, report).RunAsync(stop);
+            if (tls.Exists(finding => finding.Grade == Grade.Fail))
+            {
+                return false;
+            }
+
+            return await new BrokerCheck(section, broker, isOwn, settings.Topics, report).RunAsync(stop);
         }
     }
 }

@@ -3,32 +3,13 @@ using Slf.Core.Learning.Factory;
 using Slf.Edge.Input.Reports;
 using Slf.Edge.Mqtt;
 using Slf.Edge.Settings;
-using Slf.Edge.Unit.Hardware;
 
 namespace Slf.Edge.Unit.Configuration;
 
-/// <summary>How much one broker is sent.</summary>
-/// <param name="StatusInterval">Between statuses, unless the health changes.</param>
-/// <param name="BytesPerHour">The budget that maps wait for; 0 for none.</param>
-internal sealed record PublishLimits(TimeSpan StatusInterval, long BytesPerHour)
-{
-    /// <summary>36 MB a day.</summary>
-    public const long UplinkBytesPerHour = 1_500_000;
-
-    public static PublishLimits Local { get; } = new(TimeSpan.FromSeconds(5), 0);
-
-    public static PublishLimits Fleet { get; } = new(TimeSpan.FromSeconds(60), UplinkBytesPerHour);
-
-    public PublishLimits Read(SettingValues values, string section) =>
-        new(
-            values.Number($"{section}.status_interval_s", 1, 86_400) is { } seconds
-                ? TimeSpan.FromSeconds(seconds)
-                : StatusInterval,
-            values.Whole($"{section}.bytes_per_hour", 0, 1_000_000_000_000) ?? BytesPerHour
-        );
-}
-
-/// <summary>All that <c>run</c> can be told. The defaults touch nothing outside the process: a free loopback port, no files, no LEDs.</summary>
+/// <summary>
+/// Every setting of <c>run</c>. The defaults touch nothing outside the process: a free loopback port, no files, no
+/// LEDs.
+/// </summary>
 internal sealed record DaemonSettings
 {
     public UnitTopics Topics { get; init; } = new(UnitTopics.DefaultPrefix, "unit");
@@ -40,7 +21,7 @@ internal sealed record DaemonSettings
 
     public PublishLimits BrokerLimits { get; init; } = PublishLimits.Local;
 
-    /// <summary>A second broker, which gets the map and may ask, but sees no report.</summary>
+    /// <summary>A second broker, which gets the map and may send requests, but sees no report.</summary>
     public BrokerOptions? Fleet { get; init; }
 
     public PublishLimits FleetLimits { get; init; } = PublishLimits.Fleet;
@@ -50,7 +31,9 @@ internal sealed record DaemonSettings
 
     public ReportSettings Reports { get; init; } = new();
 
-    /// <summary>False if the site was given as a centre alone, so that a saved map of any radius there will do.</summary>
+    /// <summary>
+    /// False if the site was given as a centre alone, so that a saved map of any radius there will do.
+    /// </summary>
     public bool RadiusIsNamed { get; init; }
 
     public double? PixelMetres { get; init; }
@@ -62,7 +45,10 @@ internal sealed record DaemonSettings
 
     public HardwareSettings Hardware { get; init; } = HardwareSettings.None;
 
-    /// <summary>A full default memory is about 8 MB, so this keeps a day's writes well under 1 GB.</summary>
+    /// <summary>
+    /// A longer interval loses more to a power cut; a shorter one wears the SD card. A full default memory is about 8
+    /// MB, so the default keeps a day's writes well under 1 GB.
+    /// </summary>
     public TimeSpan SaveInterval { get; init; } = TimeSpan.FromMinutes(20);
 
     /// <summary>How often the map is compared with its published tiles.</summary>
@@ -73,7 +59,9 @@ internal sealed record DaemonSettings
 
     public bool AllowReset { get; init; }
 
-    /// <summary>Where an MQTT 5 request may have its response sent, besides the unit's own <c>response/</c> topics.</summary>
+    /// <summary>
+    /// Where an MQTT 5 request may have its response sent, besides the unit's own <c>response/</c> topics.
+    /// </summary>
     public IReadOnlyList<string> ResponsePrefixes { get; init; } = [];
 
     /// <summary>Reads every setting and refuses any other. It changes nothing.</summary>
@@ -90,22 +78,20 @@ internal sealed record DaemonSettings
             );
         }
 
-        broker = values.Rank("listen") > values.Rank("broker") ? null : broker;
-        bool isRemote =
-            broker is not null
-            && broker.Host != "localhost"
-            && !(IPAddress.TryParse(broker.Host, out IPAddress? address) && IPAddress.IsLoopback(address));
+        // Of the two, the one from the stronger source wins: a flag beats a variable, which beats the file.
+        if (values.Rank("listen") > values.Rank("broker"))
+        {
+            broker = null;
+        }
+
+        long brokerBytesPerHour = broker is not null && IsRemote(broker) ? PublishLimits.UplinkBytesPerHour : 0;
+        PublishLimits brokerDefaults = PublishLimits.Local with { BytesPerHour = brokerBytesPerHour };
         var settings = new DaemonSettings
         {
             Topics = new UnitTopics(BrokerSettings.ReadPrefix(values), BrokerSettings.ReadUnit(values)),
             Broker = broker,
             Listen = BrokerSettings.ReadListen(values, wanted: broker is null),
-            BrokerLimits = (
-                PublishLimits.Local with
-                {
-                    BytesPerHour = isRemote ? PublishLimits.UplinkBytesPerHour : 0,
-                }
-            ).Read(values, "broker"),
+            BrokerLimits = brokerDefaults.Read(values, "broker"),
             Fleet = BrokerSettings.Read(values, "fleet.broker", "fleet"),
             FleetLimits = PublishLimits.Fleet.Read(values, "fleet"),
             StateFolder = values.Text("state"),
@@ -115,28 +101,43 @@ internal sealed record DaemonSettings
             Learner = LearnerSettings.Read(values),
             LearnerIsNamed = values.Text("learner") is not null,
             Hardware = HardwareSettings.Read(values),
-            SaveInterval = TimeSpan.FromSeconds(
-                values.Number("save_interval_s", 1, 86_400) ?? defaults.SaveInterval.TotalSeconds
-            ),
-            PublishInterval = TimeSpan.FromSeconds(
-                values.Number("publish.interval_s", 1, 86_400) ?? defaults.PublishInterval.TotalSeconds
-            ),
+            SaveInterval = ReadInterval(values, "save_interval_s", defaults.SaveInterval),
+            PublishInterval = ReadInterval(values, "publish.interval_s", defaults.PublishInterval),
             TileChangeDb = values.Number("publish.tile_change_db", 0, 100) ?? defaults.TileChangeDb,
             AllowReset = values.Switch("requests.allow_reset") ?? false,
-            ResponsePrefixes =
-                values.List("requests.response_prefixes") is var prefixes && prefixes.All(UnitTopics.IsTopic)
-                    ? [.. prefixes.Select(prefix => prefix.TrimEnd('/') + "/")]
-                    : throw values.Wrong("requests.response_prefixes", "topics without wildcards, separated by commas"),
+            ResponsePrefixes = ReadResponsePrefixes(values),
         };
         values.RejectUnknown();
         if (settings.Reports is { Site: { } site, Antenna: { } antenna } && !site.Contains(antenna))
         {
             throw values.Fault(
                 "antenna.position",
-                $"lies outside the site, {site.Centre.DistanceMetres(antenna):0} m from its centre; both are LAT,LON in that order"
+                $"lies outside the site, {site.Centre.DistanceMetres(antenna):0} m from its centre; "
+                    + "both are LAT,LON in that order"
             );
         }
 
         return settings;
+    }
+
+    private static bool IsRemote(BrokerOptions broker)
+    {
+        bool isLoopback = IPAddress.TryParse(broker.Host, out IPAddress? address) && IPAddress.IsLoopback(address);
+        return broker.Host != "localhost" && !isLoopback;
+    }
+
+    private static TimeSpan ReadInterval(SettingValues values, string key, TimeSpan usual) =>
+        TimeSpan.FromSeconds(values.Number(key, 1, 86_400) ?? usual.TotalSeconds);
+
+    private static string[] ReadResponsePrefixes(SettingValues values)
+    {
+        const string Key = "requests.response_prefixes";
+        string[] prefixes = values.List(Key);
+        if (!prefixes.All(UnitTopics.IsTopic))
+        {
+            throw values.Wrong(Key, "topics without wildcards, separated by commas");
+        }
+
+        return [.. prefixes.Select(prefix => prefix.TrimEnd('/') + "/")];
     }
 }

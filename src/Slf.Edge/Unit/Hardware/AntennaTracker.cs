@@ -1,17 +1,26 @@
 using Slf.Core.Geometry;
-using Slf.Core.Learning.Paper.Algebra;
 
 namespace Slf.Edge.Unit.Hardware;
 
-/// <summary>Listens to a GNSS receiver on a thread of its own, reopens it when it fails, and keeps the averaged position through outages.</summary>
+/// <summary>
+/// Listens to a GNSS receiver on a thread of its own, reopens it when it fails, and keeps the averaged position through
+/// outages.
+/// </summary>
 internal sealed class AntennaTracker : IDisposable
 {
+    /// <summary>
+    /// The pause before a failed receiver is opened again. Shorter recovers sooner, and wakes the unit more.
+    /// </summary>
     public static readonly TimeSpan RetryAfter = TimeSpan.FromSeconds(3);
 
-    /// <summary>A line that gives no sentence for this long is opened afresh.</summary>
+    /// <summary>
+    /// A line that gives no sentence for this long is opened afresh. Shorter finds a dead line sooner, but gives up on
+    /// a slow receiver.
+    /// </summary>
     public static readonly TimeSpan LongestSilence = TimeSpan.FromSeconds(15);
 
-    private static readonly TimeSpan ReadPatience = TimeSpan.FromMilliseconds(500);
+    /// <summary>How long one read may block. Shorter ends the thread sooner after a stop, and wakes it more.</summary>
+    private static readonly TimeSpan ReadTimeout = TimeSpan.FromMilliseconds(500);
 
     private readonly NmeaSource _source;
     private readonly TimeProvider _time;
@@ -23,8 +32,12 @@ internal sealed class AntennaTracker : IDisposable
     private volatile bool _heard;
     private bool _warned;
 
-    private AntennaTracker(NmeaSource source, TimeProvider time, Action<string> warn) =>
-        (_source, _time, _warn) = (source, time, warn);
+    private AntennaTracker(NmeaSource source, TimeProvider time, Action<string> warn)
+    {
+        _source = source;
+        _time = time;
+        _warn = warn;
+    }
 
     /// <summary>Null until enough fixes have come.</summary>
     public GeoPoint? Position
@@ -38,19 +51,32 @@ internal sealed class AntennaTracker : IDisposable
         }
     }
 
-    /// <summary>True if the receiver could not be opened, hung up or fell silent, and has not been heard since.</summary>
+    /// <summary>
+    /// True if the receiver could not be opened, hung up or fell silent, and has not been heard since.
+    /// </summary>
     public bool HasFailed => _fault is not null;
 
     /// <summary>One sentence of advice while there is no position.</summary>
-    public string? Trouble =>
-        Position is not null
-            ? null
-            : _fault
-                ?? (
-                    _heard
-                        ? $"the GNSS receiver {_source} has no steady fix yet: give its antenna a view of the sky, or set the antenna's position"
-                        : $"the GNSS receiver {_source} has sent no NMEA yet: {_source.Check}"
-                );
+    public string? Trouble
+    {
+        get
+        {
+            if (Position is not null)
+            {
+                return null;
+            }
+
+            if (_fault is { } fault)
+            {
+                return fault;
+            }
+
+            return _heard
+                ? $"the GNSS receiver {_source} has no steady fix yet: "
+                    + "give its antenna a view of the sky, or set the antenna's position"
+                : $"the GNSS receiver {_source} has sent no NMEA yet: {_source.Check}";
+        }
+    }
 
     /// <param name="source">The receiver.</param>
     /// <param name="time">Measures silence and pauses.</param>
@@ -78,8 +104,8 @@ internal sealed class AntennaTracker : IDisposable
             catch (IOException fault)
             {
                 Task pause = Task.Delay(RetryAfter, _time, stop);
-                string advice = _fault =
-                    $"the GNSS receiver {_source} is not heard, as {fault.Message}: {_source.Check}";
+                string advice = $"the GNSS receiver {_source} is not heard, as {fault.Message}: {_source.Check}";
+                _fault = advice;
                 if (!_warned && !stop.IsCancellationRequested)
                 {
                     _warned = true;
@@ -95,18 +121,24 @@ internal sealed class AntennaTracker : IDisposable
     {
         var reader = new NmeaReader(AddFix);
         byte[] buffer = new byte[1024];
-        long opened = _time.GetTimestamp(),
-            lastSentence = opened;
+        long opened = _time.GetTimestamp();
+        long lastSentence = opened;
         while (!stop.IsCancellationRequested)
         {
             long before = reader.Sentences;
-            reader.Add(buffer.AsSpan(0, line.Read(buffer, ReadPatience)));
+            int count = line.Read(buffer, ReadTimeout);
+            reader.Add(buffer.AsSpan(0, count));
             if (reader.Sentences > before)
             {
-                (lastSentence, _heard, _fault) = (_time.GetTimestamp(), true, null);
+                lastSentence = _time.GetTimestamp();
+                _heard = true;
+                _fault = null;
 
-                // A line that drops as soon as it opens is one outage, not one every few seconds.
-                _warned &= _time.GetElapsedTime(opened) < LongestSilence;
+                // An outage is over only once the line has stayed up. One that keeps dropping gets a single warning.
+                if (_time.GetElapsedTime(opened) >= LongestSilence)
+                {
+                    _warned = false;
+                }
             }
             else if (_time.GetElapsedTime(lastSentence) > LongestSilence)
             {

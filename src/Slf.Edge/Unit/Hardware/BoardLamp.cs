@@ -18,29 +18,39 @@ internal sealed class BoardLamp : ILamps
     public BoardLamp(string name)
     {
         _led = new BoardLed(name);
-        (_formerTrigger, _full) = (_led.Trigger, _led.MaxBrightness);
+        _formerTrigger = _led.Trigger;
+        _full = _led.MaxBrightness;
 
         // Zero also ends the kernel's trigger, which would blink the LED for the SD card.
         _led.Brightness = 0;
     }
 
-    /// <summary>The name of the wanted LED, or with null of the activity LED, once it is known to be there and writable.</summary>
-    /// <exception cref="IOException">It is not.</exception>
+    /// <summary>
+    /// Checks that an LED exists and can be written, and returns its name. Null asks for the activity LED.
+    /// </summary>
+    /// <exception cref="IOException">It is missing or cannot be written.</exception>
     public static string Find(string? wanted, string folder = Folder)
     {
-        string name = (wanted is null ? ActivityNames : [wanted]).FirstOrDefault(name =>
-            File.Exists(Path.Combine(folder, name, "brightness"))
-        )
-            ?? throw new IOException(
-                $"{folder} has no LED named {wanted ?? ActivityNames[0]}: under [leds], set board_led to another, or mode to gpio or off"
+        string[] candidates = wanted is null ? ActivityNames : [wanted];
+        string? name = candidates.FirstOrDefault(led => File.Exists(Path.Combine(folder, led, "brightness")));
+        if (name is null)
+        {
+            throw new IOException(
+                $"{folder} has no LED named {candidates[0]}: "
+                    + "under [leds], set board_led to another, or mode to gpio or off"
             );
-        return
-            Libc.MayWrite(Path.Combine(folder, name, "brightness"))
-            && Libc.MayWrite(Path.Combine(folder, name, "trigger"))
-            ? name
-            : throw new IOException(
-                $"the user {Environment.UserName} may not write brightness and trigger in {Path.Combine(folder, name)}: allow it with a udev rule, and restart the unit"
+        }
+
+        string path = Path.Combine(folder, name);
+        if (!Libc.MayWrite(Path.Combine(path, "brightness")) || !Libc.MayWrite(Path.Combine(path, "trigger")))
+        {
+            throw new IOException(
+                $"the user {Environment.UserName} may not write brightness and trigger in {path}: "
+                    + "allow it with a udev rule, and restart the unit"
             );
+        }
+
+        return name;
     }
 
     public void Light(Colours colours) => _led.Brightness = colours == Colours.None ? 0 : _full;

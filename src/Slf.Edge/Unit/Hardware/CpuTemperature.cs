@@ -2,29 +2,37 @@ using System.Globalization;
 
 namespace Slf.Edge.Unit.Hardware;
 
-/// <summary>The processor's temperature, from the kernel's thermal zones. The bindings' class reads the same file, and links in UnitsNet.</summary>
+/// <summary>
+/// The processor's temperature, from the kernel's thermal zones. Iot.Device.Bindings has a class that reads the same
+/// file, but it would link in UnitsNet.
+/// </summary>
 internal static class CpuTemperature
 {
     private const string Folder = "/sys/class/thermal";
 
-    /// <summary>From the zone that is named after the processor, or else the first. Null where there is no sensor.</summary>
+    /// <summary>
+    /// From the zone that is named after the processor, or else the first. Null where there is no sensor.
+    /// </summary>
     public static double? ReadCelsius(string folder = Folder)
     {
         try
         {
-            string[] zones = Directory.Exists(folder)
-                ? [.. Directory.GetDirectories(folder, "thermal_zone*").Order(StringComparer.Ordinal)]
-                : [];
-            return
-                (Array.Find(zones, IsProcessor) ?? zones.FirstOrDefault()) is { } zone
-                && int.TryParse(
-                    File.ReadAllText(Path.Combine(zone, "temp")),
-                    CultureInfo.InvariantCulture,
-                    out int millidegrees
-                )
-                && millidegrees is > -100_000 and < 200_000
-                ? Math.Round(millidegrees / 1000.0, 1)
-                : null;
+            if (!Directory.Exists(folder))
+            {
+                return null;
+            }
+
+            string[] zones = [.. Directory.GetDirectories(folder, "thermal_zone*").Order(StringComparer.Ordinal)];
+            string? zone = Array.Find(zones, IsProcessor) ?? zones.FirstOrDefault();
+            if (zone is null)
+            {
+                return null;
+            }
+
+            string text = File.ReadAllText(Path.Combine(zone, "temp"));
+            bool isNumber = int.TryParse(text, CultureInfo.InvariantCulture, out int millidegrees);
+            bool isPlausible = isNumber && millidegrees is > -100_000 and < 200_000;
+            return isPlausible ? Math.Round(millidegrees / 1000.0, 1) : null;
         }
         catch (Exception fault) when (fault is IOException or UnauthorizedAccessException)
         {

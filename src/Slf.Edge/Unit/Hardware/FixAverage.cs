@@ -1,15 +1,23 @@
 using Slf.Core.Geometry;
-using Slf.Core.Learning.Paper.Algebra;
 
 namespace Slf.Edge.Unit.Hardware;
 
-/// <summary>The position of a fixed antenna: the mean of the middle half of its recent fixes, east and north, so that wild ones count for nothing.</summary>
+/// <summary>
+/// The position of a fixed antenna. Each coordinate is the mean of the middle half of the recent fixes, so outliers
+/// have no effect.
+/// </summary>
 internal sealed class FixAverage
 {
-    /// <summary>The position is first given, and then renewed, after this many fixes.</summary>
+    /// <summary>
+    /// The position is first given, and then renewed, after this many fixes. Fewer give it sooner, but less exactly and
+    /// with more sorting.
+    /// </summary>
     public const int FixesPerUpdate = 10;
 
-    /// <summary>Half an hour of a receiver that sends GGA and RMC every second.</summary>
+    /// <summary>
+    /// Half an hour of a receiver that sends GGA and RMC every second. More would be steadier, and slower to follow an
+    /// antenna that was moved.
+    /// </summary>
     public const int MaxFixes = 3600;
 
     private readonly GeoPoint[] _fixes = new GeoPoint[MaxFixes];
@@ -20,19 +28,21 @@ internal sealed class FixAverage
 
     public void Add(GeoPoint fix)
     {
-        _fixes[_count++ % MaxFixes] = fix;
+        _fixes[_count % MaxFixes] = fix;
+        _count++;
         if (_count % FixesPerUpdate == 0)
         {
-            // Longitudes are taken from one among them, so that an antenna may stand on the 180th meridian.
-            double from = MiddleOf(point => point.Longitude, share: 0);
-            Position = new GeoPoint(
-                MiddleOf(point => point.Latitude, share: 0.5),
-                GeoPoint.WrapDegrees(from + MiddleOf(point => GeoPoint.WrapDegrees(point.Longitude - from), share: 0.5))
-            );
+            // Longitudes are measured from their median, so that an antenna may stand on the 180th meridian.
+            double median = MiddleOf(point => point.Longitude, share: 0);
+            double offset = MiddleOf(point => GeoPoint.WrapDegrees(point.Longitude - median), share: 0.5);
+            double latitude = MiddleOf(point => point.Latitude, share: 0.5);
+            Position = new GeoPoint(latitude, GeoPoint.WrapDegrees(median + offset));
         }
     }
 
-    /// <summary>The mean of a share of the values round their median; with no share, one value in the middle.</summary>
+    /// <summary>
+    /// The mean of a share of the values round their median. A share of 0 gives one value in the middle.
+    /// </summary>
     private double MiddleOf(Func<GeoPoint, double> coordinate, double share)
     {
         Span<double> values = _scratch.AsSpan(0, (int)Math.Min(_count, MaxFixes));
@@ -42,8 +52,8 @@ internal sealed class FixAverage
         }
 
         values.Sort();
-        int first = (int)(values.Length * (1 - share) / 2),
-            count = Math.Max(values.Length - 2 * first, 1);
+        int first = (int)(values.Length * (1 - share) / 2);
+        int count = Math.Max(values.Length - 2 * first, 1);
         double sum = 0;
         foreach (double value in values.Slice(first, count))
         {

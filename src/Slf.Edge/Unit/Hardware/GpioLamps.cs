@@ -27,10 +27,12 @@ internal sealed class GpioLamps : ILamps
             try
             {
                 // libgpiod 1 answers a line that the chip lacks with a null pointer, which must not reach the driver.
-                _ =
-                    pin < _controller.PinCount
-                        ? _controller.OpenPin(pin, PinMode.Output, Level(lit: false))
-                        : throw new IOException("the chip has no such line");
+                if (pin >= _controller.PinCount)
+                {
+                    throw new IOException("the chip has no such line");
+                }
+
+                _controller.OpenPin(pin, PinMode.Output, Level(lit: false));
             }
             catch (Exception fault)
             {

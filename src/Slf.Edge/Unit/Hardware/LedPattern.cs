@@ -6,16 +6,19 @@ namespace Slf.Edge.Unit.Hardware;
 /// </summary>
 internal sealed class LedPattern(Colours colours, params int[] stepsMs)
 {
-    private const int FlashMs = 200,
-        GapMs = 300,
-        CycleMs = 4000;
+    /// <summary>A flash, and the gap after it. Longer ones are easier to count, but four must fit in a cycle.</summary>
+    private const int FlashMs = 200;
+    private const int GapMs = 300;
+
+    /// <summary>A longer cycle sets the groups of flashes further apart, and takes longer to read.</summary>
+    private const int CycleMs = 4000;
 
     private static readonly Dictionary<Health, LedPattern> ByHealth = new()
     {
         [Health.Starting] = new(Colours.Yellow, CycleMs),
         [Health.Learning] = new(Colours.Green, 1000, 1000),
 
-        // The wink shows that the program still runs: a pin keeps its level when its process hangs.
+        // The short gap shows that the program still runs: a pin keeps its level when its process hangs.
         [Health.Healthy] = new(Colours.Green, CycleMs - FlashMs, FlashMs),
         [Health.NoReports] = Flashes(Colours.Yellow, 1),
         [Health.ReportsRejected] = Flashes(Colours.Yellow, 2),
@@ -27,7 +30,7 @@ internal sealed class LedPattern(Colours colours, params int[] stepsMs)
 
     public static LedPattern Of(Health health) => ByHealth[health];
 
-    /// <summary>What is lit at a step, counted from 0 for ever, and for how long.</summary>
+    /// <summary>What is lit at a step, and for how long. Steps count up from 0, and the rhythm repeats.</summary>
     public (Colours Lit, TimeSpan Length) Step(long step)
     {
         long index = step % stepsMs.Length;

@@ -45,19 +45,25 @@ internal sealed record LedSettings(LedMode Mode, int GreenPin = 17, int YellowPi
             {
                 throw values.Fault(
                     keys[i],
-                    $"shares GPIO {pin} with another LED (green {pins[0]}, yellow {pins[1]}, red {pins[2]}); give each its own"
+                    $"shares GPIO {pin} with another LED (green {pins[0]}, "
+                        + $"yellow {pins[1]}, red {pins[2]}); give each its own"
                 );
             }
         }
 
         string? boardLed = values.Text("leds.board_led");
+        bool activeLow = values.Switch("leds.active_low") ?? false;
+        string? chip = values.Text("leds.chip");
+        if (boardLed is not null && boardLed.Contains('/'))
+        {
+            throw values.Wrong("leds.board_led", $"a name in {BoardLamp.Folder}, such as ACT");
+        }
+
         return new LedSettings(usual.Mode, pins[0], pins[1], pins[2])
         {
-            ActiveLow = values.Switch("leds.active_low") ?? false,
-            Chip = values.Text("leds.chip"),
-            BoardLed = boardLed?.Contains('/') is true
-                ? throw values.Wrong("leds.board_led", $"a name in {BoardLamp.Folder}, such as ACT")
-                : boardLed,
+            ActiveLow = activeLow,
+            Chip = chip,
+            BoardLed = boardLed,
         };
     }
 }

@@ -6,54 +6,74 @@ namespace Slf.Edge.Unit.Hardware;
 /// <summary>The few Linux calls that .NET does not offer. Numbers and layouts are the same on x64 and ARM64.</summary>
 internal static partial class Libc
 {
-    private const int ReadWrite = 2,
-        NoControllingTerminal = 0x100,
-        NonBlocking = 0x800,
-        CloseOnExec = 0x80000;
-    private const int Interrupted = 4,
-        TryAgain = 11;
+    private const int ReadWrite = 2;
+    private const int NoControllingTerminal = 0x100;
+    private const int NonBlocking = 0x800;
+    private const int CloseOnExec = 0x80000;
+    private const int Interrupted = 4;
+    private const int TryAgain = 11;
     private const int WriteAccess = 2;
     private const short Readable = 1;
 
-    /// <summary>Opens without waiting for a carrier, and without a serial port's hang-up becoming this process's SIGHUP.</summary>
+    /// <summary>
+    /// Opens without waiting for a carrier, and without a serial port's hang-up becoming this process's SIGHUP.
+    /// </summary>
     /// <exception cref="IOException">The system refuses.</exception>
     public static SafeFileHandle OpenDevice(string path, bool write)
     {
         int descriptor = Open(path, (write ? ReadWrite : 0) | NoControllingTerminal | NonBlocking | CloseOnExec);
-        return descriptor >= 0
-            ? new SafeFileHandle(descriptor, ownsHandle: true)
-            : throw LastError($"{path} cannot be opened");
+        if (descriptor < 0)
+        {
+            throw LastError($"{path} cannot be opened");
+        }
+
+        return new SafeFileHandle(descriptor, ownsHandle: true);
     }
 
     /// <summary>Waits a while for bytes. Returns how many came, which may be none.</summary>
     /// <exception cref="IOException">The device has ended or failed.</exception>
-    public static int Read(SafeFileHandle device, Span<byte> buffer, TimeSpan patience)
+    public static int Read(SafeFileHandle device, Span<byte> buffer, TimeSpan timeout)
     {
         var request = new PollRequest { Descriptor = (int)device.DangerousGetHandle(), Wanted = Readable };
-        if (Poll(ref request, 1, (int)patience.TotalMilliseconds) <= 0)
+        if (Poll(ref request, 1, (int)timeout.TotalMilliseconds) <= 0)
         {
             return 0;
         }
 
-        return (int)Read(device, buffer, (nuint)buffer.Length) switch
+        int count = (int)Read(device, buffer, (nuint)buffer.Length);
+        if (count > 0)
         {
-            > 0 and int count => count,
-            0 => throw new EndOfStreamException("it has hung up"),
-            _ => Marshal.GetLastPInvokeError() is Interrupted or TryAgain ? 0 : throw LastError("it cannot be read"),
-        };
+            return count;
+        }
+
+        if (count == 0)
+        {
+            throw new EndOfStreamException("it has hung up");
+        }
+
+        if (Marshal.GetLastPInvokeError() is Interrupted or TryAgain)
+        {
+            return 0;
+        }
+
+        throw LastError("it cannot be read");
     }
 
     public static bool MayWrite(string path) => Access(path, WriteAccess) == 0;
 
-    /// <summary>False while the kernel holds that no time service has set its clock.</summary>
+    /// <summary>False until a time service has set the kernel's clock.</summary>
     public static bool IsClockSynchronised()
     {
-        // All zeros is a struct timex that changes nothing. Its fourth long is the worst error in microseconds, 16 s if unknown.
+        // All zeros is a struct timex that changes nothing. Its fourth long is the worst error in microseconds, 16 s if
+        // unknown.
         Span<long> timex = new long[32];
         return AdjustTime(timex) >= 0 && timex[3] < 16_000_000;
     }
 
-    /// <summary>A kernel that always uses transparent huge pages rounds the heap's many small parts up to 2 MB each, which doubles an idle daemon's heap.</summary>
+    /// <summary>
+    /// Turns transparent huge pages off. A kernel that always uses them rounds the heap's many small parts up to 2 MB
+    /// each, which doubles an idle daemon's heap.
+    /// </summary>
     public static void ForgoHugePages()
     {
         const int DisableHugePages = 41;
@@ -63,11 +83,13 @@ internal static partial class Libc
         }
     }
 
-    /// <summary>.NET ignores SIGPIPE, and also the error that a write to a closed pipe then gives.</summary>
+    /// <summary>
+    /// Lets a closed pipe end the process. By default .NET ignores both SIGPIPE and the error of the write.
+    /// </summary>
     public static void EndOnClosedPipe()
     {
-        const int BrokenPipe = 13,
-            DefaultAction = 0;
+        const int BrokenPipe = 13;
+        const int DefaultAction = 0;
         if (OperatingSystem.IsLinux())
         {
             _ = Signal(BrokenPipe, DefaultAction);

@@ -3,13 +3,13 @@ using System.Text;
 using Iot.Device.Nmea0183;
 using Iot.Device.Nmea0183.Sentences;
 using Slf.Core.Geometry;
-using Slf.Core.Learning.Paper.Algebra;
 
 namespace Slf.Edge.Unit.Hardware;
 
 /// <summary>
-/// Finds the position fixes in a receiver's bytes, which may come in any pieces and between binary messages or gpsd's JSON.
-/// The bindings parse the fields. Their TalkerSentence is left out: it links in every marine sentence and UnitsNet.
+/// Finds the position fixes in a receiver's bytes, which may come in any pieces and between binary messages or gpsd's
+/// JSON. Iot.Device.Bindings parses the fields. Its TalkerSentence is not used, because it would link in every marine
+/// sentence and UnitsNet.
 /// </summary>
 internal sealed class NmeaReader(Action<GeoPoint> onFix)
 {
@@ -17,6 +17,8 @@ internal sealed class NmeaReader(Action<GeoPoint> onFix)
     private const int MaxSentenceBytes = 160;
 
     private readonly byte[] _sentence = new byte[MaxSentenceBytes];
+
+    /// <summary>The bytes of the present sentence so far, without its '$'; null between sentences.</summary>
     private int? _length;
 
     /// <summary>Sentences of any kind whose checksum was right.</summary>
@@ -32,18 +34,38 @@ internal sealed class NmeaReader(Action<GeoPoint> onFix)
             }
             else if (_length is int length)
             {
-                _sentence[length++] = next;
-                bool isWhole = length > 3 && _sentence[length - 3] == '*';
-                _length = isWhole || length == MaxSentenceBytes || next < ' ' ? null : length;
-                if (isWhole && IsSound(_sentence.AsSpan(0, length - 3), _sentence.AsSpan(length - 2, 2)))
-                {
-                    Sentences++;
-                    if (Fix(Encoding.ASCII.GetString(_sentence, 0, length - 3).Split(',')) is { } fix)
-                    {
-                        onFix(fix);
-                    }
-                }
+                Append(next, length);
             }
+        }
+    }
+
+    private void Append(byte next, int index)
+    {
+        _sentence[index] = next;
+        int length = index + 1;
+
+        // A sentence ends with '*' and two hexadecimal digits.
+        bool isWhole = length > 3 && _sentence[length - 3] == '*';
+        bool isBroken = length == MaxSentenceBytes || next < ' ';
+        _length = isWhole || isBroken ? null : length;
+        if (isWhole)
+        {
+            ReadSentence(_sentence.AsSpan(0, length - 3), _sentence.AsSpan(length - 2, 2));
+        }
+    }
+
+    private void ReadSentence(ReadOnlySpan<byte> body, ReadOnlySpan<byte> checksum)
+    {
+        if (!IsSound(body, checksum))
+        {
+            return;
+        }
+
+        Sentences++;
+        string[] fields = Encoding.ASCII.GetString(body).Split(',');
+        if (Fix(fields) is { } fix)
+        {
+            onFix(fix);
         }
     }
 
@@ -59,7 +81,9 @@ internal sealed class NmeaReader(Action<GeoPoint> onFix)
             && stated == sum;
     }
 
-    /// <summary>Only fixes from satellites count: GGA qualities 1 to 5, and no estimated, typed-in or simulated RMC.</summary>
+    /// <summary>
+    /// Only fixes from satellites count: GGA qualities 1 to 5, and no estimated, typed-in or simulated RMC.
+    /// </summary>
     private static GeoPoint? Fix(string[] fields) =>
         fields switch
         {
@@ -80,12 +104,15 @@ internal sealed class NmeaReader(Action<GeoPoint> onFix)
                 DateTimeOffset.UnixEpoch
             );
 
+            if (parsed.LatitudeDegrees is not double latitude || parsed.LongitudeDegrees is not double longitude)
+            {
+                return null;
+            }
+
             // Some receivers claim a fix at 0°, 0° while they search.
-            return
-                (parsed.LatitudeDegrees, parsed.LongitudeDegrees) is (double latitude, double longitude) and not (0, 0)
-                && new GeoPoint(latitude, longitude) is { IsValid: true } point
-                ? point
-                : null;
+            bool isSearching = latitude == 0 && longitude == 0;
+            var point = new GeoPoint(latitude, longitude);
+            return point.IsValid && !isSearching ? point : null;
         }
         catch (Exception fault) when (fault is FormatException or ArgumentException or OverflowException)
         {

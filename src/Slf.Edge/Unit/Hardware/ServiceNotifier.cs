@@ -5,11 +5,18 @@ using System.Text;
 
 namespace Slf.Edge.Unit.Hardware;
 
-/// <summary>Tells systemd how the daemon is doing, as sd_notify(3) lays down. It never blocks and never throws.</summary>
+/// <summary>
+/// Tells systemd how the daemon is doing, as sd_notify(3) lays down. It never blocks and never throws.
+/// </summary>
 internal sealed class ServiceNotifier : IDisposable
 {
-    /// <summary>More than the two that systemd advises, so that a late or lost one does no harm.</summary>
+    /// <summary>
+    /// systemd advises two. Four cost a few more datagrams, and a late or lost one then does no harm.
+    /// </summary>
     private const int FeedsPerWatchdogPeriod = 4;
+
+    /// <summary>The longest path of a Unix socket on Linux.</summary>
+    private const int MaxSocketPathBytes = 107;
 
     private readonly TimeProvider _time;
     private readonly Socket? _socket;
@@ -26,7 +33,7 @@ internal sealed class ServiceNotifier : IDisposable
         if (
             !OperatingSystem.IsLinux()
             || variable("NOTIFY_SOCKET") is not (['/' or '@', _, ..] and string path)
-            || Encoding.UTF8.GetByteCount(path) > 107
+            || Encoding.UTF8.GetByteCount(path) > MaxSocketPathBytes
         )
         {
             return;
@@ -75,10 +82,11 @@ internal sealed class ServiceNotifier : IDisposable
             return;
         }
 
-        // A line end would start another assignment.
-        string status =
-            $"STATUS={health.Name()}{(string.IsNullOrEmpty(advice) ? "" : ": ")}{advice}".ReplaceLineEndings(" ");
-        if (Interlocked.Exchange(ref _lastStatus, status) != status)
+        // The status must be one line, since systemd reads each line as another variable.
+        string text = string.IsNullOrEmpty(advice) ? health.Name() : $"{health.Name()}: {advice}";
+        string status = $"STATUS={text}".ReplaceLineEndings(" ");
+        string? formerStatus = Interlocked.Exchange(ref _lastStatus, status);
+        if (formerStatus != status)
         {
             Send(Encoding.UTF8.GetBytes(status));
         }
@@ -94,7 +102,8 @@ internal sealed class ServiceNotifier : IDisposable
         }
         catch (Exception fault) when (fault is SocketException or ObjectDisposedException)
         {
-            // Nobody is listening. If it is systemd that missed the message, it restarts the daemon, which is the remedy.
+            // Nobody is listening. If it is systemd that missed the message, it restarts the daemon, which is the
+            // remedy.
         }
     }
 }

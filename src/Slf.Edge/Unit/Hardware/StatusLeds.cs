@@ -2,9 +2,12 @@ using System.Device.Gpio;
 
 namespace Slf.Edge.Unit.Hardware;
 
-/// <summary>Shows a unit's health on its LEDs. LEDs that are missing or that fail cost one warning and nothing else.</summary>
+/// <summary>
+/// Shows a unit's health on its LEDs. LEDs that are missing or that fail cost one warning and nothing else.
+/// </summary>
 internal sealed class StatusLeds : IDisposable
 {
+    /// <summary>Longer gives a technician more time to look round, and hides the health for longer.</summary>
     public const int IdentifySeconds = 10;
 
     private readonly Lock _gate = new();
@@ -20,7 +23,9 @@ internal sealed class StatusLeds : IDisposable
     /// <summary>Takes over the lamps, if there are any, and shows <see cref="Health.Starting"/>.</summary>
     public StatusLeds(ILamps? lamps, TimeProvider time, Action<string> warn)
     {
-        (_lamps, _time, _warn) = (lamps, time, warn);
+        _lamps = lamps;
+        _time = time;
+        _warn = warn;
         _timer = time.CreateTimer(_ => Advance(), null, Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
         Advance();
     }
@@ -116,7 +121,8 @@ internal sealed class StatusLeds : IDisposable
             bool identifying =
                 _identifyStart is long start && _time.GetElapsedTime(start).TotalSeconds < IdentifySeconds;
             LedPattern wanted = identifying ? LedPattern.Identify : LedPattern.Of(_health);
-            (_step, _pattern) = (wanted == _pattern ? _step + 1 : 0, wanted);
+            _step = wanted == _pattern ? _step + 1 : 0;
+            _pattern = wanted;
             (Colours lit, TimeSpan length) = wanted.Step(_step);
             try
             {

@@ -1,6 +1,4 @@
 using Slf.Core.Geometry;
-using Slf.Edge.Unit.Configuration;
-using Slf.Edge.Unit.Status;
 
 namespace Slf.Edge.Unit.Hardware;
 
@@ -11,20 +9,16 @@ internal sealed class UnitHardware(StatusLeds leds, AntennaTracker? gnss, Servic
 
     public string? AntennaFault => gnss?.Trouble;
 
-    public static UnitHardware Open(HardwareSettings hardware, HostServices world, Action<string> log) =>
-        new(
-            world.Leds ?? StatusLeds.Open(hardware.Leds, world.Time, log),
-            hardware.Nmea is null ? null : AntennaTracker.Start(hardware.Nmea, world.Time, log),
-            world.Systemd
-        );
+    /// <summary>
+    /// The GNSS receiver's position, or the configured one on a unit without a receiver. A receiver that has no fix yet
+    /// gives null, since the site's centre would only be a guess.
+    /// </summary>
+    public GeoPoint? Antenna(GeoPoint? configured) => gnss is null ? configured : gnss.Position;
 
-    /// <summary>Until a GNSS receiver has a position, there is none: the site's centre would be a guess.</summary>
-    public GeoPoint? Antenna(DaemonSettings settings) => gnss is null ? settings.Reports.Antenna : gnss.Position;
-
-    public void Show(HealthVerdict verdict)
+    public void Show(Health health, string advice)
     {
-        leds.Show(verdict.Health);
-        systemd.Show(verdict.Health, verdict.Advice);
+        leds.Show(health);
+        systemd.Show(health, advice);
     }
 
     /// <summary>False if there are no LEDs.</summary>

@@ -1,24 +1,12 @@
-using Slf.Core.Learning.Paper.Algebra;
 using Slf.Core.Reports;
 using Slf.Edge.Input.Reports;
 using Slf.Edge.Unit.Configuration;
 
 namespace Slf.Edge.Unit.Intake;
 
-/// <summary>What became of every report since the process started. <paramref name="Rejected"/> and the latest <paramref name="Details"/> are indexed by <see cref="RejectReason"/>.</summary>
-internal sealed record ReportCounts(
-    long Received,
-    long Learned,
-    int Queued,
-    long Dropped,
-    IReadOnlyList<long> Rejected,
-    IReadOnlyList<string?> Details,
-    Rejection? LastRejection
-);
-
 /// <summary>
-/// The bounded queue between the decoder and the learner, and the books on it. A report stays in the queue until the
-/// learner has said what became of it, so the counts balance at every moment.
+/// The bounded queue between the decoder and the learner, with the counts of what became of each report. A report stays
+/// in the queue until it has been learned or rejected, so the counts add up at every moment.
 /// </summary>
 internal sealed class ReportQueue : IReportSink
 {
@@ -26,12 +14,12 @@ internal sealed class ReportQueue : IReportSink
     private readonly Report[] _ring = new Report[Limits.QueuedReports];
     private readonly long[] _rejected = new long[RejectReasons.All.Count];
     private readonly string?[] _details = new string?[RejectReasons.All.Count];
-    private long _received,
-        _learned,
-        _dropped,
-        _taken;
-    private int _first,
-        _count;
+    private long _received;
+    private long _learned;
+    private long _dropped;
+    private long _taken;
+    private int _first;
+    private int _count;
     private Rejection? _lastRejection;
 
     public int Count => Volatile.Read(ref _count);
@@ -52,7 +40,8 @@ internal sealed class ReportQueue : IReportSink
             }
             else
             {
-                _ring[(_first + _count++) % _ring.Length] = report;
+                _ring[(_first + _count) % _ring.Length] = report;
+                _count++;
             }
         }
     }
@@ -62,20 +51,24 @@ internal sealed class ReportQueue : IReportSink
         lock (_lock)
         {
             _received++;
-            Book(new Rejection(reason, detail), 1);
+            CountRejected(new Rejection(reason, detail), 1);
         }
     }
 
-    /// <summary>The oldest reports, which stay where they are until <see cref="Settle"/>.</summary>
+    /// <summary>The oldest reports, which stay where they are until <see cref="Settle"/> removes them.</summary>
     public ReadOnlySpan<Report> Peek(int most)
     {
         lock (_lock)
         {
-            return _ring.AsSpan(_first, Math.Min(Math.Min(most, _count), _ring.Length - _first));
+            int beforeWrap = Math.Min(_count, _ring.Length - _first);
+            return _ring.AsSpan(_first, Math.Min(most, beforeWrap));
         }
     }
 
-    /// <summary>Removes the oldest reports, of which so many were learned and the rest refused for this reason.</summary>
+    /// <summary>
+    /// Removes the oldest <paramref name="count"/> reports. Of those, <paramref name="learned"/> count as learned, and
+    /// the others as rejected for the reason in <paramref name="rest"/>.
+    /// </summary>
     public void Settle(int count, int learned, Rejection rest)
     {
         lock (_lock)
@@ -87,7 +80,7 @@ internal sealed class ReportQueue : IReportSink
             _learned += learned;
             if (count > learned)
             {
-                Book(rest, count - learned);
+                CountRejected(rest, count - learned);
             }
         }
     }
@@ -108,9 +101,10 @@ internal sealed class ReportQueue : IReportSink
         }
     }
 
-    private void Book(Rejection rejection, int reports)
+    private void CountRejected(Rejection rejection, int reports)
     {
         _rejected[(int)rejection.Reason] += reports;
-        (_details[(int)rejection.Reason], _lastRejection) = (rejection.Detail, rejection);
+        _details[(int)rejection.Reason] = rejection.Detail;
+        _lastRejection = rejection;
     }
 }

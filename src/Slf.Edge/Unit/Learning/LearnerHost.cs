@@ -2,25 +2,28 @@ using Slf.Core.Geometry;
 using Slf.Core.Learning;
 using Slf.Core.Reports;
 using Slf.Edge.Input.Reports;
+using Slf.Edge.Queries;
 using Slf.Edge.Unit.Configuration;
 using Slf.Edge.Unit.Intake;
 using Slf.Edge.Unit.Publishing;
-using Slf.Edge.Unit.Requests;
 using Slf.Edge.Unit.Storage;
 
 namespace Slf.Edge.Unit.Learning;
 
-/// <summary>Owns the learner: resumes or makes it, feeds it from the queue, and replaces it on a reset. For the learner's thread.</summary>
+/// <summary>
+/// Owns the learner: resumes or makes it, feeds it from the queue, and replaces it on a reset. For the learner's
+/// thread.
+/// </summary>
 internal sealed class LearnerHost(
     DaemonSettings settings,
-    MessageRouter router,
+    ReportIntake intake,
     StateStore stateStore,
     MapPublisher mapPublisher,
     TimeProvider time,
     Action<string> log
 )
 {
-    /// <summary>Few enough that a request never waits long behind them.</summary>
+    /// <summary>Reports learned in one turn. More would save a little locking, and make requests wait longer.</summary>
     private const int ReportsPerSlice = 64;
 
     private readonly IdleDetector _idleDetector = new(time);
@@ -49,56 +52,64 @@ internal sealed class LearnerHost(
             return;
         }
 
-        // Made first, so that wrong settings are refused before any map is moved.
+        // The new map is made first, so that wrong settings are refused before the saved one is moved.
         ILearner? fresh = settings.NewMap();
         if (difference is not null)
         {
-            log($"the saved map is {difference}, so it is set aside in {stateStore.SetAside() ?? "the state folder"}");
+            string aside = stateStore.SetAside() ?? "the state folder";
+            log($"the saved map is {difference}, so it is set aside in {aside}");
         }
 
         Begin(fresh);
     }
 
-    /// <summary>Learns a few queued reports. With <paramref name="hurry"/>, it does not wait for more to fix the site.</summary>
+    /// <summary>
+    /// Learns a few queued reports. With <paramref name="hurry"/>, a unit without a site chooses one from the reports
+    /// that it has, and does not wait for more.
+    /// </summary>
     /// <returns>False if there was nothing to do.</returns>
     public bool Learn(bool hurry)
     {
-        if (router.Reports.Count == 0)
+        if (intake.Queue.Count == 0)
         {
             return false;
         }
 
-        Locate(hurry);
+        MoveSiteIfDue(hurry);
         if (Learner is null)
         {
             return false;
         }
 
-        ReadOnlySpan<Report> reports = router.Reports.Peek(ReportsPerSlice);
+        ReadOnlySpan<Report> reports = intake.Queue.Peek(ReportsPerSlice);
         _search?.Take(reports);
-        _search = _search is { IsOver: false } ? _search : null;
-        router.Reports.Settle(reports.Length, Teach(Learner, reports), _outside);
+        if (_search is { IsOver: true })
+        {
+            _search = null;
+        }
+
+        int learned = LearnThoseInSite(Learner, reports);
+        intake.Queue.Settle(reports.Length, learned, _outside);
         return true;
     }
 
     /// <summary>Does a slice of idle work, unless a burst of reports is still arriving.</summary>
-    public bool RefineIfIdle() => _idleDetector.HasCome && Refine();
+    public bool RefineIfIdle() => _idleDetector.IsIdle && Refine();
 
     /// <summary>Does a slice of idle work. False if there was none left.</summary>
     public bool Refine()
     {
-        // The last slice goes unnoted, so that a settled map that was only resumed is not saved again.
-        IsSettled = IsSettled || Learner?.Refine() != true;
+        bool hasMoreWork = !IsSettled && Learner is not null && Learner.Refine();
+        IsSettled = !hasMoreWork;
         if (IsSettled)
         {
+            // The last slice does not count as a change, so a settled map that was only resumed is not saved again.
             _idleDetector.NoteSettled();
-        }
-        else
-        {
-            mapPublisher.NoteChange();
+            return false;
         }
 
-        return !IsSettled;
+        mapPublisher.NoteChange();
+        return true;
     }
 
     /// <summary>Saves the map, sets it aside and starts a new one.</summary>
@@ -121,7 +132,7 @@ internal sealed class LearnerHost(
         }
 
         log($"the map was reset on request{(aside is null ? "" : $"; the old one is in {aside}")}");
-        Drop();
+        DropLearner();
         Begin(settings.NewMap());
         return aside;
     }
@@ -137,10 +148,12 @@ internal sealed class LearnerHost(
     }
 
     private static string Describe(ILearner learner) =>
-        $"{learner.Site.RadiusMetres:0} m round {learner.Site.Centre.Latitude:0.0000},{learner.Site.Centre.Longitude:0.0000} in pixels of {learner.Grid.PixelMetres:0.#} m";
+        $"{learner.Site.RadiusMetres:0} m round "
+        + $"{learner.Site.Centre.Latitude:0.0000},{learner.Site.Centre.Longitude:0.0000} "
+        + $"in pixels of {learner.Grid.PixelMetres:0.#} m";
 
     /// <returns>How many of the reports lie in the site.</returns>
-    private int Teach(ILearner learner, ReadOnlySpan<Report> reports)
+    private int LearnThoseInSite(ILearner learner, ReadOnlySpan<Report> reports)
     {
         int learned = 0;
         foreach (ref readonly Report report in reports)
@@ -162,10 +175,10 @@ internal sealed class LearnerHost(
         return learned;
     }
 
-    private void Locate(bool hurry)
+    private void MoveSiteIfDue(bool hurry)
     {
         bool wasResumed = _search is { IsResumed: true };
-        if (_search?.Look(Learner?.Site, router.Reports.Peek(SiteSearch.Enough), hurry) is not { } site)
+        if (_search?.Reconsider(Learner?.Site, intake.Queue.Peek(SiteSearch.Enough), hurry) is not { } site)
         {
             return;
         }
@@ -173,20 +186,19 @@ internal sealed class LearnerHost(
         mapPublisher.Wait();
         if (wasResumed)
         {
-            log(
-                $"most reports lie outside the small map that was resumed, so it is set aside in {stateStore.SetAside() ?? "the state folder"}"
-            );
+            string aside = stateStore.SetAside() ?? "the state folder";
+            log($"most reports lie outside the small map that was resumed, so it is set aside in {aside}");
         }
 
-        Drop();
+        DropLearner();
         ILearner learner = settings.NewMap(site);
         Adopt(learner);
-        Teach(learner, [.. _search.Taken]);
+        LearnThoseInSite(learner, [.. _search.Taken]);
         log($"no site is set, so the first reports chose it: {Describe(learner)}");
     }
 
-    /// <summary>Two learners at once would not fit the unit's memory.</summary>
-    private void Drop()
+    /// <summary>Frees the old learner before a new one is made, since two would not fit in the unit's memory.</summary>
+    private void DropLearner()
     {
         Learner = null;
         GC.Collect();
@@ -201,8 +213,9 @@ internal sealed class LearnerHost(
 
     private void Adopt(ILearner? learner, MapRevision? saved = null)
     {
-        (Learner, IsSettled) = (learner, true);
-        router.Origin = learner?.Site.Origin ?? default;
+        Learner = learner;
+        IsSettled = true;
+        intake.Origin = learner?.Site.Origin ?? default;
         string remedy = settings.Reports.Site is null
             ? "set site if the first reports chose the wrong place"
             : "check the site setting";

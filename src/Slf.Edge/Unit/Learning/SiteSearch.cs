@@ -5,23 +5,37 @@ using Slf.Edge.Input.Reports;
 namespace Slf.Edge.Unit.Learning;
 
 /// <summary>
-/// Finds the site of a unit that has none set, from the median of its first reports. A few reports give a site soon, but
-/// they may be strays or a technician's probe, so they are kept until there are enough, and the site may move meanwhile.
+/// Finds the site of a unit that has none set, from the median of its first reports. A few reports are enough for a
+/// first site, but they may be strays or a technician's test. The reports are therefore kept, and the site may move,
+/// until <see cref="Enough"/> have come.
 /// </summary>
 /// <param name="resumedReports">How many reports a resumed map has learned, or 0.</param>
 /// <param name="time">The clock.</param>
 internal sealed class SiteSearch(long resumedReports, TimeProvider time)
 {
-    /// <summary>This many reports fix the site for good.</summary>
+    /// <summary>
+    /// This many reports fix the site for good. More would outvote more strays, and let the site move for longer.
+    /// </summary>
     public const int Enough = 1000;
 
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(10);
+    /// <summary>
+    /// The centre is published, so it is rounded to about 50 m and cannot be one parked vehicle's position. Coarser
+    /// would hide more, and put the site further from the traffic.
+    /// </summary>
+    private const double CentreStepsPerDegree = 2000;
+
+    /// <summary>
+    /// The wait for more reports before the first site is chosen. Longer chooses better, but learns later.
+    /// </summary>
+    private static readonly TimeSpan FirstWait = TimeSpan.FromSeconds(10);
 
     private readonly List<Report> _taken = [];
     private long? _waitingSince;
+
+    /// <summary>How many reports the present site was chosen from.</summary>
     private long _votes = resumedReports;
 
-    /// <summary>The reports that have left the queue, for the map of a site that has moved.</summary>
+    /// <summary>The reports that have left the queue. If the site moves, the new map learns them again.</summary>
     public IReadOnlyList<Report> Taken => _taken;
 
     public bool IsOver => _votes >= Enough;
@@ -31,13 +45,16 @@ internal sealed class SiteSearch(long resumedReports, TimeProvider time)
 
     public void Take(ReadOnlySpan<Report> reports) => _taken.AddRange(reports);
 
-    /// <summary>The site to begin with or to move to; null to go on as before. Each look needs twice the reports of the last.</summary>
-    public Site? Look(Site? present, ReadOnlySpan<Report> queued, bool hurry)
+    /// <summary>
+    /// The site to begin with or to move to; null to go on as before. The site is reconsidered each time the number of
+    /// reports has doubled.
+    /// </summary>
+    public Site? Reconsider(Site? present, ReadOnlySpan<Report> queued, bool hurry)
     {
         int votes = Math.Min(_taken.Count + queued.Length, Enough);
         _waitingSince ??= time.GetTimestamp();
         bool isDue = present is null
-            ? hurry || votes == Enough || time.GetElapsedTime(_waitingSince.Value) >= Patience
+            ? hurry || votes == Enough || time.GetElapsedTime(_waitingSince.Value) >= FirstWait
             : votes >= Math.Min(2 * _votes, Enough);
         if (!isDue)
         {
@@ -45,24 +62,25 @@ internal sealed class SiteSearch(long resumedReports, TimeProvider time)
         }
 
         Report[] reports = [.. _taken, .. queued];
-        Site found = SiteLocator.AroundMedian(reports.Take(Enough));
+        Site found = WithRoundedCentre(SiteLocator.AroundMedian(reports.Take(Enough)));
         _votes = votes;
 
-        // The centre is published, so it is rounded lest it be the position of one parked vehicle.
-        found = Site.Located(
-            new GeoPoint(
-                Math.Round(found.Centre.Latitude * 2000) / 2000,
-                Math.Round(found.Centre.Longitude * 2000) / 2000
-            ),
-            found.RadiusMetres
-        );
-        int Held(Site site) => reports.Count(report => report.LiesIn(site));
-        if (present is not null && Held(found) <= (IsResumed ? 2 : 1) * Held(present))
+        // A move loses a resumed map, so the new site must then hold more than twice as many reports.
+        int margin = IsResumed ? 2 : 1;
+        int ReportsIn(Site site) => reports.Count(report => report.LiesIn(site));
+        if (present is not null && ReportsIn(found) <= margin * ReportsIn(present))
         {
             return null;
         }
 
         IsResumed = false;
         return found;
+    }
+
+    private static Site WithRoundedCentre(Site site)
+    {
+        double latitude = Math.Round(site.Centre.Latitude * CentreStepsPerDegree) / CentreStepsPerDegree;
+        double longitude = Math.Round(site.Centre.Longitude * CentreStepsPerDegree) / CentreStepsPerDegree;
+        return Site.Located(new GeoPoint(latitude, longitude), site.RadiusMetres);
     }
 }

@@ -8,53 +8,71 @@ namespace Slf.Edge.Unit.Learning;
 /// <summary>The map that a unit's settings ask for.</summary>
 internal static class WantedMap
 {
-    /// <summary>A saved map is of the configured site if their centres, and their radii, differ by less than this share of its radius.</summary>
+    /// <summary>
+    /// A saved map is of the configured site if their centres, and their radii, differ by less than this share of its
+    /// radius. More keeps a map through larger corrections of the settings, which it then fits less well.
+    /// </summary>
     private const double SiteTolerance = 0.2;
 
+    /// <summary>
+    /// Pixel sizes go in powers of two, so a saved one within half a doubling is the nearest that there is.
+    /// </summary>
+    private const double PixelToleranceLog2 = 0.501;
+
     /// <summary>An empty map of the configured site; null if there is none.</summary>
-    /// <exception cref="MapSizeException">It is too large or, with no site, would be.</exception>
+    /// <exception cref="MapSizeException">The map is too large, or would be once a site is found.</exception>
     public static ILearner? NewMap(this DaemonSettings settings)
     {
-        ILearner Create(Site site) =>
-            LearnerFactory.Create(
-                site,
-                settings.PixelMetres
-                    ?? LearnerFactory.FittingPixelMetres(site, PixelGrid.DefaultPixelMetres, settings.Learner),
-                settings.Learner
-            );
-        if (settings is { Reports.Site: null, PixelMetres: not null })
+        if (settings.Reports.Site is { } site)
         {
-            Create(new Site(default, Site.DefaultRadiusMetres));
+            double pixelMetres = settings.PixelMetres
+                ?? LearnerFactory.FittingPixelMetres(site, PixelGrid.DefaultPixelMetres, settings.Learner);
+            return LearnerFactory.Create(site, pixelMetres, settings.Learner);
         }
 
-        return settings.Reports.Site is { } site ? Create(site) : null;
+        if (settings.PixelMetres is { } wantedMetres)
+        {
+            // This map is thrown away. It is made so that a pixel that is too fine is refused at the start.
+            LearnerFactory.Create(new Site(default, Site.DefaultRadiusMetres), wantedMetres, settings.Learner);
+        }
+
+        return null;
     }
 
     /// <summary>An empty map of a site that reports chose, at the nearest pixel that fits it.</summary>
-    public static ILearner NewMap(this DaemonSettings settings, Site found) =>
-        LearnerFactory.Create(
-            found,
-            LearnerFactory.FittingPixelMetres(
-                found,
-                settings.PixelMetres ?? PixelGrid.DefaultPixelMetres,
-                settings.Learner
-            ),
-            settings.Learner
-        );
+    public static ILearner NewMap(this DaemonSettings settings, Site found)
+    {
+        double wantedMetres = settings.PixelMetres ?? PixelGrid.DefaultPixelMetres;
+        double pixelMetres = LearnerFactory.FittingPixelMetres(found, wantedMetres, settings.Learner);
+        return LearnerFactory.Create(found, pixelMetres, settings.Learner);
+    }
 
-    /// <summary>How a saved map departs from the settings, to follow "it is"; null if it can be resumed.</summary>
-    public static string? DifferenceOf(this DaemonSettings settings, ILearner saved) =>
-        settings.Reports.Site switch
+    /// <summary>
+    /// How a saved map differs from the settings, in words that follow "it is"; null if it can be resumed.
+    /// </summary>
+    public static string? DifferenceOf(this DaemonSettings settings, ILearner saved)
+    {
+        if (settings.Reports.Site is { } site)
         {
-            { } site when site.Centre.DistanceMetres(saved.Site.Centre) > SiteTolerance * saved.Site.RadiusMetres =>
-                "of another site",
-            { } site
-                when settings.RadiusIsNamed
-                    && Math.Abs(site.RadiusMetres / saved.Site.RadiusMetres - 1) > SiteTolerance =>
-                "of a site of another radius",
-            _ when settings.PixelMetres is { } pixel && Math.Abs(Math.Log2(pixel / saved.Grid.PixelMetres)) > 0.501 =>
-                "of another pixel size",
-            _ when settings.LearnerIsNamed && settings.Learner.Name != saved.Name => "of another learner",
-            _ => null,
-        };
+            if (site.Centre.DistanceMetres(saved.Site.Centre) > SiteTolerance * saved.Site.RadiusMetres)
+            {
+                return "of another site";
+            }
+
+            if (settings.RadiusIsNamed && Math.Abs(site.RadiusMetres / saved.Site.RadiusMetres - 1) > SiteTolerance)
+            {
+                return "of a site of another radius";
+            }
+        }
+
+        if (
+            settings.PixelMetres is { } pixel
+            && Math.Abs(Math.Log2(pixel / saved.Grid.PixelMetres)) > PixelToleranceLog2
+        )
+        {
+            return "of another pixel size";
+        }
+
+        return settings.LearnerIsNamed && settings.Learner.Name != saved.Name ? "of another learner" : null;
+    }
 }

@@ -6,40 +6,50 @@ using Slf.Edge.Unit.Storage;
 namespace Slf.Edge.Unit.Publishing;
 
 /// <summary>
-/// Turns the learner's state into editions and checkpoints, and decides when. The learner's thread calls it and only
-/// copies; compressing tiles and waiting for the disk happen on another, one run at a time.
+/// Decides when to publish and when to save, and makes the map revisions and checkpoints. The learner's thread only
+/// copies the learner's state. A background task, one at a time, compresses the tiles and waits for the disk.
 /// </summary>
 internal sealed class MapPublisher(
     DaemonSettings settings,
     StateStore stateStore,
-    IReadOnlyList<BrokerPublisher> brokerPublishers,
+    IReadOnlyList<BrokerPublisher> publishers,
     TimeProvider time,
     Action finished
 )
 {
-    /// <summary>The wait for a save doubles from this to the setting: a young map is small and changes most.</summary>
+    /// <summary>
+    /// The wait for the first save. It then doubles up to the setting, because a young map is small and changes most. A
+    /// shorter wait loses less to an early power cut, and writes more.
+    /// </summary>
     private static readonly TimeSpan FirstSave = TimeSpan.FromSeconds(30);
 
+    /// <summary>The wait after a failed save. A shorter one recovers sooner, and works a faulty disk harder.</summary>
     private static readonly TimeSpan SaveRetry = TimeSpan.FromSeconds(60);
 
     private Task _run = Task.CompletedTask;
-    private volatile MapRevision? _mapRevision;
+    private volatile MapRevision? _newest;
 
-    /// <summary>Counts the learner's changes; the others say up to which the map was looked at, published exactly, and saved.</summary>
-    private long _version,
-        _compared,
-        _exact,
-        _saved;
-    private long _lastRun = time.GetTimestamp(),
-        _lastSave = time.GetTimestamp();
+    /// <summary>Counts the learner's changes.</summary>
+    private long _version;
+
+    /// <summary>The version that was last compared with the published tiles.</summary>
+    private long _comparedVersion;
+
+    /// <summary>The version that was last published with every change, however small.</summary>
+    private long _exactVersion;
+
+    private long _savedVersion;
+    private long _lastRun = time.GetTimestamp();
+    private long _lastSave = time.GetTimestamp();
     private TimeSpan _saveWait = FirstSave;
 
-    public MapRevision? MapRevision => _mapRevision;
+    /// <summary>The newest revision, which a broker may not have yet; null while there is no map.</summary>
+    public MapRevision? Newest => _newest;
 
     public bool IsBusy => !_run.IsCompleted;
 
     /// <summary>True if the published tiles and the checkpoint both hold all that has been learned.</summary>
-    public bool IsUpToDate => !IsBusy && _exact == _version && _saved == _version;
+    public bool IsUpToDate => !IsBusy && _exactVersion == _version && _savedVersion == _version;
 
     public void NoteChange() => _version++;
 
@@ -47,16 +57,21 @@ internal sealed class MapPublisher(
     public void Begin(ILearner? learner, MapRevision? saved = null)
     {
         Wait();
-        _compared = _exact = _saved = _version;
-        (_saveWait, _lastSave) = (FirstSave, time.GetTimestamp());
-        Publish(
-            learner is null
-                ? null
-                : MapRevision.Next(saved, learner.Snapshot(), settings.TileChangeDb, stateStore.NextRevision)
-        );
+        _comparedVersion = _version;
+        _exactVersion = _version;
+        _savedVersion = _version;
+        _saveWait = FirstSave;
+        _lastSave = time.GetTimestamp();
+        if (learner is null)
+        {
+            Publish(null);
+            return;
+        }
+
+        Publish(MapRevision.Next(saved, learner.Snapshot(), settings.TileChangeDb, stateStore.NextRevision));
 
         // A resumed map whose tiles on the disk are missing or out of date is saved again.
-        if (learner?.Status().Learned > 0 && !ReferenceEquals(_mapRevision, saved))
+        if (learner.Status().Learned > 0 && !ReferenceEquals(_newest, saved))
         {
             NoteChange();
         }
@@ -69,14 +84,20 @@ internal sealed class MapPublisher(
             return;
         }
 
-        TimeSpan saveWait = TimeSpan.FromTicks(
-            Math.Min((stateStore.Fault is null ? _saveWait : SaveRetry).Ticks, settings.SaveInterval.Ticks)
-        );
-        bool save = (_saved != _version || stateStore.Fault is not null) && time.GetElapsedTime(_lastSave) >= saveWait;
-        if (save || (_compared != _version && time.GetElapsedTime(_lastRun) >= settings.PublishInterval))
+        bool saveFailed = stateStore.Fault is not null;
+        TimeSpan saveWait = saveFailed ? SaveRetry : _saveWait;
+        TimeSpan sinceSave = time.GetElapsedTime(_lastSave);
+        bool hasWaited = sinceSave >= saveWait || sinceSave >= settings.SaveInterval;
+        bool isSaveDue = (_savedVersion != _version || saveFailed) && hasWaited;
+        bool isPublishDue = _comparedVersion != _version && time.GetElapsedTime(_lastRun) >= settings.PublishInterval;
+        if (isSaveDue && _saveWait < settings.SaveInterval)
         {
-            _saveWait = save && _saveWait < settings.SaveInterval ? _saveWait * 2 : _saveWait;
-            Start(learner, settings.TileChangeDb, save);
+            _saveWait *= 2;
+        }
+
+        if (isSaveDue || isPublishDue)
+        {
+            Start(learner, settings.TileChangeDb, isSaveDue);
         }
     }
 
@@ -86,37 +107,45 @@ internal sealed class MapPublisher(
         Wait();
         if (!IsUpToDate || stateStore.Fault is not null)
         {
-            _exact = _version;
+            _exactVersion = _version;
             Start(learner, leastChangeDb: 0, save: true);
         }
     }
 
-    /// <summary>Waits for the run in hand, and passes on what it threw.</summary>
+    /// <summary>Waits for the background task, and rethrows what it threw.</summary>
     public void Wait() => _run.GetAwaiter().GetResult();
 
     private void Start(ILearner learner, double leastChangeDb, bool save)
     {
         Wait();
-        long version = _compared = _version;
+        long version = _version;
+        _comparedVersion = version;
         _lastRun = time.GetTimestamp();
-        _lastSave = save ? _lastRun : _lastSave;
+        if (save)
+        {
+            _lastSave = _lastRun;
+        }
+
         LossMap snapshot = learner.Snapshot();
         bool drafted = save && stateStore.Draft(learner);
         _run = Task.Run(() =>
         {
-            MapRevision mapRevision = MapRevision.Next(_mapRevision, snapshot, leastChangeDb, stateStore.NextRevision);
+            MapRevision mapRevision = MapRevision.Next(_newest, snapshot, leastChangeDb, stateStore.NextRevision);
             Publish(mapRevision);
-            _saved = drafted && stateStore.Commit(mapRevision) ? version : _saved;
+            if (drafted && stateStore.Commit(mapRevision))
+            {
+                _savedVersion = version;
+            }
         });
         _run.ContinueWith(_ => finished(), TaskScheduler.Default);
     }
 
     private void Publish(MapRevision? mapRevision)
     {
-        _mapRevision = mapRevision;
-        foreach (BrokerPublisher brokerPublisher in brokerPublishers)
+        _newest = mapRevision;
+        foreach (BrokerPublisher publisher in publishers)
         {
-            brokerPublisher.Offer(mapRevision);
+            publisher.Offer(mapRevision);
         }
     }
 }

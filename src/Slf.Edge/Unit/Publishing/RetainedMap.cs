@@ -4,10 +4,14 @@ using Slf.Edge.Unit.Storage;
 
 namespace Slf.Edge.Unit.Publishing;
 
-/// <summary>Knows which of the unit's tiles a broker retains, and brings it from there to an edition with as few messages as it can.</summary>
+/// <summary>
+/// Knows which of the unit's tiles a broker retains, and updates them to a map revision with as few messages as it can.
+/// </summary>
 internal sealed class RetainedMap(UnitTopics topics)
 {
-    /// <summary>Many times the tiles of the largest map, so that no broker can fill the unit's memory.</summary>
+    /// <summary>
+    /// Bounds the memory that a broker's retained topics can take. It is many times the tiles of the largest map.
+    /// </summary>
     private const int MostTopics = 8192;
 
     private readonly Dictionary<string, uint> _checksums = [];
@@ -15,12 +19,15 @@ internal sealed class RetainedMap(UnitTopics topics)
     private bool _isWhole;
     private volatile MapRevision? _published;
 
-    /// <summary>The last edition whose manifest the broker took.</summary>
+    /// <summary>The last revision whose manifest the broker took.</summary>
     public MapRevision? Published => _published;
 
     public bool Holds(MapRevision? mapRevision) => _isWhole && ReferenceEquals(mapRevision, _published);
 
-    /// <summary>Asks a broker what it has kept. If that is the last manifest sent, its tiles are taken on trust, which spares the uplink.</summary>
+    /// <summary>
+    /// Asks a broker what it retains. If it has the last manifest that was sent, its tiles are assumed to be there too,
+    /// which saves downloading them.
+    /// </summary>
     public async Task SurveyAsync(IBroker broker, CancellationToken stop)
     {
         uint? found = null;
@@ -30,11 +37,14 @@ internal sealed class RetainedMap(UnitTopics topics)
         {
             _manifestChecksum = found;
             _checksums.Clear();
-            await broker.VisitRetainedAsync(topics.AllTiles, Note, stop);
+            await broker.VisitRetainedAsync(topics.AllTiles, NoteTile, stop);
         }
     }
 
-    /// <summary>New tiles, then the manifest, then the clearing of tiles that it no longer lists. A null edition clears all.</summary>
+    /// <summary>
+    /// Publishes the changed tiles, then the manifest, and then clears the tiles that it no longer lists. A null
+    /// revision clears everything.
+    /// </summary>
     public async Task MirrorAsync(MapRevision? mapRevision, Func<Message, Task> publish)
     {
         _isWhole = false;
@@ -43,10 +53,12 @@ internal sealed class RetainedMap(UnitTopics topics)
         foreach (TileEntry tile in mapRevision?.Files.Manifest.Tiles ?? [])
         {
             string topic = topics.Tile(tile.Key);
-            if (!stale.Remove(topic) || _checksums[topic] != tile.Checksum)
+            bool isRetained = stale.Remove(topic);
+            if (!isRetained || _checksums[topic] != tile.Checksum)
             {
                 await publish(Retained(topic, mapRevision!.Files.Tiles[tile.Key]));
-                (_checksums[topic], sentTiles) = (tile.Checksum, true);
+                _checksums[topic] = tile.Checksum;
+                sentTiles = true;
             }
         }
 
@@ -56,7 +68,8 @@ internal sealed class RetainedMap(UnitTopics topics)
             await publish(Retained(topics.Map, mapRevision?.Files.ManifestJson ?? []));
         }
 
-        (_manifestChecksum, _published) = (checksum, mapRevision);
+        _manifestChecksum = checksum;
+        _published = mapRevision;
         foreach (string topic in stale)
         {
             await publish(Retained(topic, []));
@@ -69,7 +82,7 @@ internal sealed class RetainedMap(UnitTopics topics)
     private static Message Retained(string topic, byte[] payload) =>
         new(topic, payload, Retain: true, AtLeastOnce: true);
 
-    private void Note(Message kept)
+    private void NoteTile(Message kept)
     {
         if (_checksums.Count < MostTopics && UnitTopics.IsTopic(kept.Topic))
         {

@@ -1,3 +1,4 @@
+using Slf.Edge.Queries;
 using Slf.Edge.Unit.Configuration;
 using Slf.Edge.Unit.Intake;
 using Slf.Edge.Unit.Learning;
@@ -7,7 +8,7 @@ namespace Slf.Edge.Unit.Requests;
 
 /// <summary>
 /// Serves <c>sync</c> requests in rounds, a slice at a time: learn what was queued, refine, publish and save, answer.
-/// All who ask while a round waits for its turn share it, so no sync fails and a storm of them costs few writes.
+/// All syncs that arrive before a round starts share that round, so none fails and a flood of them costs few writes.
 /// </summary>
 internal sealed class SyncCoordinator(
     LearnerHost learnerHost,
@@ -18,11 +19,13 @@ internal sealed class SyncCoordinator(
 )
 {
     private readonly TokenBucket _rounds = new(Limits.SyncBurst, Limits.SyncSpacing * Limits.SyncBurst, time);
-    private List<ReplyTarget> _waiting = [],
-        _served = [];
+    private List<IReply> _waiting = [];
+    private List<IReply> _inRound = [];
     private Stage _stage;
-    private long _lastReport,
-        _refiningSince;
+
+    /// <summary>The round learns until this many reports have ever left the queue.</summary>
+    private long _learnUntil;
+    private long _refiningSince;
 
     private enum Stage
     {
@@ -32,65 +35,100 @@ internal sealed class SyncCoordinator(
         Saving,
     }
 
-    public void Add(ReplyTarget replyTarget) =>
-        _waiting.Add(
-            _waiting.Count < Limits.QueuedRequests ? replyTarget : throw new RequestException(ReplyTarget.Busy)
-        );
-
-    /// <returns>True if it used the learner's turn.</returns>
-    public bool Step()
+    /// <exception cref="RequestException">Too many syncs are waiting.</exception>
+    public void Add(IReply reply)
     {
-        switch (_stage)
+        if (_waiting.Count >= Limits.QueuedRequests)
         {
-            case Stage.Idle when _waiting.Count > 0 && MayStart():
-                (_served, _waiting) = (_waiting, []);
-                (_lastReport, _stage) = (queue.Taken + queue.Count, Stage.Learning);
-                return true;
-            case Stage.Learning when queue.Taken < _lastReport:
-                return learnerHost.Learn(hurry: true);
-            case Stage.Learning:
-                (_refiningSince, _stage) = (time.GetTimestamp(), Stage.Refining);
-                return true;
-
-            // Newer reports wait meanwhile, or the map would never settle; but none is dropped for it.
-            case Stage.Refining
-                when !queue.IsHalfFull
-                    && time.GetElapsedTime(_refiningSince) < Limits.SyncRefining
-                    && learnerHost.Refine():
-                return true;
-            case Stage.Refining when !mapPublisher.IsBusy:
-                if (learnerHost.Learner is { } learner)
-                {
-                    mapPublisher.RunInFull(learner);
-                }
-
-                _stage = Stage.Saving;
-                return true;
-            case Stage.Saving when !mapPublisher.IsBusy:
-                Answer();
-                return true;
-            default:
-                return false;
+            throw new RequestException(RequestQueue.Busy);
         }
+
+        _waiting.Add(reply);
     }
 
-    /// <summary>For a daemon that is stopping, and has saved.</summary>
+    /// <summary>Does one slice of the present round.</summary>
+    /// <returns>True if it used the learner's turn.</returns>
+    public bool Step() =>
+        _stage switch
+        {
+            Stage.Idle => TryStartRound(),
+            Stage.Learning => StepLearning(),
+            Stage.Refining => StepRefining(),
+            _ => StepSaving(),
+        };
+
+    /// <summary>Answers every sync at once. For a daemon that is stopping and has already saved.</summary>
     public void AnswerAll()
     {
-        _served.AddRange(_waiting);
+        _inRound.AddRange(_waiting);
         Answer();
     }
 
-    /// <summary>A round that will write nothing is free.</summary>
-    private bool MayStart()
+    private bool TryStartRound()
     {
-        bool isFree = queue.Count == 0 && learnerHost.IsSettled && mapPublisher.IsUpToDate;
-        if (!isFree && _rounds.Spend(0) > Limits.SyncBurst - 1)
+        if (_waiting.Count == 0)
         {
             return false;
         }
 
-        _rounds.Spend(isFree ? 0 : 1);
+        // A round that will write nothing does not count against the rate limit.
+        bool willWrite = queue.Count > 0 || !learnerHost.IsSettled || !mapPublisher.IsUpToDate;
+        if (willWrite && _rounds.Used > Limits.SyncBurst - 1)
+        {
+            return false;
+        }
+
+        _rounds.Spend(willWrite ? 1 : 0);
+        _inRound = _waiting;
+        _waiting = [];
+        _learnUntil = queue.Taken + queue.Count;
+        _stage = Stage.Learning;
+        return true;
+    }
+
+    private bool StepLearning()
+    {
+        if (queue.Taken < _learnUntil)
+        {
+            return learnerHost.Learn(hurry: true);
+        }
+
+        _refiningSince = time.GetTimestamp();
+        _stage = Stage.Refining;
+        return true;
+    }
+
+    private bool StepRefining()
+    {
+        // Newer reports wait meanwhile, or the map would never settle. Refining ends before their queue overflows.
+        bool mayRefine = !queue.IsHalfFull && time.GetElapsedTime(_refiningSince) < Limits.SyncRefining;
+        if (mayRefine && learnerHost.Refine())
+        {
+            return true;
+        }
+
+        if (mapPublisher.IsBusy)
+        {
+            return false;
+        }
+
+        if (learnerHost.Learner is { } learner)
+        {
+            mapPublisher.RunInFull(learner);
+        }
+
+        _stage = Stage.Saving;
+        return true;
+    }
+
+    private bool StepSaving()
+    {
+        if (mapPublisher.IsBusy)
+        {
+            return false;
+        }
+
+        Answer();
         return true;
     }
 
@@ -98,7 +136,12 @@ internal sealed class SyncCoordinator(
     {
         mapPublisher.Wait();
         byte[] status = publishStatus();
-        _served.ForEach(replyTarget => replyTarget.BrokerPublisher.AnswerAfterMap(replyTarget, status));
-        (_served, _stage) = ([], Stage.Idle);
+        foreach (IReply reply in _inRound)
+        {
+            reply.AnswerAfterMap(status);
+        }
+
+        _inRound = [];
+        _stage = Stage.Idle;
     }
 }

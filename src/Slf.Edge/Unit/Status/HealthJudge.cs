@@ -16,62 +16,94 @@ internal readonly record struct Symptoms(
     long? LearnedInAll
 );
 
-/// <summary>Names the one thing that a technician should see first. Reports are judged on about the last half minute.</summary>
+/// <summary>
+/// Names the one thing that a technician should see first. Reports are judged on about the last half minute.
+/// </summary>
 internal sealed class HealthJudge(string reportTopic, TimeProvider time)
 {
-    /// <summary>With fewer reports than this the map is still rough.</summary>
+    /// <summary>
+    /// With fewer reports than this the map counts as rough. More means a better map at the first "ok", and a longer
+    /// wait for it.
+    /// </summary>
     public const int MatureReports = 5000;
 
+    /// <summary>
+    /// The time constant of the recent counts. Longer is steadier, and slower to show that a fault is mended.
+    /// </summary>
     private const double MemorySeconds = 30;
 
+    /// <summary>
+    /// How long a report or a drop counts as recent. Shorter shows a dead stack sooner, but takes a quiet road for one.
+    /// </summary>
     private static readonly TimeSpan Silence = TimeSpan.FromSeconds(60);
 
     private readonly double[] _recentBad = new double[RejectReasons.All.Count];
     private ReportCounts? _last;
     private long _lastLook = time.GetTimestamp();
-    private long? _lastReport,
-        _lastDrop;
+    private long? _lastReport;
+    private long? _lastDrop;
     private double _recentGood;
 
     public HealthVerdict Judge(ReportCounts counts, in Symptoms symptoms)
     {
-        Note(counts);
-        return symptoms switch
+        UpdateRecentCounts(counts);
+        if (symptoms.BrokerFault is { } brokerFault)
         {
-            { BrokerFault: { } fault } => new(Health.NoBroker, Sentence(fault)),
-            { StorageFault: { } fault } => new(
+            return new(Health.NoBroker, Sentence(brokerFault));
+        }
+
+        if (symptoms.StorageFault is { } storageFault)
+        {
+            return new(
                 Health.StorageFault,
-                $"The map cannot be saved ({fault.TrimEnd('.')}): free some space, or check the state folder's permissions and the SD card."
-            ),
-            { IsConnected: false } => new(Health.Starting, "Connecting to the broker."),
-            _ when !IsRecent(_lastReport) => new(
+                $"The map cannot be saved ({storageFault.TrimEnd('.')}): "
+                    + "free some space, or check the state folder's permissions and the SD card."
+            );
+        }
+
+        if (!symptoms.IsConnected)
+        {
+            return new(Health.Starting, "Connecting to the broker.");
+        }
+
+        if (!IsRecent(_lastReport))
+        {
+            string when = _lastReport is null ? "yet" : "for a minute";
+            return new(
                 Health.NoReports,
-                $"No report has come {(_lastReport is null ? "yet" : "for a minute")}: check that the V2X stack runs and publishes to {reportTopic} or a configured topic."
-            ),
-            _ when _recentBad.Sum() > _recentGood
-                    && RejectReasons.All.MaxBy(reason => _recentBad[(int)reason]) is var main => new(
-                Health.ReportsRejected,
-                Sentence(
-                    main == RejectReason.NoReceiverPosition && symptoms.AntennaFault is { } fault
-                        ? fault
-                        : $"most reports are rejected, mainly as {main.Name()}: {counts.Details[(int)main]}"
-                )
-            ),
-            { LearnedInAll: null } => new(
-                Health.Learning,
-                "No site is set, so the first reports are being gathered to find it."
-            ),
-            { LearnedInAll: < MatureReports } => new(
+                $"No report has come {when}: "
+                    + $"check that the V2X stack runs and publishes to {reportTopic} or a configured topic."
+            );
+        }
+
+        if (_recentBad.Sum() > _recentGood)
+        {
+            return new(Health.ReportsRejected, Sentence(WhyRejected(counts, symptoms.AntennaFault)));
+        }
+
+        if (symptoms.LearnedInAll is null)
+        {
+            return new(Health.Learning, "No site is set, so the first reports are being gathered to find it.");
+        }
+
+        if (symptoms.LearnedInAll < MatureReports)
+        {
+            return new(
                 Health.Learning,
                 $"The map is rough until it has {MatureReports} reports: leave the unit running."
-            ),
-            _ => new(
+            );
+        }
+
+        if (IsRecent(_lastDrop))
+        {
+            return new(
                 Health.Healthy,
-                IsRecent(_lastDrop)
-                    ? "Reports come faster than they can be learned, and some are dropped: send fewer, or use a coarser pixel."
-                    : ""
-            ),
-        };
+                "Reports come faster than they can be learned, and some are dropped: "
+                    + "send fewer, or use a coarser pixel."
+            );
+        }
+
+        return new(Health.Healthy, "");
     }
 
     private static string Sentence(string text) => $"{char.ToUpperInvariant(text[0])}{text[1..].TrimEnd('.')}.";
@@ -81,20 +113,40 @@ internal sealed class HealthJudge(string reportTopic, TimeProvider time)
 
     private bool IsRecent(long? timestamp) => timestamp is { } then && time.GetElapsedTime(then) < Silence;
 
-    private void Note(ReportCounts counts)
+    private string WhyRejected(ReportCounts counts, string? antennaFault)
+    {
+        RejectReason main = RejectReasons.All.MaxBy(reason => _recentBad[(int)reason]);
+        if (main == RejectReason.NoReceiverPosition && antennaFault is not null)
+        {
+            return antennaFault;
+        }
+
+        return $"most reports are rejected, mainly as {main.Name()}: {counts.Details[(int)main]}";
+    }
+
+    private void UpdateRecentCounts(ReportCounts counts)
     {
         long now = time.GetTimestamp();
         double kept = Math.Exp(-time.GetElapsedTime(_lastLook, now).TotalSeconds / MemorySeconds);
         _recentGood = Math.Max(_recentGood * kept + Good(counts) - Good(_last), 0);
 
-        // A stack that repeats each packet on two topics is working as it should.
+        // Duplicates are not a fault: a stack that repeats each packet on two topics is working as it should.
         foreach (int reason in RejectReasons.All.Except([RejectReason.Duplicate]).Select(reason => (int)reason))
         {
             _recentBad[reason] = _recentBad[reason] * kept + counts.Rejected[reason] - (_last?.Rejected[reason] ?? 0);
         }
 
-        _lastReport = counts.Received > (_last?.Received ?? 0) ? now : _lastReport;
-        _lastDrop = counts.Dropped > (_last?.Dropped ?? 0) ? now : _lastDrop;
-        (_last, _lastLook) = (counts, now);
+        if (counts.Received > (_last?.Received ?? 0))
+        {
+            _lastReport = now;
+        }
+
+        if (counts.Dropped > (_last?.Dropped ?? 0))
+        {
+            _lastDrop = now;
+        }
+
+        _last = counts;
+        _lastLook = now;
     }
 }

@@ -11,15 +11,17 @@ using Slf.Edge.Unit.Storage;
 
 namespace Slf.Edge.Unit.Status;
 
-/// <summary>Writes the status, and shows the health on the brokers and the appliance. For the learner's thread.</summary>
+/// <summary>
+/// Writes the status, and shows the health on the brokers, the LEDs and in systemd. For the learner's thread.
+/// </summary>
 internal sealed class StatusReporter(
     DaemonSettings settings,
     LearnerHost learnerHost,
     ReportQueue queue,
     MapPublisher mapPublisher,
     StateStore stateStore,
-    IReadOnlyList<BrokerPublisher> brokerPublishers,
-    UnitHardware unitHardware,
+    IReadOnlyList<BrokerPublisher> publishers,
+    UnitHardware hardware,
     TimeProvider time
 )
 {
@@ -30,27 +32,29 @@ internal sealed class StatusReporter(
 
     private readonly HealthJudge _judge = new(settings.Topics.Report, time);
     private readonly long _started = time.GetTimestamp();
-    private Health _published;
+    private Health _publishedHealth;
 
-    /// <summary>Judges the health, and gives the status to each broker that is due one, or to all if the health has changed.</summary>
+    /// <summary>
+    /// Judges the health, and gives the status to each broker that is due one, or to all if the health has changed.
+    /// </summary>
     public void Tick()
     {
-        (HealthVerdict verdict, ReportCounts counts, LearnerStatus? learner) = Look();
+        (HealthVerdict verdict, ReportCounts counts, LearnerStatus? learner) = Assess();
         BrokerPublisher[] due =
         [
-            .. brokerPublishers.Where(brokerPublisher => brokerPublisher.IsStatusDue || verdict.Health != _published),
+            .. publishers.Where(publisher => publisher.IsStatusDue || verdict.Health != _publishedHealth),
         ];
-        _published = verdict.Health;
+        _publishedHealth = verdict.Health;
         if (due.Length > 0)
         {
             byte[] status = Write(verdict, counts, learner);
-            Array.ForEach(due, brokerPublisher => brokerPublisher.OfferStatus(status));
+            Array.ForEach(due, publisher => publisher.OfferStatus(status));
         }
     }
 
     public byte[] Current()
     {
-        (HealthVerdict verdict, ReportCounts counts, LearnerStatus? learner) = Look();
+        (HealthVerdict verdict, ReportCounts counts, LearnerStatus? learner) = Assess();
         return Write(verdict, counts, learner);
     }
 
@@ -58,11 +62,11 @@ internal sealed class StatusReporter(
     public byte[] Publish()
     {
         byte[] status = Current();
-        brokerPublishers[0].OfferStatus(status);
+        publishers[0].OfferStatus(status);
         return status;
     }
 
-    private static string Brief(string text) =>
+    private static string Shorten(string text) =>
         text.Length <= MostTextLength ? text : string.Concat(text.EnumerateRunes().Take(MostTextLength)) + "…";
 
     private static void WriteReports(Utf8JsonWriter json, ReportCounts counts)
@@ -86,7 +90,7 @@ internal sealed class StatusReporter(
             json.WriteObject("last_rejection", () =>
             {
                 json.WriteString("reason", last.Reason.Name());
-                json.WriteString("detail", Brief(last.Detail));
+                json.WriteString("detail", Shorten(last.Detail));
             });
         }
     }
@@ -113,22 +117,22 @@ internal sealed class StatusReporter(
         }
     }
 
-    private (HealthVerdict, ReportCounts, LearnerStatus?) Look()
+    /// <summary>Takes the counts, judges the health from them, and shows it on the hardware.</summary>
+    private (HealthVerdict, ReportCounts, LearnerStatus?) Assess()
     {
-        (ReportCounts counts, LearnerStatus? learner) = (queue.Counts(), learnerHost.Learner?.Status());
-        string? brokerFault = brokerPublishers[0].Fault
-            ?? (brokerPublishers is [_, { Fault: { } fault }] ? $"for the fleet, {fault}" : null);
-        HealthVerdict verdict = _judge.Judge(
-            counts,
-            new Symptoms(
-                brokerPublishers[0].IsConnected,
-                brokerFault,
-                stateStore.Fault,
-                unitHardware.AntennaFault,
-                learner?.Learned
-            )
+        ReportCounts counts = queue.Counts();
+        LearnerStatus? learner = learnerHost.Learner?.Status();
+        string? fleetFault = publishers is [_, { Fault: { } fault }] ? $"for the fleet, {fault}" : null;
+        BrokerPublisher main = publishers[0];
+        var symptoms = new Symptoms(
+            main.IsConnected,
+            main.Fault ?? fleetFault,
+            stateStore.Fault,
+            hardware.AntennaFault,
+            learner?.Learned
         );
-        unitHardware.Show(verdict);
+        HealthVerdict verdict = _judge.Judge(counts, symptoms);
+        hardware.Show(verdict.Health, verdict.Advice);
         return (verdict, counts, learner);
     }
 
@@ -136,8 +140,8 @@ internal sealed class StatusReporter(
         JsonText.Object(json =>
         {
             json.WriteString("health", verdict.Health.Name());
-            json.WriteString("advice", Brief(verdict.Advice));
-            json.WriteNumber("revision", mapPublisher.MapRevision?.Revision ?? 0);
+            json.WriteString("advice", Shorten(verdict.Advice));
+            json.WriteNumber("revision", mapPublisher.Newest?.Revision ?? 0);
             json.WriteRounded("error_db", status?.ErrorDb);
             json.WriteRounded("log_distance_error_db", status?.LogDistanceErrorDb);
             WriteReports(json, counts);
@@ -150,7 +154,7 @@ internal sealed class StatusReporter(
                     json.WriteRounded("lon", learner.Site.Centre.Longitude, 6);
                     json.WriteRounded("radius_m", learner.Site.RadiusMetres);
                     json.WriteRounded("pixel_m", learner.Grid.PixelMetres);
-                    json.WriteNumber("tiles", mapPublisher.MapRevision?.Files.Tiles.Count ?? 0);
+                    json.WriteNumber("tiles", mapPublisher.Newest?.Files.Tiles.Count ?? 0);
                     json.WriteNumber("learned", status.Learned);
                     json.WriteNumber("remembered", status.Remembered);
                     json.WriteBoolean("settled", learnerHost.IsSettled);
@@ -158,7 +162,7 @@ internal sealed class StatusReporter(
                 WriteChoices(json, status);
             }
 
-            if (brokerPublishers is [_, BrokerPublisher fleet])
+            if (publishers is [_, BrokerPublisher fleet])
             {
                 json.WriteObject("fleet", () =>
                 {

@@ -61,7 +61,8 @@ internal partial class Disk
     private static void SyncFolder(string path)
     {
         int folder = Open(path, flags: 0);
-        int error = folder < 0 || FileSync(folder) != 0 ? Marshal.GetLastPInvokeError() : 0;
+        bool failed = folder < 0 || FileSync(folder) != 0;
+        int error = failed ? Marshal.GetLastPInvokeError() : 0;
         if (folder >= 0)
         {
             _ = Close(folder);

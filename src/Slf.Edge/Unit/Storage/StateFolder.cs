@@ -7,7 +7,8 @@ namespace Slf.Edge.Unit.Storage;
 
 /// <summary>
 /// A unit's files: the newest checkpoint and the one before, the tile folder, and the last revision given out.
-/// An instance holds the folder's lock, and one thread at a time may use it. It destroys no map that it could not resume.
+/// An instance holds the folder's lock, and one thread at a time may use it. A map that cannot be resumed is set aside,
+/// never deleted.
 /// </summary>
 internal sealed class StateFolder : IDisposable
 {
@@ -35,12 +36,8 @@ internal sealed class StateFolder : IDisposable
         try
         {
             // Opened for reading, so that a folder on a disk that has turned read-only can still be locked and resumed.
-            _lock = new FileStream(
-                At(LockName),
-                File.Exists(At(LockName)) ? FileMode.Open : FileMode.OpenOrCreate,
-                FileAccess.Read,
-                FileShare.None
-            );
+            FileMode mode = File.Exists(At(LockName)) ? FileMode.Open : FileMode.OpenOrCreate;
+            _lock = new FileStream(At(LockName), mode, FileAccess.Read, FileShare.None);
         }
         catch (IOException fault) when (IsSharingViolation(fault))
         {
@@ -62,17 +59,22 @@ internal sealed class StateFolder : IDisposable
     public static bool HoldsMap(string folder) =>
         File.Exists(Path.Combine(folder, NewestName)) || File.Exists(Path.Combine(folder, PreviousName));
 
-    /// <summary>Reads the newest sound checkpoint. It takes no lock and changes nothing, so a daemon may be running.</summary>
+    /// <summary>
+    /// Reads the newest sound checkpoint. It takes no lock and changes nothing, so a daemon may be running.
+    /// </summary>
     /// <exception cref="InvalidDataException">No checkpoint is sound.</exception>
     public static ILearner Read(string folder, LearnerOptions options, Action<string> warn)
     {
         List<string> faults = [];
-        ILearner learner = ReadNewestSound(folder, options, (name, why) =>
-            faults.Add($"{Path.Combine(folder, name)}: {why}")
-        )
-            ?? throw new InvalidDataException(
+        void NoteFault(string name, string why) => faults.Add($"{Path.Combine(folder, name)}: {why}");
+        ILearner? learner = ReadNewestSound(folder, options, NoteFault);
+        if (learner is null)
+        {
+            throw new InvalidDataException(
                 faults.Count > 0 ? string.Join("; ", faults) : $"{folder} holds no saved map"
             );
+        }
+
         faults.ForEach(fault => warn($"{fault}; using the previous checkpoint"));
         return learner;
     }
@@ -86,7 +88,7 @@ internal sealed class StateFolder : IDisposable
             warn($"{At(name)} is set aside in {At(AsideName)}: {why}");
         });
 
-        // The tiles were made from the newest checkpoint.
+        // The tiles were made from the newest checkpoint, so they are set aside if that one was not resumed.
         if (learner is null || _unwanted.Count > 0)
         {
             _unwanted.Add(TilesName);
@@ -104,7 +106,9 @@ internal sealed class StateFolder : IDisposable
         return learner;
     }
 
-    /// <summary>Moves the saved map out of the way. If the disk refuses, no save succeeds until it has been moved.</summary>
+    /// <summary>
+    /// Moves the saved map out of the way. If the disk refuses, no save succeeds until it has been moved.
+    /// </summary>
     /// <returns>The state folder that now holds it, or null if nothing was saved.</returns>
     public string? SetAside()
     {
@@ -121,14 +125,18 @@ internal sealed class StateFolder : IDisposable
         SaveTiles(TileFiles.Encode(learner.Snapshot(), revision));
     }
 
-    /// <summary>A power cut at any step leaves the newest checkpoint or this one whole, under one of the two names.</summary>
+    /// <summary>
+    /// A power cut at any step leaves the newest checkpoint or this one whole, under one of the two names.
+    /// </summary>
     public void SaveCheckpoint(Action<Stream> content)
     {
         DraftCheckpoint(content);
         CommitCheckpoint();
     }
 
-    /// <summary>The quick half of <see cref="SaveCheckpoint"/>, which needs the learner and does not wait for the medium.</summary>
+    /// <summary>
+    /// The quick half of <see cref="SaveCheckpoint"/>, which needs the learner and does not wait for the medium.
+    /// </summary>
     public void DraftCheckpoint(Action<Stream> content)
     {
         MoveUnwanted();
@@ -145,20 +153,23 @@ internal sealed class StateFolder : IDisposable
     }
 
     /// <summary>The highest revision given out from this folder, or 0.</summary>
-    public long ReadRevision() =>
-        new FileInfo(At(RevisionName)) is { Exists: true, Length: < 18 } file
-        && long.TryParse(
-            File.ReadAllText(file.FullName).Trim(),
-            NumberStyles.None,
-            CultureInfo.InvariantCulture,
-            out long revision
-        )
-            ? revision
-            : 0;
+    public long ReadRevision()
+    {
+        const int MostBytes = 17;
+        var file = new FileInfo(At(RevisionName));
+        if (!file.Exists || file.Length > MostBytes)
+        {
+            return 0;
+        }
+
+        string text = File.ReadAllText(file.FullName).Trim();
+        return long.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out long revision) ? revision : 0;
+    }
 
     public void WriteRevision(long revision)
     {
-        Draft(RevisionName, draft => _disk.Write(draft, file => file.Write(Encoding.ASCII.GetBytes($"{revision}\n"))));
+        byte[] text = Encoding.ASCII.GetBytes($"{revision}\n");
+        Draft(RevisionName, draft => _disk.Write(draft, file => file.Write(text)));
         Commit(RevisionName);
     }
 
@@ -170,19 +181,19 @@ internal sealed class StateFolder : IDisposable
 
     private static ILearner? ReadNewestSound(string folder, LearnerOptions options, Action<string, string> unsound)
     {
-        foreach (
-            string name in ((string[])[NewestName, PreviousName]).Where(name => File.Exists(Path.Combine(folder, name)))
-        )
+        string[] newestFirst = [NewestName, PreviousName];
+        foreach (string name in newestFirst)
         {
+            string path = Path.Combine(folder, name);
+            if (!File.Exists(path))
+            {
+                continue;
+            }
+
             try
             {
-                using var file = new FileStream(
-                    Path.Combine(folder, name),
-                    FileMode.Open,
-                    FileAccess.Read,
-                    FileShare.ReadWrite | FileShare.Delete,
-                    bufferSize: 1 << 16
-                );
+                const FileShare Sharing = FileShare.ReadWrite | FileShare.Delete;
+                using var file = new FileStream(path, FileMode.Open, FileAccess.Read, Sharing, bufferSize: 1 << 16);
                 return Checkpoint.Read(file, options);
             }
             catch (Exception fault) when (fault is InvalidDataException or IOException)
@@ -230,7 +241,7 @@ internal sealed class StateFolder : IDisposable
             return null;
         }
 
-        // Numbered, not dated: the clock may be wrong.
+        // The folders are numbered and not dated, because the clock may be wrong.
         string aside = Enumerable
             .Range(1, int.MaxValue - 1)
             .Select(number => Path.Combine(At(AsideName), $"{number}"))

@@ -4,20 +4,26 @@ using Slf.Core.Learning.Factory;
 namespace Slf.Edge.Unit.Storage;
 
 /// <summary>
-/// The daemon's use of its state folder, if it has one. A disk that fails is noted in <see cref="Fault"/> and tried
-/// again at the next save; nothing here throws for it. One thread at a time may use it, and any may read the fault.
+/// The daemon's use of its state folder, if it has one. A failing disk throws nothing here: it is noted in
+/// <see cref="Fault"/> and tried again at the next save. One thread at a time may use it, and any may read the fault.
 /// </summary>
 internal sealed class StateStore(string? folder, Disk? disk, Action<string> log) : IDisposable
 {
-    /// <summary>Revisions are booked on the disk this many at a time, so that none is given twice after a power cut and few cost a write.</summary>
-    private const int RevisionsBooked = 1000;
+    /// <summary>
+    /// Revision numbers are reserved on the disk before use, so that none is given out twice after a power cut.
+    /// Reserving more at a time saves writes, and skips more numbers after a cut.
+    /// </summary>
+    private const int RevisionsPerReservation = 1000;
 
     private StateFolder? _state;
-    private long _revision,
-        _bookedRevision;
+    private long _revision;
+    private long _reservedRevision;
     private volatile string? _fault;
 
-    /// <summary>Set while the folder may hold a map that this daemon has not read, which must then be neither moved nor overwritten.</summary>
+    /// <summary>
+    /// Set while the folder may hold a map that this daemon has not read, which must then be neither moved nor
+    /// overwritten.
+    /// </summary>
     private string? _whyUnread;
 
     public bool HasFolder => folder is not null;
@@ -37,7 +43,8 @@ internal sealed class StateStore(string? folder, Disk? disk, Action<string> log)
         try
         {
             _state = new StateFolder(folder, disk);
-            _revision = _bookedRevision = _state.ReadRevision();
+            _revision = _state.ReadRevision();
+            _reservedRevision = _revision;
             return _state.Resume(options, log);
         }
         catch (Exception fault) when (StateFolder.IsDiskFault(fault))
@@ -66,15 +73,18 @@ internal sealed class StateStore(string? folder, Disk? disk, Action<string> log)
 
     public long NextRevision()
     {
-        if (++_revision > _bookedRevision)
+        _revision++;
+        if (_revision > _reservedRevision)
         {
-            Book(_revision + RevisionsBooked);
+            ReserveUpTo(_revision + RevisionsPerReservation);
         }
 
         return _revision;
     }
 
-    /// <summary>Writes the learner's state, without waiting for the medium. <see cref="Commit"/> must follow if it succeeds.</summary>
+    /// <summary>
+    /// Writes the learner's state, without waiting for the medium. <see cref="Commit"/> must follow if it succeeds.
+    /// </summary>
     public bool Draft(ILearner learner) => Try(state => state.DraftCheckpoint(file => Checkpoint.Write(learner, file)));
 
     public bool Commit(MapRevision mapRevision) =>
@@ -82,7 +92,8 @@ internal sealed class StateStore(string? folder, Disk? disk, Action<string> log)
         {
             state.CommitCheckpoint();
             state.SaveTiles(mapRevision.Files);
-            if (Interlocked.Exchange(ref _fault, null) is not null)
+            string? formerFault = Interlocked.Exchange(ref _fault, null);
+            if (formerFault is not null)
             {
                 log("saving works again");
             }
@@ -97,19 +108,24 @@ internal sealed class StateStore(string? folder, Disk? disk, Action<string> log)
         return aside;
     }
 
-    /// <summary>Gives back the revisions that were booked and not used, and unlocks the folder.</summary>
+    /// <summary>Gives back the revisions that were reserved and not used, and unlocks the folder.</summary>
     public void Dispose()
     {
-        if (_bookedRevision > _revision)
+        if (_reservedRevision > _revision)
         {
-            Book(_revision);
+            ReserveUpTo(_revision);
         }
 
         _state?.Dispose();
     }
 
-    private void Book(long revision) =>
-        _bookedRevision = Try(state => state.WriteRevision(revision)) ? revision : _bookedRevision;
+    private void ReserveUpTo(long revision)
+    {
+        if (Try(state => state.WriteRevision(revision)))
+        {
+            _reservedRevision = revision;
+        }
+    }
 
     private bool Try(Action<StateFolder> write)
     {
@@ -134,19 +150,29 @@ internal sealed class StateStore(string? folder, Disk? disk, Action<string> log)
         if (_state is not null && !Directory.Exists(_state.Folder))
         {
             _state.Dispose();
-            (_state, _bookedRevision, _whyUnread) = (null, 0, "it appeared after the folder was deleted");
+            _state = null;
+            _reservedRevision = 0;
+            _whyUnread = "it appeared after the folder was deleted";
         }
 
         _state ??= new StateFolder(path, disk);
-        _whyUnread = StateFolder.HoldsMap(path) ? _whyUnread : null;
-        return _whyUnread is null
-            ? _state
-            : throw new FailureException($"the folder holds another map, which a restart will resume; {_whyUnread}");
+        if (!StateFolder.HoldsMap(path))
+        {
+            _whyUnread = null;
+        }
+
+        if (_whyUnread is not null)
+        {
+            throw new FailureException($"the folder holds another map, which a restart will resume; {_whyUnread}");
+        }
+
+        return _state;
     }
 
     private void Fail(Exception fault)
     {
-        if (Interlocked.Exchange(ref _fault, fault.Message) is null)
+        string? formerFault = Interlocked.Exchange(ref _fault, fault.Message);
+        if (formerFault is null)
         {
             log($"cannot save to {folder}, but learning goes on: {fault.Message}");
         }

@@ -1,5 +1,4 @@
 using Slf.Core.Geometry;
-using Slf.Core.Learning.Paper.Algebra;
 using Slf.Core.Maps;
 using Slf.Core.Tiles;
 
@@ -21,27 +20,26 @@ internal sealed record TileFiles(Manifest Manifest, byte[] ManifestJson, IReadOn
     public static bool AreIn(string folder) => File.Exists(Path.Combine(folder, Manifest.FileName));
 
     /// <summary>Reads a tile folder. <see cref="Decode"/> checks the tiles.</summary>
-    /// <exception cref="InvalidDataException">The manifest is damaged, or a file is too large to be what its name says.</exception>
+    /// <exception cref="InvalidDataException">
+    /// The manifest is damaged, or a file is too large to be what its name says.
+    /// </exception>
     public static TileFiles Read(string folder)
     {
         byte[] json = ReadFile(Path.Combine(folder, Manifest.FileName), Manifest.MaxBytes);
         Manifest manifest = Manifest.Parse(json);
-        return new TileFiles(
-            manifest,
-            json,
-            manifest.Tiles.ToDictionary(
-                tile => tile.Key,
-                tile => ReadFile(Path.Combine(folder, tile.Key.FilePath), TileCodec.MaxBytes)
-            )
+        Dictionary<TileKey, byte[]> tiles = manifest.Tiles.ToDictionary(
+            tile => tile.Key,
+            tile => ReadFile(Path.Combine(folder, tile.Key.FilePath), TileCodec.MaxBytes)
         );
+        return new TileFiles(manifest, json, tiles);
     }
 
     /// <exception cref="InvalidDataException">A tile is damaged or does not match the manifest.</exception>
     public LossMap Decode() => TileFolder.Load(Manifest, key => Tiles[key]);
 
     /// <summary>
-    /// Replaces a tile folder as a whole, so that it never holds parts of two revisions. The new one is built beside it,
-    /// under a name that starts with a dot. A folder that already holds this map is left alone.
+    /// Replaces a tile folder as a whole, so that it never holds parts of two revisions. The new one is built beside
+    /// it, under a name that starts with a dot. A folder that already holds this map is left alone.
     /// </summary>
     /// <param name="folder">The tile folder. What else lies beside its manifest and its zoom folders is kept.</param>
     /// <param name="durable">Wait for the medium. A copy that can be fetched again may do without.</param>
@@ -67,10 +65,9 @@ internal sealed record TileFiles(Manifest Manifest, byte[] ManifestJson, IReadOn
 
         if (durable)
         {
-            Array.ForEach(
-                [.. Directory.GetFileSystemEntries(staging, "*", SearchOption.AllDirectories), staging],
-                disk.Sync
-            );
+            string[] written = Directory.GetFileSystemEntries(staging, "*", SearchOption.AllDirectories);
+            Array.ForEach(written, disk.Sync);
+            disk.Sync(staging);
         }
 
         if (Directory.Exists(folder))
@@ -90,17 +87,24 @@ internal sealed record TileFiles(Manifest Manifest, byte[] ManifestJson, IReadOn
         Remove(staging, folder);
     }
 
-    private static byte[] ReadFile(string path, int maxBytes) =>
-        new FileInfo(path).Length <= maxBytes
-            ? File.ReadAllBytes(path)
-            : throw new InvalidDataException($"{path} is larger than the {maxBytes} bytes that such a file can have");
+    private static byte[] ReadFile(string path, int maxBytes)
+    {
+        if (new FileInfo(path).Length > maxBytes)
+        {
+            throw new InvalidDataException($"{path} is larger than the {maxBytes} bytes that such a file can have");
+        }
+
+        return File.ReadAllBytes(path);
+    }
 
     private static bool Holds(string path, byte[] bytes) =>
         new FileInfo(path) is { Exists: true } file
         && file.Length == bytes.Length
         && File.ReadAllBytes(path).AsSpan().SequenceEqual(bytes);
 
-    /// <summary>After a swap the staging folder is the old one, so a user's own files are first moved out of it.</summary>
+    /// <summary>
+    /// After a swap the staging folder is the old one, so a user's own files are first moved out of it.
+    /// </summary>
     private static void Remove(string staging, string folder)
     {
         if (!Directory.Exists(staging))
@@ -108,13 +112,15 @@ internal sealed record TileFiles(Manifest Manifest, byte[] ManifestJson, IReadOn
             return;
         }
 
-        foreach (
-            string name in Directory
-                .GetFileSystemEntries(staging)
-                .Select(path => Path.GetFileName(path))
-                .Where(name => name != Manifest.FileName && !name.All(char.IsAsciiDigit))
-        )
+        foreach (string path in Directory.GetFileSystemEntries(staging))
         {
+            string name = Path.GetFileName(path);
+            bool isPartOfMap = name == Manifest.FileName || name.All(char.IsAsciiDigit);
+            if (isPartOfMap)
+            {
+                continue;
+            }
+
             Directory.CreateDirectory(folder);
             if (!Path.Exists(Path.Combine(folder, name)))
             {

@@ -1,6 +1,7 @@
 using Slf.Edge.Settings;
+using Slf.Edge.Unit.Hardware;
 
-namespace Slf.Edge.Unit.Hardware;
+namespace Slf.Edge.Unit.Configuration;
 
 /// <summary>What is wired to a unit.</summary>
 /// <param name="Leds">The <c>[leds]</c> section.</param>
