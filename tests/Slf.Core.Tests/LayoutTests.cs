@@ -9,7 +9,10 @@ public class LayoutTests
     private const int MostColumns = 120;
 
     private static readonly string Repository = FindRepository();
-    private static readonly SourceFile[] Source = [.. CodeFiles("src").Select(SourceFile.Read)];
+    private static readonly SourceFile[] Source =
+    [
+        .. CodeFiles("src").Where(path => Path.GetFileName(path) != "Program.cs").Select(SourceFile.Read),
+    ];
     private static readonly Dictionary<string, HashSet<string>> Uses = FindUses();
 
     [Fact]
@@ -91,7 +94,7 @@ public class LayoutTests
     private static Dictionary<string, HashSet<string>> FindUses()
     {
         Dictionary<string, HashSet<string>> uses = [];
-        foreach (SourceFile file in Source.Where(file => !file.Path.EndsWith("Program.cs", StringComparison.Ordinal)))
+        foreach (SourceFile file in Source)
         {
             uses.TryAdd(file.Folder, []);
             uses[file.Folder].UnionWith(Matches(file.Code, @"^using (Slf\.[\w.]+);"));
@@ -120,7 +123,7 @@ public class LayoutTests
         return folder;
     }
 
-    private sealed record SourceFile(string Path, string Folder, string Code)
+    private sealed record SourceFile(string Folder, string Code)
     {
         private readonly string[] _types =
         [
@@ -131,10 +134,10 @@ public class LayoutTests
 
         public static SourceFile Read(string path)
         {
-            string folder = System.IO.Path.GetDirectoryName(path)!;
-            string relative = System.IO.Path.GetRelativePath(System.IO.Path.Combine(Repository, "src"), folder);
+            string folder = Path.GetDirectoryName(path)!;
+            string relative = Path.GetRelativePath(Path.Combine(Repository, "src"), folder);
             string code = Regex.Replace(File.ReadAllText(path), @"^\s*//.*", "", RegexOptions.Multiline);
-            return new SourceFile(path, relative.Replace(System.IO.Path.DirectorySeparatorChar, '.'), code);
+            return new SourceFile(relative.Replace(Path.DirectorySeparatorChar, '.'), code);
         }
 
         public bool NamesATypeOf(SourceFile other) => other._types.Any(_names.Contains);

@@ -59,9 +59,10 @@ internal static class HeldOut
     /// <summary>Learns the reports in order, then refines until the map has converged.</summary>
     public static void Train(ILearner learner, IEnumerable<Report> reports)
     {
+        var feed = new LearnerFeed(learner);
         foreach (Report report in reports)
         {
-            learner.Learn(report);
+            feed.TryAdd(report);
         }
 
         while (learner.Refine()) { }

@@ -1,5 +1,4 @@
 using Slf.Core.Geometry;
-using Slf.Core.Learning.Factory;
 using Slf.Core.Maps;
 using Slf.Core.Reports;
 
@@ -28,6 +27,6 @@ internal interface ILearner
     /// <summary>A copy of what the tiles carry.</summary>
     LossMap Snapshot();
 
-    /// <summary>Writes the learner's own state; <see cref="LearnerFactory.Save"/> adds what says whose it is.</summary>
+    /// <summary>Writes the learner's own state; the factory adds what says whose it is.</summary>
     void Save(BinaryWriter writer);
 }

@@ -4,7 +4,6 @@ using System.Runtime.Intrinsics;
 using CsCheck;
 using MathNet.Numerics.LinearAlgebra;
 using Slf.Core.Kernels;
-using Slf.Core.Learning.Paper.Algebra;
 using Slf.Core.Learning.Street.Memory;
 using Slf.Core.Learning.Street.Model;
 

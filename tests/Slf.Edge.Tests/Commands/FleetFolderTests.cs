@@ -1,7 +1,6 @@
 using System.Text.Json.Nodes;
 using Slf.Core.Fleet;
 using Slf.Core.Geometry;
-using Slf.Core.Learning.Paper.Algebra;
 using Slf.Core.Maps;
 using Slf.Core.Tiles;
 
@@ -36,8 +35,8 @@ public sealed class FleetFolderTests : IDisposable
                 )
         );
 
-        GeoPoint tx = new(48.1372, 11.5754),
-            rx = new(48.1379, 11.5766);
+        GeoPoint tx = new(48.1372, 11.5754);
+        GeoPoint rx = new(48.1379, 11.5766);
         Prediction link = fleet.Predict(tx, rx);
         string answer = $"{link.LossDb:F2},{link.SigmaDb:F2},{fleet.UnitFor(tx, rx)}";
 

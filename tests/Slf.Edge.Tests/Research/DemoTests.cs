@@ -1,6 +1,5 @@
 using System.Net;
 using System.Net.Sockets;
-using Slf.Core.Learning.Paper.Algebra;
 using Slf.Edge.Mqtt;
 using Slf.Edge.Tests.Commands;
 using Slf.Edge.Tools.Demo;

@@ -45,15 +45,12 @@ internal sealed class LogLearning(
             tell(remark);
         }
 
+        var feed = new LearnerFeed(learner);
         long done = 0;
         long strays = 0;
         foreach (Report report in order.Remark is null ? spool.Drain() : spool.Drain(order.Rows()))
         {
-            if (report.LiesIn(learner.Site))
-            {
-                learner.Learn(report);
-            }
-            else
+            if (!feed.TryAdd(report))
             {
                 strays++;
             }

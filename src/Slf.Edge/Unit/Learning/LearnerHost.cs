@@ -31,9 +31,10 @@ internal sealed class LearnerHost(
     /// <summary>Null if the site is set, or has been found for good.</summary>
     private SiteSearch? _search;
     private Rejection _outside;
+    private LearnerFeed? _feed;
 
     /// <summary>Null until there is a site.</summary>
-    public ILearner? Learner { get; private set; }
+    public ILearner? Learner => _feed?.Learner;
 
     /// <summary>False while idle time could still improve the map.</summary>
     public bool IsSettled { get; private set; } = true;
@@ -76,7 +77,7 @@ internal sealed class LearnerHost(
         }
 
         MoveSiteIfDue(hurry);
-        if (Learner is null)
+        if (_feed is null)
         {
             return false;
         }
@@ -88,7 +89,7 @@ internal sealed class LearnerHost(
             _search = null;
         }
 
-        int learned = LearnThoseInSite(Learner, reports);
+        int learned = LearnThoseInSite(_feed, reports);
         intake.Queue.Settle(reports.Length, learned, _outside);
         return true;
     }
@@ -153,14 +154,13 @@ internal sealed class LearnerHost(
         + $"in pixels of {learner.Grid.PixelMetres:0.#} m";
 
     /// <returns>How many of the reports lie in the site.</returns>
-    private int LearnThoseInSite(ILearner learner, ReadOnlySpan<Report> reports)
+    private int LearnThoseInSite(LearnerFeed feed, ReadOnlySpan<Report> reports)
     {
         int learned = 0;
         foreach (ref readonly Report report in reports)
         {
-            if (report.LiesIn(learner.Site))
+            if (feed.TryAdd(report))
             {
-                learner.Learn(report);
                 learned++;
             }
         }
@@ -193,14 +193,14 @@ internal sealed class LearnerHost(
         DropLearner();
         ILearner learner = settings.NewMap(site);
         Adopt(learner);
-        LearnThoseInSite(learner, [.. _search.Taken]);
+        LearnThoseInSite(_feed!, [.. _search.Taken]);
         log($"no site is set, so the first reports chose it: {Describe(learner)}");
     }
 
     /// <summary>Frees the old learner before a new one is made, since two would not fit in the unit's memory.</summary>
     private void DropLearner()
     {
-        Learner = null;
+        _feed = null;
         GC.Collect();
     }
 
@@ -213,7 +213,7 @@ internal sealed class LearnerHost(
 
     private void Adopt(ILearner? learner, MapRevision? saved = null)
     {
-        Learner = learner;
+        _feed = learner is null ? null : new LearnerFeed(learner);
         IsSettled = true;
         intake.Origin = learner?.Site.Origin ?? default;
         string remedy = settings.Reports.Site is null

@@ -2,7 +2,6 @@ using System.Buffers.Binary;
 using System.IO.Hashing;
 using Slf.Core.Learning;
 using Slf.Core.Learning.Factory;
-using Slf.Core.Learning.Paper.Algebra;
 
 namespace Slf.Edge.Unit.Storage;
 

@@ -2,7 +2,6 @@ using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using Slf.Core.Geometry;
-using Slf.Core.Learning.Street.Model;
 
 namespace Slf.Core.Learning.Street.Memory;
 
@@ -31,7 +30,7 @@ internal struct StoredLink
     private ushort _rxY;
     private short _loss;
 
-    /// <summary>Slots in the <see cref="RadioTable"/>; 0 for a radio with no name.</summary>
+    /// <summary>Slots in the radio tables; 0 for a radio with no name.</summary>
     public ushort TxRadio;
     public ushort RxRadio;
 
