@@ -1,3 +1,4 @@
+using Slf.Core.Hearing;
 using Slf.Core.Learning;
 using Slf.Core.Maps;
 using Slf.Core.Reports;
@@ -57,14 +58,15 @@ internal static class HeldOut
     }
 
     /// <summary>Learns the reports in order, then refines until the map has converged.</summary>
-    public static void Train(ILearner learner, IEnumerable<Report> reports)
+    public static void Train(ILearner learner, IEnumerable<Report> reports, HearingOptions hearing)
     {
-        var feed = new LearnerFeed(learner);
+        var feed = new LearnerFeed(learner, hearing);
         foreach (Report report in reports)
         {
             feed.TryAdd(report);
         }
 
+        feed.Finish();
         while (learner.Refine()) { }
     }
 

@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using Slf.Core.Hearing;
 using Slf.Core.Learning;
 using Slf.Core.Learning.Factory;
 using Slf.Core.Learning.Paper.Solver;
@@ -73,7 +74,7 @@ internal sealed class V2vExperiment(PaperOptions options, int seed = 1, int batc
     public V2vRun RunStreet(int trainingLinks)
     {
         ILearner learner = LearnerFactory.Create(V2vData.Site, Data.Pixels.PixelMetres, new LearnerOptions());
-        HeldOut.Train(learner, Data.Reports.Take(trainingLinks));
+        HeldOut.Train(learner, Data.Reports.Take(trainingLinks), new HearingOptions { InfersLosses = false });
         return Score(trainingLinks, TestLinks, link =>
             Data.All.Shadowing[link]
             + (float)learner.Predict(Data.Reports[link].Tx, Data.Reports[link].Rx).LossDb

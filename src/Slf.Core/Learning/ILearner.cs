@@ -14,7 +14,7 @@ internal interface ILearner
     PixelGrid Grid { get; }
 
     /// <summary>Learns a report whose two ends lie in <see cref="Site"/>. Allocates nothing.</summary>
-    void Learn(in Report report);
+    void Learn(in Report report, in HearingNotes notes = default);
 
     /// <summary>Does a short slice of idle work. False once the map has converged, until more reports come.</summary>
     bool Refine();

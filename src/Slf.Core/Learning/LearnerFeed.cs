@@ -1,13 +1,16 @@
+using Slf.Core.Hearing;
 using Slf.Core.Reports;
 
 namespace Slf.Core.Learning;
 
 /// <summary>
-/// The one way from reports to a learner, for the daemon and for logs alike. It sees each report with its time, in
+/// The one way from reports to a learner, for the daemon and for logs alike: through a <see cref="HearingStage"/>, in
 /// order of arrival. One thread at a time may use it.
 /// </summary>
-internal sealed class LearnerFeed(ILearner learner)
+internal sealed class LearnerFeed(ILearner learner, HearingOptions options)
 {
+    private readonly HearingStage _hearing = new(learner.Site, options, learner.Learn);
+
     public ILearner Learner => learner;
 
     /// <summary>Learns a report. False, with nothing learned, if an end lies outside the site.</summary>
@@ -18,7 +21,12 @@ internal sealed class LearnerFeed(ILearner learner)
             return false;
         }
 
-        learner.Learn(report);
+        _hearing.Add(report);
         return true;
     }
+
+    /// <inheritdoc cref="HearingStage.Finish"/>
+    public void Finish() => _hearing.Finish();
+
+    public HearingStatus HearingStatus() => _hearing.Status();
 }

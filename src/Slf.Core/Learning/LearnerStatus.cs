@@ -18,7 +18,19 @@ internal sealed record LearnerStatus(
     double LogDistanceErrorDb,
     IReadOnlyList<KeyValuePair<string, double>> Choices,
     MapChanges? Changes = null
-);
+)
+{
+    /// <summary>Remembered links that have no mast at either end.</summary>
+    public int VehicleLinks { get; init; }
+
+    /// <summary>
+    /// The recent Brier score of "this packet is heard", on packets not yet learned; NaN until there is one.
+    /// </summary>
+    public double BrierScore { get; init; } = double.NaN;
+
+    /// <summary>What the map assumes where nothing was measured: "none", "streets" or "buildings".</summary>
+    public string Prior { get; init; } = "none";
+}
 
 /// <summary>
 /// Places where fresh reports kept disagreeing with the map, so that older links there were forgotten.

@@ -9,7 +9,7 @@ namespace Slf.Core.Reports;
 /// <param name="Censored">The packet was sent and not heard.</param>
 /// <param name="TxRadio">The sender, if the report names one.</param>
 /// <param name="RxRadio">The receiver, if the report names one.</param>
-/// <param name="TimeSeconds">Unix time, or NaN. LearnerFactory ignore it: a unit's clock cannot be trusted.</param>
+/// <param name="TimeSeconds">When it was received, on the receiver's clock; NaN if that is not known.</param>
 internal readonly record struct Report(
     GeoPoint Tx,
     GeoPoint Rx,
@@ -20,5 +20,27 @@ internal readonly record struct Report(
     double TimeSeconds = double.NaN
 )
 {
+    /// <summary>The power that was sent. Less <see cref="LossDb"/>, it is the power that the receiver read.</summary>
+    public float TxPowerDbm { get; init; } = 23;
+
+    /// <summary>The sender's speed; NaN if it is not known.</summary>
+    public float TxSpeedMps { get; init; } = float.NaN;
+
+    /// <summary>The sender's heading, clockwise from north; NaN if it is not known.</summary>
+    public float TxHeadingDeg { get; init; } = float.NaN;
+
+    /// <summary>Where the sender says that it has been.</summary>
+    public PathHistory TxPath { get; init; }
+
+    /// <summary>The report is from a stack that may give a running mean in place of this packet's power.</summary>
+    public bool MayBeRunningMean { get; init; }
+
+    /// <summary>
+    /// The unit dropped the reports before this one, so the silence before it says nothing of the radio.
+    /// </summary>
+    public bool FollowsDrop { get; init; }
+
+    public float RxPowerDbm => TxPowerDbm - LossDb;
+
     public bool LiesIn(Site site) => site.Contains(Tx, Rx);
 }

@@ -41,6 +41,11 @@ internal sealed class DaemonFlags
         },
         new("--pixel") { HelpName = "M", Description = "The pixel size in metres. Default: 4." },
         new("--learner") { HelpName = "street|paper", Description = "Default: street." },
+        new("--buildings")
+        {
+            HelpName = "FILE",
+            Description = "GeoJSON footprints for the map to start from, such as an OpenStreetMap export.",
+        },
         new("--vanetza")
         {
             HelpName = "FILTER",

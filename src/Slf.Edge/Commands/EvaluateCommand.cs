@@ -33,13 +33,18 @@ internal static class EvaluateCommand
                 test,
                 flags.Site,
                 flags.Pixel,
+                flags.Buildings,
                 learner,
                 json,
             }
         );
         command.SetAction(parsed =>
         {
-            SettingValues values = flags.Load(parsed, ("learner", parsed.GetValue(learner)));
+            SettingValues values = flags.Load(
+                parsed,
+                ("learner", parsed.GetValue(learner)),
+                ("buildings", parsed.GetValue(flags.Buildings))
+            );
             ReportSettings settings = flags.ReadReportSettings(parsed, values);
             LearnerOptions options = LearnerSettings.Read(values);
             double? pixelMetres = SiteSettings.ReadPixelMetres(values);

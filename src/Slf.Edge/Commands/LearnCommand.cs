@@ -45,6 +45,7 @@ internal static class LearnCommand
                 folder,
                 flags.Pixel,
                 flags.Site,
+                flags.Buildings,
                 learner,
                 vanetza,
                 force,
@@ -55,6 +56,7 @@ internal static class LearnCommand
             SettingValues values = flags.Load(
                 parsed,
                 ("learner", parsed.GetValue(learner)),
+                ("buildings", parsed.GetValue(flags.Buildings)),
                 ("vanetza", parsed.GetValue(vanetza))
             );
             Action<string> tell = LogFlags.Teller(parsed);

@@ -25,6 +25,13 @@ internal sealed class LogFlags
             Description = "The area to map; its centre is the antenna and the origin of metres. Default: from the log.",
         };
 
+    public Option<string> Buildings { get; } =
+        new("--buildings")
+        {
+            HelpName = "FILE",
+            Description = "GeoJSON footprints for the map to start from, such as an OpenStreetMap export.",
+        };
+
     public Option<string> Pixel { get; } =
         new("--pixel")
         {

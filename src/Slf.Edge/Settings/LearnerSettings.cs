@@ -1,10 +1,13 @@
+using Slf.Core.Hearing;
 using Slf.Core.Learning.Factory;
 using Slf.Core.Learning.Paper.Solver;
 using Slf.Core.Maps;
 
 namespace Slf.Edge.Settings;
 
-/// <summary>Reads <c>learner</c>, <c>memory_links</c> and the <c>[paper]</c> section.</summary>
+/// <summary>
+/// Reads <c>learner</c>, <c>memory_links</c>, <c>buildings</c>, and the <c>[hearing]</c> and <c>[paper]</c> sections.
+/// </summary>
 internal static class LearnerSettings
 {
     private const double MaxLambda = 1e6;
@@ -19,6 +22,8 @@ internal static class LearnerSettings
             Name = values.Choice("learner", LearnerFactory.Names) ?? defaults.Name,
             MemoryLinks = values.Whole("memory_links", LearnerOptions.MinMemoryLinks, LearnerOptions.MaxMemoryLinks)
                 ?? defaults.MemoryLinks,
+            Hearing = ReadHearing(values),
+            ReadPlan = values.Text("buildings") is { } path ? BuildingsFile.Open(path).Read : null,
             Paper = ReadPaper(values, defaults.Paper),
         };
     }
@@ -50,6 +55,14 @@ internal static class LearnerSettings
             Epsilon = values.Number("paper.epsilon", 0.001, 0.999) ?? defaults.Epsilon,
             MatrixMegabytes = values.Whole("paper.matrix_mb", 1, PaperOptions.MaxMatrixMegabytes)
                 ?? defaults.MatrixMegabytes,
+        };
+
+    private static HearingOptions ReadHearing(SettingValues values) =>
+        new()
+        {
+            InfersLosses = values.Switch("hearing.infer") ?? true,
+            FloorDbm = (float?)values.Number("hearing.floor_dbm", -160, -20),
+            Power = (PowerKind?)IndexOf(values, "hearing.rssi", ["auto", "packet", "mean"]) ?? PowerKind.Auto,
         };
 
     /// <summary>Below a nanometre, rounding would decide which lengths tie.</summary>

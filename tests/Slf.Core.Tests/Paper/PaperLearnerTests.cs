@@ -46,7 +46,7 @@ public class PaperLearnerTests
                 KernelWidthMetres = sigmaMetres,
             }
         );
-        HeldOut.Train(learner, Training);
+        HeldOut.Train(learner, Training, new());
         Assert.InRange(RmseDb(learner), 3, HeldOut.Measure(HeldOut.LogDistance(Training), Test).RmseDb - 2);
 
         (Manifest manifest, Dictionary<TileKey, byte[]> tiles) = TileFolder.Encode(learner.Snapshot(), revision: 1);
@@ -65,7 +65,7 @@ public class PaperLearnerTests
     {
         ILearner batched = Create();
         ILearner trickled = Create();
-        HeldOut.Train(batched, Training);
+        HeldOut.Train(batched, Training, new());
         foreach (Report report in Training)
         {
             trickled.Learn(report);
@@ -88,7 +88,7 @@ public class PaperLearnerTests
         );
         double RmseAfter(int reports)
         {
-            HeldOut.Train(learner, Enumerable.Range(0, reports).Select(i => Training[i % Training.Length]));
+            HeldOut.Train(learner, Enumerable.Range(0, reports).Select(i => Training[i % Training.Length]), new());
             return RmseDb(learner);
         }
 
@@ -100,7 +100,7 @@ public class PaperLearnerTests
     public void It_allocates_nothing_for_a_report_once_its_buffers_have_grown()
     {
         ILearner learner = Create();
-        HeldOut.Train(learner, Training);
+        HeldOut.Train(learner, Training, new());
         long before = GC.GetAllocatedBytesForCurrentThread();
         foreach (Report report in Test)
         {
@@ -118,8 +118,8 @@ public class PaperLearnerTests
         ILearner learner = Create();
         Array.ForEach(Training[..1000], report => learner.Learn(report));
         ILearner restored = LearnerFactory.Load(new MemoryStream(Saved(learner)), new LearnerOptions());
-        HeldOut.Train(learner, Training[1000..2000]);
-        HeldOut.Train(restored, Training[1000..2000]);
+        HeldOut.Train(learner, Training[1000..2000], new());
+        HeldOut.Train(restored, Training[1000..2000], new());
         Assert.Equal(Saved(learner), Saved(restored));
     }
 

@@ -107,7 +107,7 @@ public class ReportFlowTests
     [Fact]
     public void A_full_queue_drops_the_newest_and_the_counts_balance()
     {
-        var queue = new ReportQueue();
+        var queue = new ReportQueue(TimeProvider.System);
         for (int i = 0; i < Limits.QueuedReports + 7; i++)
         {
             queue.Accept(new(default, default, i));

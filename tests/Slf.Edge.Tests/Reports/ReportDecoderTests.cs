@@ -13,13 +13,18 @@ public sealed class ReportDecoderTests
 
     [Theory]
     [InlineData("\"rssi_dbm\":-78.5", 101.5, false)]
-    [InlineData("\"rssi_dbm\":-78.5,\"tx_power_dbm\":5", 83.5, false)]
+    [InlineData("\"rssi_dbm\":-78.5,\"tx_power_dbm\":5", 83.5, false, 5)]
     [InlineData("\"path_loss_db\":90,\"rssi_dbm\":-78.5", 90, false)]
     [InlineData("\"below_dbm\":-95,\"rssi_dbm\":null", 118, true)]
     [InlineData("\"rssi_dbm\":-78.5,\"other\":{\"rssi_dbm\":-1,\"list\":[1,{}]}", 101.5, false)]
-    public void Each_kind_of_measurement_becomes_a_loss(string members, float lossDb, bool censored) =>
+    public void Each_kind_of_measurement_becomes_a_loss(
+        string members,
+        float lossDb,
+        bool censored,
+        float txPowerDbm = 23
+    ) =>
         Assert.Equal(
-            [new Report(new(48.137, 11.575), new(48.138, 11.576), lossDb, censored)],
+            [new Report(new(48.137, 11.575), new(48.138, 11.576), lossDb, censored) { TxPowerDbm = txPowerDbm }],
             new Decoded().Add($"{{{Ends},{members}}}").Reports
         );
 

@@ -1,4 +1,5 @@
 using Slf.Core.Geometry;
+using Slf.Core.Hearing;
 using Slf.Core.Learning.Paper.Solver;
 using Slf.Core.Learning.Street.Memory;
 
@@ -15,6 +16,14 @@ internal sealed record LearnerOptions
 
     /// <summary>How many links the street learner remembers.</summary>
     public int MemoryLinks { get; init; } = DefaultMemoryLinks;
+
+    public HearingOptions Hearing { get; init; } = new();
+
+    /// <summary>
+    /// Gives the footprints that the street learner starts from, for its site. They are read when a learner is made or
+    /// loaded, and not kept.
+    /// </summary>
+    public Func<Site, SitePlan>? ReadPlan { get; init; }
 
     public PaperOptions Paper { get; init; } = new();
 

@@ -105,7 +105,7 @@ internal sealed class PaperLearner : ILearner
         return learner;
     }
 
-    public void Learn(in Report report)
+    public void Learn(in Report report, in HearingNotes notes = default)
     {
         Link link = Grid.ToLink(report.Tx, report.Rx);
         double metres = _pixels.DirectMetres(link);

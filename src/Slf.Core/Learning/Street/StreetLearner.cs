@@ -64,7 +64,7 @@ internal sealed class StreetLearner : ILearner
         return learner;
     }
 
-    public void Learn(in Report report)
+    public void Learn(in Report report, in HearingNotes notes = default)
     {
         _learned++;
         _intake.MakeRoomForRadios();

@@ -45,7 +45,7 @@ internal sealed class LogLearning(
             tell(remark);
         }
 
-        var feed = new LearnerFeed(learner);
+        var feed = new LearnerFeed(learner, options.Hearing);
         long done = 0;
         long strays = 0;
         foreach (Report report in order.Remark is null ? spool.Drain() : spool.Drain(order.Rows()))
@@ -59,6 +59,7 @@ internal sealed class LogLearning(
             _progress.Count("learned", done, "reports", spool.Count);
         }
 
+        feed.Finish();
         if (strays == spool.Count)
         {
             throw new FailureException(

@@ -66,7 +66,10 @@ internal sealed class ReportRules(ReportSettings settings)
             fields.TxRadio,
             fields.RxRadio,
             fields[Field.Time]
-        );
+        )
+        {
+            TxPowerDbm = (float)(fields.Has(Field.TxPowerDbm) ? fields[Field.TxPowerDbm] : settings.TxPowerDbm),
+        };
         return null;
     }
 

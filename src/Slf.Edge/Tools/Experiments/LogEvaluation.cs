@@ -157,7 +157,7 @@ internal sealed class LogEvaluation(
             error.WriteLine($"Training {name}.");
             yield return Score(name, trial, learner.Grid.PixelMetres, () =>
             {
-                HeldOut.Train(learner, trial.Training.Where(report => report.LiesIn(site)));
+                HeldOut.Train(learner, trial.Training, options.Hearing);
                 return HeldOut.Predictor(learner);
             });
         }

@@ -10,7 +10,7 @@ internal sealed class ReportIntake(ReportSettings settings, TimeProvider time, A
     private readonly Lock _decoding = new();
     private readonly ReportDecoder _decoder = new(settings, time);
 
-    public ReportQueue Queue { get; } = new();
+    public ReportQueue Queue { get; } = new(time);
 
     /// <summary>Reads the links in requests, to which no field mapping applies. For the learner's thread.</summary>
     public ReportDecoder LinkReader { get; } = new(settings with { Mappings = [] }, time);

@@ -8,16 +8,18 @@ namespace Slf.Edge.Unit.Intake;
 /// The bounded queue between the decoder and the learner, with the counts of what became of each report. A report stays
 /// in the queue until it has been learned or rejected, so the counts add up at every moment.
 /// </summary>
-internal sealed class ReportQueue : IReportSink
+internal sealed class ReportQueue(TimeProvider time) : IReportSink
 {
     private readonly Lock _lock = new();
     private readonly Report[] _ring = new Report[Limits.QueuedReports];
     private readonly long[] _rejected = new long[RejectReasons.All.Count];
     private readonly string?[] _details = new string?[RejectReasons.All.Count];
+    private readonly long _started = time.GetTimestamp();
     private long _received;
     private long _learned;
     private long _dropped;
     private long _taken;
+    private bool _hasJustDropped;
     private int _first;
     private int _count;
     private Rejection? _lastRejection;
@@ -29,18 +31,28 @@ internal sealed class ReportQueue : IReportSink
     /// <summary>How many reports have ever left the queue. For the learner's thread.</summary>
     public long Taken => _taken;
 
+    /// <summary>A report without a time of its own gets that of its arrival, on the monotonic clock.</summary>
     public void Accept(in Report report)
     {
+        double seconds = double.IsNaN(report.TimeSeconds)
+            ? time.GetElapsedTime(_started).TotalSeconds
+            : report.TimeSeconds;
         lock (_lock)
         {
             _received++;
             if (_count == _ring.Length)
             {
                 _dropped++;
+                _hasJustDropped = true;
             }
             else
             {
-                _ring[(_first + _count) % _ring.Length] = report;
+                _ring[(_first + _count) % _ring.Length] = report with
+                {
+                    TimeSeconds = seconds,
+                    FollowsDrop = _hasJustDropped,
+                };
+                _hasJustDropped = false;
                 _count++;
             }
         }

@@ -1,4 +1,5 @@
 using Slf.Core.Geometry;
+using Slf.Core.Hearing;
 using Slf.Core.Learning;
 using Slf.Core.Reports;
 using Slf.Edge.Input.Reports;
@@ -35,6 +36,9 @@ internal sealed class LearnerHost(
 
     /// <summary>Null until there is a site.</summary>
     public ILearner? Learner => _feed?.Learner;
+
+    /// <summary>Null until there is a site.</summary>
+    public HearingStatus? HearingStatus => _feed?.HearingStatus();
 
     /// <summary>False while idle time could still improve the map.</summary>
     public bool IsSettled { get; private set; } = true;
@@ -213,7 +217,7 @@ internal sealed class LearnerHost(
 
     private void Adopt(ILearner? learner, MapRevision? saved = null)
     {
-        _feed = learner is null ? null : new LearnerFeed(learner);
+        _feed = learner is null ? null : new LearnerFeed(learner, settings.Learner.Hearing);
         IsSettled = true;
         intake.Origin = learner?.Site.Origin ?? default;
         string remedy = settings.Reports.Site is null

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Slf.Core.Hearing;
 using Slf.Core.Learning;
 using Slf.Edge.Input.Reports;
 using Slf.Edge.Input.Text;
@@ -95,6 +96,19 @@ internal sealed class StatusReporter(
         }
     }
 
+    private static void WriteHearing(Utf8JsonWriter json, HearingStatus hearing, LearnerStatus status) =>
+        json.WriteObject("hearing", () =>
+        {
+            json.WriteRounded("floor_dbm", hearing.FloorDbm, 1);
+            json.WriteNumber("inferred", hearing.Inferred);
+            json.WriteNumber("tracks", hearing.Tracks);
+            json.WriteRounded("other_loss_share", hearing.OtherLossShare, 3);
+            json.WriteString("rssi", hearing.UndoesRunningMean ? "mean" : "packet");
+            json.WriteRounded("brier_score", status.BrierScore, 3);
+            json.WriteNumber("vehicle_links", status.VehicleLinks);
+            json.WriteString("prior", status.Prior);
+        });
+
     private static void WriteChoices(Utf8JsonWriter json, LearnerStatus status)
     {
         json.WriteObject("choices", () =>
@@ -159,6 +173,7 @@ internal sealed class StatusReporter(
                     json.WriteNumber("remembered", status.Remembered);
                     json.WriteBoolean("settled", learnerHost.IsSettled);
                 });
+                WriteHearing(json, learnerHost.HearingStatus!, status);
                 WriteChoices(json, status);
             }
 

@@ -1,0 +1,177 @@
+using System.Numerics;
+using Slf.Core.Geometry;
+using Slf.Core.Reports;
+
+namespace Slf.Core.Hearing;
+
+/// <summary>
+/// Stands between the reports and a learner. A radio reports only the packets that arrive, so this stage passes each
+/// report on with what is known of its receiver, and adds the packets that were missed. <c>docs/hearing.md</c> gives
+/// the rules. It allocates nothing per report, and nothing in it is saved. One thread at a time may use it.
+/// </summary>
+internal sealed class HearingStage
+{
+    /// <summary>So many vehicles' tracks show that this is street radio.</summary>
+    private const int LeastVehicles = 5;
+
+    private readonly Site _site;
+    private readonly HearingOptions _options;
+    private readonly HeardReportHandler _emit;
+    private readonly SiteClock _clock = new();
+    private readonly ReceiverTable _receivers = new();
+    private readonly FloorFinder _commonFloors = new();
+    private readonly CrowdDetector _crowd = new();
+    private readonly RunningMeanFilter _runningMean;
+    private readonly MissFinder _misses;
+    private readonly TrackFollower _follower;
+    private RecentShare _reportedLosses;
+    private long _reports;
+    private bool _isStreetRadio;
+    private bool _hasCorrected;
+
+    /// <param name="site">Both ends of every report must lie in it.</param>
+    /// <param name="options">What the user has set.</param>
+    /// <param name="emit">Takes each report, and each inferred packet.</param>
+    public HearingStage(Site site, HearingOptions options, HeardReportHandler emit)
+    {
+        _site = site;
+        _options = options;
+        _emit = emit;
+        _runningMean = new RunningMeanFilter(options.Power);
+        var tracks = new TrackTable();
+        _misses = new MissFinder(site, _receivers, tracks, emit);
+        _follower = new TrackFollower(tracks, _misses);
+    }
+
+    public void Add(in Report given)
+    {
+        Vector2 txPlace = ToMetres(given.Tx);
+        Vector2 rxPlace = ToMetres(given.Rx);
+        Report report = _runningMean.Undo(given, txPlace);
+        _reports++;
+        Receiver? receiver = _receivers.FindOrAdd(report, _reports);
+        double seconds = PlaceInTime(report, receiver);
+        double? siteSeconds = double.IsNaN(seconds) ? null : _clock.NowSeconds;
+        if (!_options.InfersLosses)
+        {
+            _emit(report, new HearingNotes { SiteSeconds = siteSeconds });
+            return;
+        }
+
+        _crowd.Add(report, txPlace, rxPlace);
+        receiver?.NotePlace(rxPlace, seconds);
+        Floor? floor = UpdateFloor(report, receiver);
+        float? marginDb = report.Censored ? null : report.RxPowerDbm - floor?.Dbm;
+        bool isTruncated = marginDb is not null && IsTruncated(floor!.Value, receiver);
+        bool isMast = receiver is { IsMast: true };
+        _isStreetRadio |= _follower.VehiclesSeen >= LeastVehicles && _crowd.HasStreetLengths;
+        _isStreetRadio |= isMast && isTruncated && _crowd.IsCrowd;
+        _hasCorrected |= isTruncated;
+
+        _misses.Notes = new HearingNotes { IsStreetRadio = _isStreetRadio, SiteSeconds = siteSeconds };
+        _emit(report, _misses.Notes with { FloorMarginDb = marginDb, IsTruncated = isTruncated, RxIsMast = isMast });
+        if (receiver is not null && siteSeconds is not null && !report.Censored)
+        {
+            Follow(
+                report,
+                receiver,
+                new Fix(seconds, txPlace, default, IsStrong: !(marginDb < Receiver.StrongMarginDb)),
+                rxPlace
+            );
+        }
+    }
+
+    /// <summary>For the end of a log: infers what the last reports still allow.</summary>
+    public void Finish()
+    {
+        _follower.EndSilentTracks(_clock.NowSeconds + ListeningLog.Seconds);
+        _misses.SettleUpTo(double.PositiveInfinity);
+    }
+
+    public HearingStatus Status()
+    {
+        bool isInUse = _hasCorrected || _misses.Inferred > 0;
+        float? floorDbm = _options.FloorDbm ?? (isInUse ? _commonFloors.Floor?.Dbm : null);
+        return new HearingStatus(
+            floorDbm,
+            _misses.Inferred,
+            _follower.CountVehicles(),
+            _misses.OtherLossShare,
+            _runningMean.IsUndoing
+        );
+    }
+
+    private Vector2 ToMetres(GeoPoint point)
+    {
+        (double east, double north) = point.MetresFrom(_site.Centre);
+        return new Vector2((float)east, (float)north);
+    }
+
+    /// <summary>The report's time on the site's clock; NaN if it has none.</summary>
+    private double PlaceInTime(in Report report, Receiver? receiver)
+    {
+        if (!double.IsFinite(report.TimeSeconds))
+        {
+            return double.NaN;
+        }
+
+        double beforeSeconds = _clock.NowSeconds;
+        double seconds = _clock.Place(report.TimeSeconds, receiver);
+        if (report.FollowsDrop)
+        {
+            foreach (Receiver deafened in _receivers.All)
+            {
+                deafened.NoteDeaf(beforeSeconds, _clock.NowSeconds);
+            }
+        }
+
+        return seconds;
+    }
+
+    /// <summary>Counts the report's power in, and returns the floor that holds for its receiver.</summary>
+    private Floor? UpdateFloor(in Report report, Receiver? receiver)
+    {
+        _reportedLosses.Add(report.Censored);
+        if (report.Censored)
+        {
+            receiver?.ReportsLosses = true;
+            return null;
+        }
+
+        _commonFloors.Add(report.RxPowerDbm);
+        receiver?.Floors.Add(report.RxPowerDbm);
+        Floor? floor = _options.FloorDbm is float setDbm ? new Floor(setDbm, IsSharp: true) : FoundFloor(receiver);
+        receiver?.Floor = floor;
+        return floor;
+    }
+
+    private Floor? FoundFloor(Receiver? receiver) =>
+        receiver?.Floors switch
+        {
+            { ReadsNoise: true } => null,
+            { Floor: { IsSharp: true } own } when !(own.Dbm > _commonFloors.Floor?.Dbm && receiver.Reports < 1000) =>
+                own,
+            _ when _commonFloors.Floor is { IsSharp: true } common => common,
+            { Floor: { } own } when receiver.Reports >= 1000 => own,
+            _ => _commonFloors.Floor,
+        };
+
+    /// <summary>
+    /// A loss is never counted twice: this is false wherever the lost packets are reported or inferred.
+    /// </summary>
+    private bool IsTruncated(Floor floor, Receiver? receiver)
+    {
+        bool losesPackets = _options.FloorDbm is not null || (floor.IsSharp && _crowd.IsCrowd);
+        bool isReported = receiver is { ReportsLosses: true } || _reportedLosses.Value > 0.01f;
+        return losesPackets && !isReported && receiver is not { InfersLosses: true };
+    }
+
+    private void Follow(in Report report, Receiver receiver, in Fix fix, Vector2 rxPlace)
+    {
+        _misses.NoteReport();
+        receiver.NoteListening(fix.Seconds, rxPlace, fix.IsStrong);
+        _follower.EndSilentTracks(_clock.NowSeconds);
+        receiver.NoteTracked(report.TxRadio.IsNamed && _follower.Add(report, receiver, fix));
+        _misses.SettleUpTo(_clock.NowSeconds);
+    }
+}

@@ -1,0 +1,174 @@
+using System.Numerics;
+using Slf.Core.Reports;
+
+namespace Slf.Core.Hearing;
+
+/// <summary>What is known of one receiver: its floor, its clock, whether it moves, and when it was listening.</summary>
+internal sealed class Receiver(int slot)
+{
+    /// <summary>
+    /// A packet this far above the floor is not lost to fading. More is surer, but leaves fewer such packets.
+    /// </summary>
+    public const float StrongMarginDb = 12;
+
+    /// <summary>A mast's position is configured, and repeats exactly. A waiting vehicle's wanders.</summary>
+    private const double ExactMastSeconds = 10;
+
+    /// <summary>
+    /// A position averaged from GNSS wanders too, so it must stay this near for longer than a red light.
+    /// </summary>
+    private const float WanderMetres = 3;
+    private const double WanderingMastSeconds = 300;
+
+    /// <summary>A mast needs so many reports, or four times as many if they have no time.</summary>
+    private const int MastReports = 50;
+
+    /// <summary>
+    /// A mast on an empty road is taken to listen for this long after the last vehicle, and before the next.
+    /// </summary>
+    private const double QuietSeconds = 30;
+
+    /// <summary>
+    /// If more strong packets than this are lost, the log was thinned out, and a gap in it says too little.
+    /// </summary>
+    private const float MostOtherLossShare = 0.8f;
+
+    private readonly ListeningLog _listening = new();
+    private Vector2 _firstPlace;
+    private Vector2 _stillPlace;
+    private double _firstSeconds;
+    private double _stillSinceSeconds;
+    private int _stillReports;
+    private bool _hasMoved;
+    private double _lastSeconds;
+    private double _lastStrongSeconds;
+    private RecentShare _otherLosses;
+    private RecentShare _tracked;
+
+    /// <summary>This receiver's bit in a beacon's masks.</summary>
+    public ulong Bit { get; } = 1UL << slot;
+
+    /// <summary>Its name's hash or, if it has none, that of its position.</summary>
+    public ulong Key { get; private set; }
+
+    public RadioId Radio { get; private set; }
+
+    public long Reports { get; private set; }
+
+    /// <summary>The number of the last report that came from it.</summary>
+    public long LastSerial { get; set; }
+
+    public FloorFinder Floors { get; } = new();
+
+    /// <summary>The floor in use: the setting, its own, or that of all receivers.</summary>
+    public Floor? Floor { get; set; }
+
+    /// <summary>It reports the packets that it missed, so nothing is to be inferred or corrected.</summary>
+    public bool ReportsLosses { get; set; }
+
+    public bool IsMast { get; private set; }
+
+    /// <summary>Null while its clock agrees with the site's, and otherwise what must be added to its times.</summary>
+    public double? ClockOffsetSeconds { get; set; }
+
+    /// <summary>The share of strong packets that it loses all the same; null until that is measured.</summary>
+    public float? OtherLossShare => _otherLosses.Value;
+
+    /// <summary>True if the packets that it misses are inferred.</summary>
+    public bool InfersLosses =>
+        Floor is not null && !ReportsLosses && OtherLossShare <= MostOtherLossShare && _tracked.Value > 0.3f;
+
+    public void Reset(ulong key, RadioId radio)
+    {
+        Key = key;
+        Radio = radio;
+        Reports = 0;
+        Floors.Clear();
+        Floor = null;
+        ReportsLosses = false;
+        IsMast = false;
+        ClockOffsetSeconds = null;
+        _listening.Clear();
+        _hasMoved = false;
+        _lastSeconds = double.NegativeInfinity;
+        _lastStrongSeconds = double.NegativeInfinity;
+        _otherLosses = default;
+        _tracked = default;
+    }
+
+    /// <param name="place">Where it is.</param>
+    /// <param name="seconds">The site's time, or NaN.</param>
+    public void NotePlace(Vector2 place, double seconds)
+    {
+        if (Reports == 0)
+        {
+            _firstPlace = place;
+            _firstSeconds = seconds;
+        }
+
+        if (Reports == 0 || place != _stillPlace)
+        {
+            _stillPlace = place;
+            _stillSinceSeconds = seconds;
+            _stillReports = 0;
+        }
+
+        Reports++;
+        _stillReports = Math.Min(_stillReports + 1, 4 * MastReports);
+        _hasMoved |= Vector2.Distance(place, _firstPlace) > WanderMetres;
+        bool isExact = _stillReports >= MastReports && seconds - _stillSinceSeconds >= ExactMastSeconds;
+        bool isUntimed = _stillReports == 4 * MastReports && !(seconds > _stillSinceSeconds + 1);
+        bool hasStayed = Reports >= MastReports && seconds - _firstSeconds >= WanderingMastSeconds;
+        if (!_hasMoved)
+        {
+            IsMast |= isExact || isUntimed || hasStayed;
+            return;
+        }
+
+        // An antenna that was moved, or whose first fixes were poor, is a mast again once it has stayed put.
+        IsMast = false;
+        if (Reports >= MastReports && seconds - _stillSinceSeconds >= WanderingMastSeconds)
+        {
+            _firstPlace = place;
+            _hasMoved = false;
+        }
+    }
+
+    public void NoteListening(double seconds, Vector2 place, bool isStrong)
+    {
+        // An outage cuts strong senders off, or ends among them. An empty road fades out and in.
+        if (!isStrong && FadedOut)
+        {
+            MarkQuiet(_lastSeconds, Math.Min(_lastSeconds + QuietSeconds, seconds), place);
+            MarkQuiet(Math.Max(_lastSeconds, seconds - QuietSeconds), seconds, place);
+        }
+
+        _listening.Add(seconds, place);
+        _lastSeconds = Math.Max(_lastSeconds, seconds);
+        _lastStrongSeconds = isStrong ? seconds : _lastStrongSeconds;
+    }
+
+    public void NoteTracked(bool isOnTrack) => _tracked.Add(isOnTrack);
+
+    /// <summary>Notes what became of a beacon that followed one which this receiver heard strongly.</summary>
+    public void NoteBeaconAfterStrong(bool wasLost) => _otherLosses.Add(wasLost);
+
+    public void NoteDeaf(double fromSeconds, double toSeconds)
+    {
+        _listening.Remove(fromSeconds, toSeconds);
+        _lastStrongSeconds = _lastSeconds;
+    }
+
+    /// <summary>Where it was at a moment; null unless it was listening.</summary>
+    public Vector2? PlaceAt(double seconds) => _listening.PlaceAt(seconds);
+
+    private bool FadedOut => IsMast && _lastSeconds - _lastStrongSeconds > 1;
+
+    private void MarkQuiet(double fromSeconds, double toSeconds, Vector2 place)
+    {
+        for (double seconds = fromSeconds + 1; seconds < toSeconds; seconds++)
+        {
+            _listening.Add(seconds, place);
+        }
+    }
+}

@@ -1,0 +1,53 @@
+using System.Numerics;
+using Slf.Core.Reports;
+
+namespace Slf.Core.Hearing;
+
+/// <summary>A sender at one beacon. Places are in metres east and north of the site's centre.</summary>
+/// <param name="Seconds">The site's time.</param>
+/// <param name="Place">Where it was.</param>
+/// <param name="Velocity">In metres a second.</param>
+/// <param name="IsStrong">Some receiver heard it well above its floor.</param>
+internal readonly record struct Fix(double Seconds, Vector2 Place, Vector2 Velocity, bool IsStrong);
+
+/// <summary>One sender's recent way. It is never saved, logged or published.</summary>
+internal struct Track
+{
+    /// <summary>
+    /// So many beacons in step with each other prove that the sender beacons. Fewer happen by chance.
+    /// </summary>
+    public const int ProvingBeacons = 4;
+
+    /// <summary>0 in a free slot.</summary>
+    public ulong Key;
+    public RadioId Sender;
+    public float TxPowerDbm;
+
+    /// <summary>The receiver that this track is kept for alone, because its clock disagrees; otherwise null.</summary>
+    public Receiver? Owner;
+
+    /// <summary>The first beacon since the last break, and the latest.</summary>
+    public Fix First;
+    public Fix Last;
+
+    /// <summary>The beacon before that break, if there was one; otherwise its time is minus infinity.</summary>
+    public Fix BeforeBreak;
+
+    /// <summary>Beacons in step since the last break, counted up to <see cref="ProvingBeacons"/>.</summary>
+    public int Beacons;
+
+    /// <summary>It has beaconed in step while moving at a vehicle's speed.</summary>
+    public bool IsVehicle;
+
+    /// <summary>It may have gone on under another id, so nothing is inferred past its end.</summary>
+    public bool HasSuccessor;
+
+    /// <summary>Its usual step between beacons, as a share of the ETSI rule's. Under 1 if it beacons faster.</summary>
+    public float StepShare;
+
+    /// <summary>The number of its latest beacon in the <see cref="BeaconQueue"/>.</summary>
+    public long LastBeacon;
+
+    /// <summary>The receivers that heard its last settled beacon strongly.</summary>
+    public ulong HeardStronglyBy;
+}
