@@ -20,7 +20,10 @@ internal static class VanetzaMessages
         double time,
         string kind = "cam",
         int confidence = 4095,
-        int receiverType = Car
+        int receiverType = Car,
+        double speed = 16383,
+        double heading = 3601,
+        string path = "[]"
     ) =>
         $$$"""
             {"timestamp":{{{time}}},"rssi":{{{rssi}}},"stationID":{{{station}}},
@@ -30,15 +33,26 @@ internal static class VanetzaMessages
             "stationType":{{{(station == receiver ? receiverType : Car)}}},
             "referencePosition":{"latitude":{{{at.Latitude}}},"longitude":{{{at.Longitude}}},
             "positionConfidenceEllipse":{"semiMajorAxisLength":{{{confidence}}} } } },
-            "lowFrequencyContainer":{"pathHistory":[]} } } } }
+            "highFrequencyContainer":{"basicVehicleContainerHighFrequency":{
+            "heading":{"headingValue":{{{heading}}} },"speed":{"speedValue":{{{speed}}} } } },
+            "lowFrequencyContainer":{"basicVehicleContainerLowFrequency":{"pathHistory":{{{path}}} } } } } } }
             """.ReplaceLineEndings("");
 
     /// <summary>A CAM up to version 1.3.3.</summary>
-    public static string Flat(int station, GeoPoint at, double rssi, int receiver, double time) =>
+    public static string Flat(
+        int station,
+        GeoPoint at,
+        double rssi,
+        int receiver,
+        double time,
+        double speed = 16383,
+        double heading = 3601
+    ) =>
         $$"""
             {"timestamp":{{time}},"rssi":{{rssi}},"stationID":{{station}},"stationType":5,
             "receiverID":{{receiver}},"receiverType":5,
-            "latitude":{{at.Latitude}},"longitude":{{at.Longitude}},"semiMajorConf":4095,"speed":16383}
+            "latitude":{{at.Latitude}},"longitude":{{at.Longitude}},"semiMajorConf":4095,
+            "speed":{{speed}},"heading":{{heading}} }
             """.ReplaceLineEndings("");
 
     public static string Own(int station, GeoPoint at, double time, int type = Car) =>

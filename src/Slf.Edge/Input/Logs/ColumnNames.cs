@@ -31,6 +31,9 @@ internal static class ColumnNames
         (Field.BelowDbm, ["below"], Dbm),
         (Field.TxPowerDbm, Pairs(Senders, ["power", "pwr"]), Dbm),
         (Field.SensitivityDbm, ["sensitivity", "rxsensitivity"], Dbm),
+        // A speed without its unit may be in km/h, or be a data rate.
+        (Field.TxSpeedMps, Pairs(Senders, ["speedmps", "speedms"]), []),
+        (Field.TxHeadingDeg, Pairs(Senders, ["heading", "course"]), Degrees),
         (Field.TxId, Pairs(Senders, Names), []),
         (Field.RxId, Pairs(Receivers, Names), []),
         (Field.Time, ["time", "timestamp", "datetime", "unixtime", "date"], ["s", "ms", "utc", "unix"]),

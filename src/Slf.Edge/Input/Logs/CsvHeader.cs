@@ -67,7 +67,7 @@ internal sealed class CsvHeader
         }
 
         Columns.Add((candidates[0], mapping));
-        if (candidates is [int first, int second, ..] && mapping.Field != Field.Time)
+        if (candidates is [int first, int second, ..] && !mapping.Field.IsHint())
         {
             Ambiguity ??=
                 $"the columns '{Encodings.Printable(Names[first])}' "

@@ -209,6 +209,7 @@ internal sealed class CsvLog : LogFile
                     ? column.Mapping.Field is <= Field.RxY or Field.TxPowerDbm
                     : column.Index == last
                         && column.Mapping.Field.IsNumber()
+                        && !column.Mapping.Field.IsHint()
                         && _wholeRows >= RowsToKnowWidths
                         && lastBytes < _narrowestBytes[last]
             );

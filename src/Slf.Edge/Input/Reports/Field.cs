@@ -20,6 +20,8 @@ internal enum Field
     BelowDbm,
     TxPowerDbm,
     SensitivityDbm,
+    TxSpeedMps,
+    TxHeadingDeg,
     TxId,
     RxId,
     Time,
@@ -37,6 +39,9 @@ internal static class Fields
     public static string Name(this Field field) => Names[(int)field];
 
     public static bool IsNumber(this Field field) => field < Field.TxId;
+
+    /// <summary>A report is as good without such a field, so a fault in it rejects nothing.</summary>
+    public static bool IsHint(this Field field) => field is Field.TxSpeedMps or Field.TxHeadingDeg or Field.Time;
 
     public static bool IsMetres(this Field field) => field is >= Field.TxX and <= Field.RxY;
 }

@@ -26,6 +26,12 @@ internal sealed class ReportFields
     /// <summary>The source writes decimals with a comma, so the ambiguous form is 1.234 and not 1,234.</summary>
     public bool DecimalComma { get; set; }
 
+    /// <inheritdoc cref="Report.TxPath"/>
+    public PathHistory TxPath { get; set; }
+
+    /// <inheritdoc cref="Report.MayBeRunningMean"/>
+    public bool MayBeRunningMean { get; set; }
+
     public RadioId TxRadio => RadioId.Of(RadioName(Field.TxId));
 
     public RadioId RxRadio => RadioId.Of(RadioName(Field.RxId));
@@ -44,6 +50,8 @@ internal sealed class ReportFields
         _unreadable = 0;
         _ambiguous = 0;
         Fault = null;
+        TxPath = default;
+        MayBeRunningMean = false;
     }
 
     public void Set(Field field, double value)

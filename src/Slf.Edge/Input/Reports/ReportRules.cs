@@ -29,6 +29,9 @@ internal sealed class ReportRules(ReportSettings settings)
     /// <summary>Larger values are map coordinates such as UTM, which would be misread as offsets.</summary>
     public const double MostOffsetMetres = 250_000;
 
+    /// <summary>Just under the "unavailable" speeds of ETSI and SAE, which are 163.83 and 163.82 m/s.</summary>
+    public const double MostSpeedMps = 163;
+
     private volatile StrongBox<GeoPoint> _origin = new(settings.Site?.Origin ?? default);
     private volatile StrongBox<GeoPoint?> _antenna = new(settings.Antenna);
 
@@ -69,6 +72,10 @@ internal sealed class ReportRules(ReportSettings settings)
         )
         {
             TxPowerDbm = (float)(fields.Has(Field.TxPowerDbm) ? fields[Field.TxPowerDbm] : settings.TxPowerDbm),
+            TxSpeedMps = UpTo(fields[Field.TxSpeedMps], MostSpeedMps),
+            TxHeadingDeg = UpTo(fields[Field.TxHeadingDeg], 360),
+            TxPath = fields.TxPath,
+            MayBeRunningMean = fields.MayBeRunningMean,
         };
         return null;
     }
@@ -93,6 +100,9 @@ internal sealed class ReportRules(ReportSettings settings)
 
     public static Rejection? CheckPowers(ReportFields fields) =>
         CheckPower(fields, Field.TxPowerDbm) ?? CheckPower(fields, Field.SensitivityDbm);
+
+    /// <summary>Stacks write "unavailable" as a value out of range, such as -1 or 3601, which becomes NaN.</summary>
+    private static float UpTo(double value, double most) => value >= 0 && value <= most ? (float)value : float.NaN;
 
     /// <summary>
     /// A path loss is preferred, since it needs no assumed transmit power. A measured power beats a bound.

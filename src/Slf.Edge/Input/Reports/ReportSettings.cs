@@ -32,7 +32,7 @@ internal sealed record ReportSettings
     /// All that a daemon must subscribe to besides its own <c>report</c> topic, the receivers' own CAMs included.
     /// </summary>
     public IReadOnlyList<string> TopicFilters =>
-        [.. Topics.Concat(Vanetza).Concat(Vanetza.Select(VanetzaTopic.OwnCamFilter).OfType<string>()).Distinct()];
+        [.. Topics.Concat(Vanetza).Concat(Vanetza.SelectMany(VanetzaTopic.OwnCamFilters)).Distinct()];
 
     public static ReportSettings Read(SettingValues values)
     {

@@ -16,25 +16,13 @@ internal sealed class VanetzaReader(JsonPaths paths, VanetzaReceivers receivers)
     /// <summary>The <c>rssi</c> of a message whose radio driver reports none.</summary>
     private const double UnknownRssi = -255;
 
-    /// <summary>ETSI's "out of range" value for the axis of a position's confidence ellipse.</summary>
-    private const double UntrustedConfidence = 4094;
-
-    /// <summary>ETSI counts in ten-millionths of a degree, and so did Vanetza-NAP until June 2022.</summary>
-    private const double EtsiUnitsPerDegree = 1e7;
+    private const double RoadsideUnitType = 15;
 
     /// <summary>The slots of the table that spots repeated packets. More slots miss fewer, at 8 bytes each.</summary>
     private const int RememberedPackets = 4096;
 
-    /// <summary>What a station reports until it is configured.</summary>
-    private static readonly GeoPoint FactoryPosition = new(40, -8);
-
-    private readonly Shape[] _shapes =
-    [
-        Nested(paths, "fields", "cam"),
-        Nested(paths, "fields", "vam"),
-        Nested(paths, null, "cam"),
-        Flat(paths),
-    ];
+    private readonly VanetzaShape[] _shapes = VanetzaShape.All(paths);
+    private readonly PathHistoryReader _pathHistory = new();
     private readonly Node _body = paths.Add("fields");
     private readonly Node _rssi = paths.Add("rssi");
     private readonly Node _timestamp = paths.Add("timestamp");
@@ -64,32 +52,32 @@ internal sealed class VanetzaReader(JsonPaths paths, VanetzaReceivers receivers)
 
         var topic = new VanetzaTopic(topicText);
         ReadOnlySpan<byte> station = (_station.IsPresent ? _station : _headerStation).Text(json);
-        GeoPoint? position = ReadPosition(shape, json);
-        double timestamp = _timestamp.Number(json);
         double rssiDbm = _rssi.Number(json);
         bool heardNothing = !_rssi.IsPresent || rssiDbm == UnknownRssi;
         if (IsOwnMessage(topic, station, json, heardNothing))
         {
-            receivers.Note(
-                VanetzaReceivers.KeyOf(topic, RadioId.Of(station)),
-                position,
-                timestamp,
-                shape.StationType.Number(json)
-            );
+            NoteOwnMessage(topic, shape, json, RadioId.Of(station));
             return RecordKind.VanetzaOwn;
         }
 
         fields.Set(Field.TxId, station);
         fields.Set(Field.RxId, _receiver.Text(json));
-        ulong receiver = VanetzaReceivers.KeyOf(topic, fields.RxRadio);
+        var receiver = new Station(topic, fields.RxRadio, _receiverType.Number(json) == RoadsideUnitType);
+        GeoPoint? position = shape.Position(json);
+        double timestamp = _timestamp.Number(json);
         GeoPoint? rx = null;
-        fields.Fault = CheckMeasurement(position, heardNothing, rssiDbm)
-            ?? receivers.Locate(receiver, topic.IsVanetza, timestamp, _receiverType.Number(json), out rx)
-            ?? CheckRepeat(receiver, fields, timestamp, rssiDbm);
+        fields.Fault = CheckTestTopic(topic)
+            ?? CheckMeasurement(position, heardNothing, rssiDbm)
+            ?? receivers.Locate(receiver, timestamp, out rx)
+            ?? CheckRepeat(receiver.Prefix, fields, timestamp, rssiDbm);
         SetPoint(fields, Field.TxLat, position);
         SetPoint(fields, Field.RxLat, rx);
         fields.Set(Field.RssiDbm, rssiDbm);
+        fields.MayBeRunningMean = true;
+
+        // The receiver stamps a packet as it arrives. The sender's own clock is in generationDeltaTime.
         fields.Set(Field.Time, _timestamp.Text(json));
+        SetMotion(shape, json, position ?? default, fields);
         return RecordKind.VanetzaHeard;
     }
 
@@ -131,51 +119,33 @@ internal sealed class VanetzaReader(JsonPaths paths, VanetzaReceivers receivers)
         }
     }
 
-    private static GeoPoint? ReadPosition(Shape shape, ReadOnlySpan<byte> json)
+    private void SetMotion(VanetzaShape shape, ReadOnlySpan<byte> json, GeoPoint position, ReportFields fields)
     {
-        double latitude = shape.Latitude.Number(json);
-        double longitude = shape.Longitude.Number(json);
-        bool inEtsiUnits =
-            double.IsInteger(latitude)
-            && double.IsInteger(longitude)
-            && Math.Max(Math.Abs(latitude), Math.Abs(longitude)) > 100_000;
-        double unitsPerDegree = inEtsiUnits ? EtsiUnitsPerDegree : 1;
-
-        // The "unavailable" values, 900000001 and 1800000001, lie just off the globe whether or not they are scaled.
-        var point = new GeoPoint(latitude / unitsPerDegree, longitude / unitsPerDegree);
-        bool untrusted =
-            shape.Confidence.Number(json) == UntrustedConfidence
-            || shape.AxisLength.Number(json) == UntrustedConfidence;
-        return point.IsValid && !untrusted && point != default && point != FactoryPosition ? point : null;
+        (double speedMps, double headingDeg) = shape.Motion(json);
+        fields.Set(Field.TxSpeedMps, speedMps);
+        fields.Set(Field.TxHeadingDeg, headingDeg);
+        if (shape.PathHistory is { IsPresent: true } history)
+        {
+            fields.TxPath = _pathHistory.Read(history.Text(json), position, speedMps);
+        }
     }
 
-    private static Shape Flat(JsonPaths paths) =>
-        new(
-            paths.Add("latitude"),
-            paths.Add("longitude"),
-            paths.Add("semiMajorConf"),
-            paths.Add("semiMajorConf"),
-            paths.Add("stationType"),
-            IsFlat: true
-        );
-
-    private static Shape Nested(JsonPaths paths, string? envelope, string kind)
+    private void NoteOwnMessage(VanetzaTopic topic, VanetzaShape shape, ReadOnlySpan<byte> json, RadioId sender)
     {
-        Node basic = paths
-            .Add(envelope is null ? [] : [envelope, kind])
-            .Child(kind + "Parameters")
-            .Child("basicContainer");
-        Node position = basic.Child("referencePosition");
-        Node ellipse = position.Child("positionConfidenceEllipse");
-        return new Shape(
-            position.Child("latitude"),
-            position.Child("longitude"),
-            ellipse.Child("semiMajorConfidence"),
-            ellipse.Child("semiMajorAxisLength"),
-            basic.Child("stationType"),
-            IsFlat: false
-        );
+        // A roadside unit's application may send CAMs for the vehicles that its sensors see.
+        double senderType = shape.StationType.Number(json);
+        RadioId station = _receiver.IsPresent ? RadioId.Of(_receiver.Text(json)) : sender;
+        bool isRoadside = senderType == RoadsideUnitType;
+        if (isRoadside || _receiverType.Number(json) != RoadsideUnitType)
+        {
+            receivers.Note(new Station(topic, station, isRoadside), shape.Position(json), _timestamp.Number(json));
+        }
     }
+
+    private Rejection? CheckTestTopic(VanetzaTopic topic) =>
+        topic.IsTest && !receivers.ListensToTestTopics
+            ? new Rejection(RejectReason.Duplicate, "test/cam repeats out/cam; one of them is enough")
+            : null;
 
     /// <summary>
     /// Whether the station sent this message itself. The topic says so, or else the ids or the lack of an RSSI.
@@ -195,16 +165,16 @@ internal sealed class VanetzaReader(JsonPaths paths, VanetzaReceivers receivers)
         return _receiver.IsPresent ? station.SequenceEqual(_receiver.Text(json)) : heardNothing && _timestamp.IsPresent;
     }
 
-    private Shape? FindShape() => Array.Find(_shapes, shape => shape.Latitude.IsPresent);
+    private VanetzaShape? FindShape() => Array.Find(_shapes, shape => shape.Latitude.IsPresent);
 
     /// <summary>
     /// Up to version 1.3.3 every packet comes twice, on <c>cam</c> and <c>cam_full</c>, with one timestamp.
     /// </summary>
-    private Rejection? CheckRepeat(ulong receiver, ReportFields fields, double timestampSeconds, double rssiDbm)
+    private Rejection? CheckRepeat(ulong prefix, ReportFields fields, double timestampSeconds, double rssiDbm)
     {
         ulong packet = XxHash3.HashToUInt64(
             MemoryMarshal.AsBytes<ulong>([
-                receiver,
+                prefix,
                 fields.RxRadio.Hash,
                 fields.TxRadio.Hash,
                 BitConverter.DoubleToUInt64Bits(timestampSeconds),
@@ -221,13 +191,4 @@ internal sealed class VanetzaReader(JsonPaths paths, VanetzaReceivers receivers)
             )
             : null;
     }
-
-    private sealed record Shape(
-        Node Latitude,
-        Node Longitude,
-        Node Confidence,
-        Node AxisLength,
-        Node StationType,
-        bool IsFlat
-    );
 }

@@ -1,5 +1,3 @@
-using System.IO.Hashing;
-using System.Runtime.InteropServices;
 using Slf.Core.Geometry;
 using Slf.Core.Reports;
 using Slf.Edge.Input.Reports;
@@ -13,65 +11,65 @@ namespace Slf.Edge.Input.Vanetza;
 internal sealed class VanetzaReceivers(IReadOnlyList<string> filters, TimeProvider time)
 {
     /// <summary>Bounds the table of positions. When it is full, the oldest quarter is forgotten.</summary>
-    public const int MaxStations = 4096;
+    private const int MaxFixes = 8192;
 
     /// <summary>A station sends a CAM at least once a second, so this allows for one that is lost.</summary>
     public const double FreshSeconds = 2;
 
-    private const double RoadsideUnitType = 15;
+    /// <summary>
+    /// After so long a silence, another id may be the antenna's, as when the station is given a new one. Shorter would
+    /// let a neighbour take its place in a lull.
+    /// </summary>
+    private static readonly TimeSpan AntennaSilence = TimeSpan.FromHours(1);
 
-    private readonly Dictionary<ulong, Fix> _fixes = [];
-    private readonly ulong[] _namedStations =
-    [
-        .. filters.Append("vanetza/out/cam").Select(filter => KeyOf(new VanetzaTopic(filter), default)),
-    ];
-    private ulong? _roadsideStation;
+    /// <summary>Each fix stands under its prefix and id, and under its prefix alone.</summary>
+    private readonly Dictionary<(ulong Prefix, RadioId Id), Fix> _fixes = [];
+    private readonly ulong _antennaPrefix = FindAntennaPrefix(filters);
+    private (RadioId Id, long Heard)? _antenna;
 
-    /// <summary>A station is known by its topic prefix or, where there is no topic, by its id.</summary>
-    public static ulong KeyOf(VanetzaTopic topic, RadioId station) =>
-        topic.IsVanetza ? XxHash3.HashToUInt64(MemoryMarshal.AsBytes(topic.Prefix)) : station.Hash;
+    /// <summary>A filter asks for <c>test/</c> topics by name, so they may be all that there is.</summary>
+    public bool ListensToTestTopics { get; } = filters.Any(filter => new VanetzaTopic(filter).IsTest);
 
     /// <summary>
     /// Notes a station's own CAM. <paramref name="position"/> is null if the station does not know where it is.
     /// </summary>
-    public void Note(ulong key, GeoPoint? position, double timestampSeconds, double stationType)
+    public void Note(Station station, GeoPoint? position, double timestampSeconds)
     {
-        if (position is null && !_fixes.ContainsKey(key))
+        if (position is null && !TryFindFix(station, out _))
         {
             return;
         }
 
-        if (_fixes.Count >= MaxStations && !_fixes.ContainsKey(key))
+        if (_fixes.Count >= MaxFixes)
         {
-            ulong[] oldest = [.. _fixes.OrderBy(fix => fix.Value.Arrived).Take(MaxStations / 4).Select(fix => fix.Key)];
-            foreach (ulong station in oldest)
+            foreach (var old in _fixes.OrderBy(pair => pair.Value.Arrived).Take(MaxFixes / 4).ToArray())
             {
-                _fixes.Remove(station);
+                _fixes.Remove(old.Key);
             }
         }
 
-        _fixes[key] = new Fix(position, timestampSeconds, time.GetTimestamp(), stationType == RoadsideUnitType);
+        var fix = new Fix(position, timestampSeconds, time.GetTimestamp(), station.IsRoadside);
+        _fixes[(station.Prefix, station.Id)] = fix;
+        if (station.HasTopic)
+        {
+            _fixes[(station.Prefix, default)] = fix;
+        }
     }
 
     /// <summary>
     /// Null if the receiver is placed; <paramref name="position"/> is then null for the unit's antenna.
     /// </summary>
-    public Rejection? Locate(
-        ulong key,
-        bool hasTopic,
-        double timestampSeconds,
-        double receiverType,
-        out GeoPoint? position
-    )
+    public Rejection? Locate(Station receiver, double timestampSeconds, out GeoPoint? position)
     {
-        if (!_fixes.TryGetValue(key, out Fix fix))
+        if (!TryFindFix(receiver, out Fix fix))
         {
             position = null;
-            return IsAntenna(key, hasTopic, receiverType)
+            return IsAntenna(receiver)
                 ? null
                 : new Rejection(
                     RejectReason.NoReceiverPosition,
-                    "the receiver has sent no position on own/cam under the same topic prefix"
+                    "the receiver has sent no position on own/cam or time/cam; if it is the station at the antenna, "
+                        + "make its topic the one vanetza filter whose prefix has no wildcard"
                 );
         }
 
@@ -100,23 +98,45 @@ internal sealed class VanetzaReceivers(IReadOnlyList<string> filters, TimeProvid
     }
 
     /// <summary>
-    /// A vehicle whose first own CAM is yet to come must not be taken for the antenna, and nor must a second roadside
-    /// unit.
+    /// The one prefix that the filters spell out. With none or several, only the stack's default prefix is local.
     /// </summary>
-    private bool IsAntenna(ulong key, bool hasTopic, double receiverType)
+    private static ulong FindAntennaPrefix(IReadOnlyList<string> filters)
     {
-        if (hasTopic ? _namedStations.AsSpan().Contains(key) : _fixes.Count == 0)
+        ulong[] named =
+        [
+            .. filters
+                .Where(filter => !new VanetzaTopic(filter).Prefix.Contains('+'))
+                .Select(filter => Station.PrefixOf(new VanetzaTopic(filter)))
+                .Where(prefix => prefix != 0)
+                .Distinct(),
+        ];
+        return named is [ulong only] ? only : Station.PrefixOf(new VanetzaTopic("vanetza/out/cam"));
+    }
+
+    /// <summary>A vehicle's id may change under its prefix. A roadside unit with another id is another unit.</summary>
+    private bool TryFindFix(Station station, out Fix fix) =>
+        _fixes.TryGetValue((station.Prefix, station.Id), out fix)
+        || (station is { HasTopic: true, IsRoadside: false } && _fixes.TryGetValue((station.Prefix, default), out fix));
+
+    /// <summary>
+    /// A vehicle whose first own CAM is yet to come must not be taken for the antenna, and nor must a second roadside
+    /// unit, even on the antenna's topic.
+    /// </summary>
+    private bool IsAntenna(Station receiver)
+    {
+        bool mayBe = receiver.HasTopic ? receiver.Prefix == _antennaPrefix : receiver.IsRoadside || _fixes.Count == 0;
+        if (!mayBe || !receiver.IsRoadside)
         {
-            return true;
+            return mayBe;
         }
 
-        if (receiverType != RoadsideUnitType)
+        if (_antenna is var (id, heard) && id != receiver.Id && time.GetElapsedTime(heard) < AntennaSilence)
         {
             return false;
         }
 
-        _roadsideStation ??= key;
-        return _roadsideStation == key;
+        _antenna = (receiver.Id, time.GetTimestamp());
+        return true;
     }
 
     private readonly record struct Fix(GeoPoint? Position, double TimestampSeconds, long Arrived, bool IsFixed);

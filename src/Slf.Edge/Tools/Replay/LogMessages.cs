@@ -34,6 +34,11 @@ internal static class LogMessages
             if (log is JsonLog { Kind: not RecordKind.Report } capture)
             {
                 tally.Count(null);
+                if (batch.Count > 0)
+                {
+                    yield return TakeBatch(batch.Count);
+                }
+
                 yield return (
                     new Message(TopicOf(capture) ?? unit.Report, capture.Record.ToArray()),
                     log.Kind == RecordKind.VanetzaOwn ? 0 : 1
