@@ -16,6 +16,8 @@ internal sealed class Propagation
     /// <summary>Even a slight bend costs this, so that a detour adds little to a clear line of sight.</summary>
     private const float LeastTurnDb = 6;
 
+    private const float NearCornerMetres = 20;
+
     /// <summary>
     /// Each square of this side keeps one corner. Closer corners find better detours, but take longer to search.
     /// </summary>
@@ -55,16 +57,22 @@ internal sealed class Propagation
         }
     }
 
-    public double LossDb(Vector2 tx, Vector2 rx)
+    /// <summary>
+    /// A wave spreads anew from a corner, so a turn costs more the farther both ends are from it. Its loss grows by
+    /// this share for each decade that they lie beyond <see cref="NearCornerMetres"/>.
+    /// </summary>
+    public float CornerSpread { get; init; }
+
+    public double LossDb(Vector2 tx, Vector2 rx, float overRoofsDb = OverRoofsDb)
     {
         float openDb = OpenStreetDb(Vector2.Distance(tx, rx));
-        float throughDb = _obstacles.LossDb(tx, rx, enoughDb: 2 * OverRoofsDb);
+        float throughDb = _obstacles.LossDb(tx, rx, enoughDb: 2 * overRoofsDb);
         if (throughDb == 0)
         {
             return openDb;
         }
 
-        double power = Power(throughDb) + Power(RoundCornersDb(tx, rx) - openDb) + Power(OverRoofsDb);
+        double power = Power(throughDb) + Power(RoundCornersDb(tx, rx) - openDb) + Power(overRoofsDb);
         return openDb - 10 * Math.Log10(power);
     }
 
@@ -73,13 +81,23 @@ internal sealed class Propagation
     private static float OpenStreetDb(float metres) =>
         LossAtOneMetreDb + 10 * StreetExponent * MathF.Log10(Math.Max(metres, 1));
 
+    private static Vector2 Heading(Vector2 leg) => leg / Math.Max(leg.Length(), 0.01f);
+
     /// <summary>
     /// Grows with the sine of half the angle turned, which is half the distance between the two unit headings.
     /// </summary>
-    private static float TurnDb(Vector2 before, Vector2 after) =>
-        float.Lerp(LeastTurnDb, RightAngleDb, Vector2.Distance(Heading(before), Heading(after)) / MathF.Sqrt(2));
+    private float TurnDb(Vector2 before, Vector2 after)
+    {
+        float sharpness = Vector2.Distance(Heading(before), Heading(after)) / MathF.Sqrt(2);
+        float turnDb = float.Lerp(LeastTurnDb, RightAngleDb, sharpness);
+        if (CornerSpread == 0)
+        {
+            return turnDb;
+        }
 
-    private static Vector2 Heading(Vector2 leg) => leg / Math.Max(leg.Length(), 0.01f);
+        float fromCornerMetres = 1 / (1 / before.Length() + 1 / after.Length());
+        return turnDb * (1 + CornerSpread * MathF.Log10(Math.Max(fromCornerMetres / NearCornerMetres, 1)));
+    }
 
     private float RoundCornersDb(Vector2 tx, Vector2 rx)
     {

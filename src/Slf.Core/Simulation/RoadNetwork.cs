@@ -49,9 +49,13 @@ internal sealed class RoadNetwork
 
     public Vector2 this[int node] => _nodes[node];
 
+    public int NodeCount => _nodes.Count;
+
     /// <summary>Every node, junctions before mere bends.</summary>
     public IEnumerable<Vector2> NodesByImportance =>
         _nodes.Index().OrderByDescending(node => _neighbours[node.Index].Count).Select(node => node.Item);
+
+    public IReadOnlyList<int> Neighbours(int node) => _neighbours[node];
 
     /// <summary>A stretch, drawn in proportion to its length, in either direction.</summary>
     public (int From, int To) AnyStretch(Random random)

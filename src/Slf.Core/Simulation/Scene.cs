@@ -13,6 +13,9 @@ internal sealed record Building(Vector2[][] Rings, float WallDb, float InsideDbP
     public static Building Of(Vector2[][] rings, Random random) =>
         new(rings, 3 + 3 * random.NextSingle(), 0.25f + 0.35f * random.NextSingle());
 
+    /// <summary>False for trees.</summary>
+    public bool HasWalls => WallDb > 0;
+
     public bool Contains(Vector2 point)
     {
         bool inside = false;
@@ -50,6 +53,13 @@ internal sealed record Scene(GeoPoint Centre, IReadOnlyList<Building> Buildings,
         new(Centre, Math.Ceiling(Roads.SelectMany(road => road).Max(point => point.Length()) + MarginMetres));
 
     public GeoPoint ToGeo(Vector2 point) => Centre.Offset(point.X, point.Y);
+
+    /// <summary>In the 1e-7 degrees of a V2X message.</summary>
+    public GeoPoint ToMessagePosition(Vector2 point)
+    {
+        GeoPoint exact = ToGeo(point);
+        return new GeoPoint(Math.Round(exact.Latitude, 7), Math.Round(exact.Longitude, 7));
+    }
 
     public Vector2 ToMetres(GeoPoint point)
     {

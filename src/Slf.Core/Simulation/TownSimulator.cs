@@ -10,9 +10,6 @@ namespace Slf.Core.Simulation;
 /// </summary>
 internal sealed class TownSimulator
 {
-    /// <summary>2026-01-01, so that a log is the same whenever it is made.</summary>
-    private const double StartSeconds = 1_767_225_600;
-
     /// <summary>More attempts let a sparser scene give reports, but take longer to refuse a silent one.</summary>
     private const int MostAttempts = 200_000;
 
@@ -121,7 +118,7 @@ internal sealed class TownSimulator
             _options.TxPowerDbm,
             txId,
             rxId,
-            Math.Round(StartSeconds + seconds, 3),
+            Math.Round(SimulatedReport.StartSeconds + seconds, 3),
             lossDb
         );
     }

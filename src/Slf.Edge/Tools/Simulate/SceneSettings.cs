@@ -13,15 +13,26 @@ internal static class SceneSettings
     /// <summary>A GeoJSON file is parsed whole, so this bounds the memory that it takes.</summary>
     private const int MaxGeoJsonMegabytes = 64;
 
-    public static Scene Read(SettingValues values, int seed)
+    public const string Grid = "grid";
+    public const string Dense = "dense";
+
+    private static readonly Dictionary<string, DistrictStyle> Districts = new()
+    {
+        [Dense] = DistrictStyle.Dense,
+        ["suburb"] = DistrictStyle.Suburb,
+        ["open"] = DistrictStyle.Open,
+    };
+
+    public static Scene Read(SettingValues values, int seed, string usualTown)
     {
         Site? site = SiteSettings.ReadSite(values);
         double? sizeMetres = values.Number("size", TownPlan.MinSizeMetres, TownPlan.MaxSizeMetres);
         string? buildings = values.Text("buildings");
         string? roads = values.Text("roads");
+        string? town = values.Choice("town", [Grid, .. Districts.Keys]);
         if (buildings is null && roads is null)
         {
-            return TownPlan.Generate(seed, sizeMetres ?? FittingSizeMetres(site), site?.Centre);
+            return Invent(town ?? usualTown, seed, sizeMetres, site);
         }
 
         if (buildings is null || roads is null)
@@ -29,9 +40,10 @@ internal static class SceneSettings
             throw new UsageException("--buildings and --roads go together; one file may serve as both");
         }
 
-        if (sizeMetres is not null)
+        if (sizeMetres is not null || town is not null)
         {
-            throw new UsageException("--size is for the invented town; choose a part of the GeoJSON with --site");
+            string flag = town is null ? "--size" : "--town";
+            throw new UsageException($"{flag} is for the invented town; choose a part of the GeoJSON with --site");
         }
 
         return GeoJsonScene.Build(
@@ -42,13 +54,18 @@ internal static class SceneSettings
         );
     }
 
-    private static double FittingSizeMetres(Site? site)
+    private static Scene Invent(string town, int seed, double? sizeMetres, Site? site)
     {
-        // A turned square of this side, with its margin, stays inside the site.
-        double sideInSite = site is null
-            ? TownPlan.DefaultSizeMetres
-            : (site.RadiusMetres - Scene.MarginMetres - 1) * Math.Sqrt(2);
-        return Math.Clamp(sideInSite, TownPlan.MinSizeMetres, TownPlan.DefaultSizeMetres);
+        // Without a size, the town and its margin stay inside the site.
+        double reachMetres = (site?.RadiusMetres ?? double.PositiveInfinity) - Scene.MarginMetres - 1;
+        if (Districts.TryGetValue(town, out DistrictStyle? style))
+        {
+            double diameter = Math.Clamp(2 * reachMetres, TownPlan.MinSizeMetres, DistrictPlan.DefaultSizeMetres);
+            return DistrictPlan.Generate(style, seed, sizeMetres ?? diameter, site?.Centre);
+        }
+
+        double side = Math.Clamp(reachMetres * Math.Sqrt(2), TownPlan.MinSizeMetres, TownPlan.DefaultSizeMetres);
+        return TownPlan.Generate(seed, sizeMetres ?? side, site?.Centre);
     }
 
     private static T ReadGeoJson<T>(string path, Func<JsonElement, T> read)
