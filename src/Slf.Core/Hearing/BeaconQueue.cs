@@ -27,6 +27,7 @@ internal struct Beacon
     /// <summary>A bit for each receiver.</summary>
     public ulong HeardBy;
     public ulong HeardStronglyBy;
+    public ulong HeardBarelyBy;
 
     /// <summary>A track's next beacon, which nobody has heard yet.</summary>
     public static Beacon Of(in Track track, int slot, double seconds, Vector2 place) =>

@@ -14,6 +14,9 @@ internal sealed class HearingStage
     /// <summary>So many vehicles' tracks show that this is street radio.</summary>
     private const int LeastVehicles = 5;
 
+    /// <summary>The status gives a floor only if one was in use within so many reports.</summary>
+    private const int RecentReports = 2000;
+
     private readonly Site _site;
     private readonly HearingOptions _options;
     private readonly HeardReportHandler _emit;
@@ -27,7 +30,7 @@ internal sealed class HearingStage
     private RecentShare _reportedLosses;
     private long _reports;
     private bool _isStreetRadio;
-    private bool _hasCorrected;
+    private long _lastUseOfFloor;
 
     /// <param name="site">Both ends of every report must lie in it.</param>
     /// <param name="options">What the user has set.</param>
@@ -66,7 +69,7 @@ internal sealed class HearingStage
         bool isMast = receiver is { IsMast: true };
         _isStreetRadio |= _follower.VehiclesSeen >= LeastVehicles && _crowd.HasStreetLengths;
         _isStreetRadio |= isMast && isTruncated && _crowd.IsCrowd;
-        _hasCorrected |= isTruncated;
+        _lastUseOfFloor = isTruncated || receiver is { InfersLosses: true } ? _reports : _lastUseOfFloor;
 
         _misses.Notes = new HearingNotes { IsStreetRadio = _isStreetRadio, SiteSeconds = siteSeconds };
         _emit(report, _misses.Notes with { FloorMarginDb = marginDb, IsTruncated = isTruncated, RxIsMast = isMast });
@@ -76,7 +79,8 @@ internal sealed class HearingStage
                 report,
                 receiver,
                 new Fix(seconds, txPlace, default, IsStrong: !(marginDb < Receiver.StrongMarginDb)),
-                rxPlace
+                rxPlace,
+                isBarelyHeard: marginDb < Receiver.WeakMarginDb
             );
         }
     }
@@ -90,7 +94,7 @@ internal sealed class HearingStage
 
     public HearingStatus Status()
     {
-        bool isInUse = _hasCorrected || _misses.Inferred > 0;
+        bool isInUse = _reports - _lastUseOfFloor < RecentReports && _lastUseOfFloor > 0;
         float? floorDbm = _options.FloorDbm ?? (isInUse ? _commonFloors.Floor?.Dbm : null);
         return new HearingStatus(
             floorDbm,
@@ -163,15 +167,15 @@ internal sealed class HearingStage
     {
         bool losesPackets = _options.FloorDbm is not null || (floor.IsSharp && _crowd.IsCrowd);
         bool isReported = receiver is { ReportsLosses: true } || _reportedLosses.Value > 0.01f;
-        return losesPackets && !isReported && receiver is not { InfersLosses: true };
+        return losesPackets && !isReported && receiver is not ({ InfersLosses: true } or { HearsEverything: true });
     }
 
-    private void Follow(in Report report, Receiver receiver, in Fix fix, Vector2 rxPlace)
+    private void Follow(in Report report, Receiver receiver, in Fix fix, Vector2 rxPlace, bool isBarelyHeard)
     {
         _misses.NoteReport();
         receiver.NoteListening(fix.Seconds, rxPlace, fix.IsStrong);
         _follower.EndSilentTracks(_clock.NowSeconds);
-        receiver.NoteTracked(report.TxRadio.IsNamed && _follower.Add(report, receiver, fix));
+        receiver.NoteTracked(report.TxRadio.IsNamed && _follower.Add(report, receiver, fix, isBarelyHeard));
         _misses.SettleUpTo(_clock.NowSeconds);
     }
 }

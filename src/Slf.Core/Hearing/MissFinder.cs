@@ -65,28 +65,31 @@ internal sealed class MissFinder(Site site, ReceiverTable receivers, TrackTable 
         ref readonly Beacon beacon = ref Beacons.Oldest;
         ref Track track = ref tracks[beacon.TrackSlot];
         bool isInSequence = beacon.GuessChance == 0 && track.Sender == beacon.Sender && track.Owner == beacon.Owner;
-        ulong expectedBy = isInSequence && beacon.Previous != 0 ? track.HeardStronglyBy : 0;
+        bool hasPrevious = isInSequence && beacon.Previous != 0;
+        ulong strongBefore = hasPrevious ? track.HeardStronglyBy : 0;
+        ulong barelyBefore = hasPrevious ? track.HeardBarelyBy : 0;
         if (isInSequence)
         {
             track.HeardStronglyBy = beacon.HeardStronglyBy;
+            track.HeardBarelyBy = beacon.HeardBarelyBy;
         }
 
         if (beacon.IsOfVehicle)
         {
             foreach (Receiver receiver in receivers.All)
             {
-                Settle(beacon, receiver, isExpected: (expectedBy & receiver.Bit) != 0);
+                Settle(beacon, receiver, (strongBefore & receiver.Bit) != 0, (barelyBefore & receiver.Bit) != 0);
             }
         }
 
         Beacons.RemoveOldest();
     }
 
-    private void Settle(in Beacon beacon, Receiver receiver, bool isExpected)
+    private void Settle(in Beacon beacon, Receiver receiver, bool followsStrong, bool followsWeak)
     {
         bool sharesTrack = beacon.Owner is null ? receiver.ClockOffsetSeconds is null : beacon.Owner == receiver;
         bool wasLost = (beacon.HeardBy & receiver.Bit) == 0;
-        if (!sharesTrack || receiver.Radio == beacon.Sender || !(wasLost || isExpected))
+        if (!sharesTrack || receiver.Radio == beacon.Sender || !(wasLost || followsStrong || followsWeak))
         {
             return;
         }
@@ -96,7 +99,12 @@ internal sealed class MissFinder(Site site, ReceiverTable receivers, TrackTable 
             return;
         }
 
-        if (isExpected)
+        if (followsWeak)
+        {
+            receiver.NoteBeaconAfterWeak(wasLost);
+        }
+
+        if (followsStrong)
         {
             receiver.NoteBeaconAfterStrong(wasLost);
             _otherLosses.Add(wasLost);

@@ -11,6 +11,14 @@ internal sealed class Receiver(int slot)
     /// </summary>
     public const float StrongMarginDb = 12;
 
+    /// <summary>A packet within this of a true floor is often followed by one that fades under it.</summary>
+    public const float WeakMarginDb = 4;
+
+    /// <summary>
+    /// At a true floor, at least this share is lost beyond what strong packets lose. A third is usual.
+    /// </summary>
+    private const float LeastFadeLossShare = 0.07f;
+
     /// <summary>A mast's position is configured, and repeats exactly. A waiting vehicle's wanders.</summary>
     private const double ExactMastSeconds = 10;
 
@@ -43,6 +51,7 @@ internal sealed class Receiver(int slot)
     private double _lastSeconds;
     private double _lastStrongSeconds;
     private RecentShare _otherLosses;
+    private RecentShare _weakLosses;
     private RecentShare _tracked;
 
     /// <summary>This receiver's bit in a beacon's masks.</summary>
@@ -74,9 +83,20 @@ internal sealed class Receiver(int slot)
     /// <summary>The share of strong packets that it loses all the same; null until that is measured.</summary>
     public float? OtherLossShare => _otherLosses.Value;
 
+    /// <summary>
+    /// Its weakest packets are lost no more often than strong ones: they are from the site's edge, and its true floor
+    /// is lower than anything that it has heard.
+    /// </summary>
+    public bool HearsEverything =>
+        _weakLosses.Value < (OtherLossShare ?? 0) + LeastFadeLossShare * (1 - (OtherLossShare ?? 0));
+
     /// <summary>True if the packets that it misses are inferred.</summary>
     public bool InfersLosses =>
-        Floor is not null && !ReportsLosses && OtherLossShare <= MostOtherLossShare && _tracked.Value > 0.3f;
+        Floor is not null
+        && !HearsEverything
+        && !ReportsLosses
+        && OtherLossShare <= MostOtherLossShare
+        && _tracked.Value > 0.3f;
 
     public void Reset(ulong key, RadioId radio)
     {
@@ -93,6 +113,7 @@ internal sealed class Receiver(int slot)
         _lastSeconds = double.NegativeInfinity;
         _lastStrongSeconds = double.NegativeInfinity;
         _otherLosses = default;
+        _weakLosses = default;
         _tracked = default;
     }
 
@@ -152,6 +173,9 @@ internal sealed class Receiver(int slot)
 
     /// <summary>Notes what became of a beacon that followed one which this receiver heard strongly.</summary>
     public void NoteBeaconAfterStrong(bool wasLost) => _otherLosses.Add(wasLost);
+
+    /// <summary>The same for one that it only just heard.</summary>
+    public void NoteBeaconAfterWeak(bool wasLost) => _weakLosses.Add(wasLost);
 
     public void NoteDeaf(double fromSeconds, double toSeconds)
     {

@@ -42,12 +42,27 @@ internal struct Track
     /// <summary>It may have gone on under another id, so nothing is inferred past its end.</summary>
     public bool HasSuccessor;
 
-    /// <summary>Its usual step between beacons, as a share of the ETSI rule's. Under 1 if it beacons faster.</summary>
-    public float StepShare;
+    /// <summary>The recent share of its steps between beacons that were as long as the ETSI rule allows.</summary>
+    public float FullStepShare;
+
+    /// <summary>Its usual short step, as a share of the rule's.</summary>
+    public float ShortStep;
+
+    /// <summary>How far its recent moves bear out the headings that it gives: the mean cosine between them.</summary>
+    public float HeadingAgreement;
 
     /// <summary>The number of its latest beacon in the <see cref="BeaconQueue"/>.</summary>
     public long LastBeacon;
 
     /// <summary>The receivers that heard its last settled beacon strongly.</summary>
     public ulong HeardStronglyBy;
+
+    /// <summary>Those that only just heard it.</summary>
+    public ulong HeardBarelyBy;
+
+    /// <summary>
+    /// Its longest step between beacons, as a share of the rule's. Turns and braking bring bursts of short steps, so
+    /// only a sender that hardly ever takes a full one is taken to beacon faster.
+    /// </summary>
+    public readonly float UsualStep => FullStepShare > 0.15f ? 1 : ShortStep;
 }

@@ -32,7 +32,7 @@ internal sealed class TrackFollower(TrackTable tracks, MissFinder misses)
     public long VehiclesSeen { get; private set; }
 
     /// <summary>Adds a heard packet to its sender's track. True if that is a vehicle's.</summary>
-    public bool Add(in Report report, Receiver receiver, Fix fix)
+    public bool Add(in Report report, Receiver receiver, Fix fix, bool isBarelyHeard)
     {
         Receiver? owner = receiver.ClockOffsetSeconds is null ? null : receiver;
         ulong key = owner is null ? report.TxRadio.Hash : (report.TxRadio.Hash + owner.Bit * 0x9E3779B97F4A7C15) | 1;
@@ -47,7 +47,9 @@ internal sealed class TrackFollower(TrackTable tracks, MissFinder misses)
         {
             track.Sender = report.TxRadio;
             track.Owner = owner;
-            track.StepShare = 1;
+            track.FullStepShare = 0.5f;
+            track.ShortStep = 0.5f;
+            track.HeadingAgreement = 1;
             track.Last = new Fix(double.NegativeInfinity, default, default, false);
         }
 
@@ -63,6 +65,7 @@ internal sealed class TrackFollower(TrackTable tracks, MissFinder misses)
         {
             misses.Beacons[number].HeardBy |= receiver.Bit;
             misses.Beacons[number].HeardStronglyBy |= fix.IsStrong ? receiver.Bit : 0;
+            misses.Beacons[number].HeardBarelyBy |= isBarelyHeard ? receiver.Bit : 0;
         }
 
         if (number == track.LastBeacon && fix.IsStrong)
@@ -164,6 +167,15 @@ internal sealed class TrackFollower(TrackTable tracks, MissFinder misses)
         float metres = Vector2.Distance(fix.Place, track.Last.Place);
         bool isPossible = track.Beacons > 0 && metres <= FastestMps * seconds + PositionErrorMetres;
         Vector2? told = ToldVelocity(report);
+        if (
+            isPossible
+            && told is not null
+            && !TrustsHeading(ref track, told.Value, fix.Place - track.Last.Place, seconds)
+        )
+        {
+            told = null;
+        }
+
         fix = fix with { Velocity = told ?? (isPossible ? MeasuredVelocity(track, fix) : Vector2.Zero) };
         track.TxPowerDbm = report.TxPowerDbm;
         track.HasSuccessor &= !isPossible;
@@ -205,17 +217,32 @@ internal sealed class TrackFollower(TrackTable tracks, MissFinder misses)
         track.Last.Velocity.Length() >= VehicleMps
         && Vector2.Distance(track.First.Place, track.Last.Place) > PositionErrorMetres;
 
-    /// <summary>It falls slowly and rises at once, since turns and braking bring bursts of early beacons.</summary>
     private static void NoteStep(ref Track track, float ruleSteps)
     {
-        if (ruleSteps < track.StepShare)
+        const float Recency = 0.05f;
+        bool isFull = ruleSteps > 0.8f;
+        track.FullStepShare = float.Lerp(track.FullStepShare, isFull ? 1 : 0, Recency);
+
+        // A step of twice the usual has lost a beacon.
+        if (!isFull && ruleSteps < 1.7f * track.ShortStep)
         {
-            track.StepShare = Math.Max(float.Lerp(track.StepShare, ruleSteps, 0.05f), 0.1f);
+            track.ShortStep = Math.Max(float.Lerp(track.ShortStep, ruleSteps, 2 * Recency), 0.1f);
         }
-        else if (ruleSteps < 1.7f * track.StepShare)
+    }
+
+    /// <summary>
+    /// Some stacks give a heading in the wrong unit. True while the sender's moves bear its headings out.
+    /// </summary>
+    private static bool TrustsHeading(ref Track track, Vector2 told, Vector2 move, float seconds)
+    {
+        const float LeastMoveMetres = 3;
+        if (seconds <= LongestStepSeconds && move.Length() >= LeastMoveMetres && told.Length() >= VehicleMps)
         {
-            track.StepShare = Math.Min(ruleSteps, 1);
+            float cosine = Vector2.Dot(Vector2.Normalize(told), Vector2.Normalize(move));
+            track.HeadingAgreement = float.Lerp(track.HeadingAgreement, cosine, 0.2f);
         }
+
+        return track.HeadingAgreement > 0.6f;
     }
 
     private void CountBeacon(int slot, in Report report)

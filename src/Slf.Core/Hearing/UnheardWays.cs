@@ -189,7 +189,7 @@ internal sealed class UnheardWays(TrackTable tracks, MissFinder misses)
         float ruleSteps = RuleSteps(Math.Abs(to.Seconds - from.Seconds), Vector2.Distance(from.Place, to.Place));
 
         // Rounded down a little: a beacon that was late must not count as two.
-        int steps = (int)(ruleSteps / track.StepShare + 0.4f);
+        int steps = (int)(ruleSteps / track.UsualStep + 0.4f);
         int last = includesEnd ? steps : steps - 1;
         for (int step = 1; step <= last; step++)
         {

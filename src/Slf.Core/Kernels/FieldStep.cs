@@ -8,11 +8,13 @@ namespace Slf.Core.Kernels;
 /// <summary>
 /// The forward-backward step on a non-negative field, one run of a row at a time. The penalty on pixel f is
 ///
-///     ridge/2 (f - mean)² + road min(visits, 3) f
-///         + Σ over its 4 neighbours g of [smooth/2 (f - g)² + edge huber(f - g)]
+///     ridge/2 (d - mean)² + road min(visits, 3) f
+///         + Σ over its 4 neighbours e of [smooth/2 (d - e)² + edge huber(d - e)]
 ///
+/// where d and e are pixels less their prior's offset from the mean, so that smoothing spares the walls of the prior.
 /// The first two terms are the elastic net. The Huber term is a rounded total variation: it evens out a block without
-/// blurring its walls. Vectors are as wide as the processor and the build allow.
+/// blurring its walls. The data's gradient is divided by 1 + overlap x evidence, for links that share their errors.
+/// Vectors are as wide as the processor and the build allow.
 /// </summary>
 internal static class FieldStep
 {
@@ -58,9 +60,11 @@ internal static class FieldStep
     /// </remarks>
     public static void AddPenalty(
         ReadOnlySpan<float> field,
+        ReadOnlySpan<float> offsets,
         int at,
         int stride,
         ReadOnlySpan<float> visits,
+        ReadOnlySpan<float> evidence,
         Span<float> gradient,
         float dataScale,
         in FieldPenalty penalty
@@ -77,24 +81,31 @@ internal static class FieldStep
         ReadOnlySpan<Vector<float>> east = Vectors(field.Slice(at + 1, length));
         ReadOnlySpan<Vector<float>> north = Vectors(field.Slice(at - stride, length));
         ReadOnlySpan<Vector<float>> south = Vectors(field.Slice(at + stride, length));
+        ReadOnlySpan<Vector<float>> offsetHere = Vectors(offsets.Slice(at, length));
+        ReadOnlySpan<Vector<float>> offsetWest = Vectors(offsets.Slice(at - 1, length));
+        ReadOnlySpan<Vector<float>> offsetEast = Vectors(offsets.Slice(at + 1, length));
+        ReadOnlySpan<Vector<float>> offsetNorth = Vectors(offsets.Slice(at - stride, length));
+        ReadOnlySpan<Vector<float>> offsetSouth = Vectors(offsets.Slice(at + stride, length));
         ReadOnlySpan<Vector<float>> driven = Vectors(visits[..length]);
+        ReadOnlySpan<Vector<float>> crossings = Vectors(evidence[..length]);
         Span<Vector<float>> total = MemoryMarshal.Cast<float, Vector<float>>(gradient);
         Vector<float> mean = new(penalty.Mean);
         Vector<float> ridge = new(penalty.Ridge);
         Vector<float> road = new(penalty.Road);
         Vector<float> smooth = new(penalty.Smooth);
         Vector<float> edge = new(penalty.Edge / WallStep);
+        Vector<float> overlap = new(penalty.Overlap);
         Vector<float> scale = new(dataScale);
         for (int i = 0; i < total.Length; i++)
         {
-            Vector<float> f = here[i];
-            Vector<float> overWest = f - west[i];
-            Vector<float> overEast = f - east[i];
-            Vector<float> overNorth = f - north[i];
-            Vector<float> overSouth = f - south[i];
+            Vector<float> d = here[i] - offsetHere[i];
+            Vector<float> overWest = d - (west[i] - offsetWest[i]);
+            Vector<float> overEast = d - (east[i] - offsetEast[i]);
+            Vector<float> overNorth = d - (north[i] - offsetNorth[i]);
+            Vector<float> overSouth = d - (south[i] - offsetSouth[i]);
             total[i] =
-                total[i] * scale
-                + ridge * (f - mean)
+                total[i] * scale / (Vector<float>.One + overlap * crossings[i])
+                + ridge * (d - mean)
                 + road * Vector.MinNative(driven[i], new Vector<float>(MostVisits))
                 + smooth * (overWest + overEast + (overNorth + overSouth))
                 + edge * (Clip(overWest) + Clip(overEast) + (Clip(overNorth) + Clip(overSouth)));
@@ -146,4 +157,11 @@ internal static class FieldStep
 }
 
 /// <summary>The weights in <see cref="FieldStep"/>'s penalty.</summary>
-internal readonly record struct FieldPenalty(float Mean, float Ridge, float Road, float Smooth, float Edge);
+internal readonly record struct FieldPenalty(
+    float Mean,
+    float Ridge,
+    float Road,
+    float Smooth,
+    float Edge,
+    float Overlap = 0
+);

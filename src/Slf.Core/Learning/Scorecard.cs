@@ -27,6 +27,12 @@ internal sealed class Scorecard
 
     public double LogDistanceErrorDb => Math.Sqrt(_lawSquares / _scored);
 
+    /// <summary>True once a floor is known to have kept the weak links out of <see cref="Law"/>.</summary>
+    public bool LacksWeakLinks { get; set; }
+
+    /// <summary>The law for links that the map says nothing of.</summary>
+    public DistanceLaw Fallback => LacksWeakLinks ? DistanceLaw.Town : Law;
+
     /// <summary>The least-squares fit of every loss so far to the logarithm of distance.</summary>
     public DistanceLaw Law
     {
@@ -72,10 +78,13 @@ internal sealed class Scorecard
         _sumYy += lossDb * lossDb;
     }
 
-    public void Save(BinaryWriter writer) =>
+    public void Save(BinaryWriter writer)
+    {
         writer.WriteAll<double>([_count, _sumX, _sumY, _sumXx, _sumXy, _sumYy, _scored, _learnerSquares, _lawSquares]);
+        writer.Write(LacksWeakLinks);
+    }
 
-    public void Load(BinaryReader reader)
+    public void Load(StateReader reader)
     {
         Span<double> sums = stackalloc double[9];
         reader.ReadFinite(sums);
@@ -88,5 +97,6 @@ internal sealed class Scorecard
         _scored = sums[6];
         _learnerSquares = sums[7];
         _lawSquares = sums[8];
+        LacksWeakLinks = reader.Format >= 2 && reader.ReadBoolean();
     }
 }

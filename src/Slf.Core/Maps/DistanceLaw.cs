@@ -10,6 +10,12 @@ internal readonly record struct DistanceLaw(double Pl0Db, double Exponent, doubl
     /// </summary>
     public static readonly DistanceLaw Prior = new(47.9, 2.7, 15);
 
+    /// <summary>
+    /// Between vehicles in a town at 5.9 GHz, with the links that are not heard: a short link is mostly in sight, and a
+    /// long one mostly behind buildings. It stands in where a fit to the heard links alone would promise too much.
+    /// </summary>
+    public static readonly DistanceLaw Town = new(22, 4.7, 12);
+
     public static double LogDistance(double metres) => Math.Log10(Math.Max(metres, 1));
 
     public double LossDb(double metres) => Pl0Db + 10 * Exponent * LogDistance(metres);

@@ -5,11 +5,16 @@ using Slf.Core.Geometry;
 namespace Slf.Core.Maps;
 
 /// <summary>
-/// loss = pl0 + 10 δ log10(d) + w0 · f. The learned part of a window belongs to one measured link, so a prediction uses
-/// the physical one. The sigma is <paramref name="errorDb"/> where links abound, and gains the law's own where there
-/// are none.
+/// loss = pl0 + 10 δ log10(d) + w0 · f. The learned part of a window belongs to one measured link, so a prediction
+/// uses the physical one. The sigma is <paramref name="errorDb"/> where links abound, and gains the law's own where
+/// there are none. <paramref name="unseenLaw"/> is optional: see <see cref="AllowForUnseen"/>.
 /// </summary>
-internal sealed class PaperFormula(PhysicalWindow window, DistanceLaw law, double errorDb) : LinkFormula
+internal sealed class PaperFormula(
+    PhysicalWindow window,
+    DistanceLaw law,
+    double errorDb,
+    DistanceLaw? unseenLaw = null
+) : LinkFormula
 {
     public const string Name = "paper";
 
@@ -31,7 +36,14 @@ internal sealed class PaperFormula(PhysicalWindow window, DistanceLaw law, doubl
                 constants.Number("exponent"),
                 constants.Number("unseen_sigma_db", least: 0)
             ),
-            constants.Number("sigma_db", least: 0)
+            constants.Number("sigma_db", least: 0),
+            constants.TryGetProperty("unseen_law", out JsonElement unseen)
+                ? new DistanceLaw(
+                    unseen.Number("pl0_db"),
+                    unseen.Number("exponent"),
+                    unseen.Number("sigma_db", least: 1e-3)
+                )
+                : null
         );
     }
 
@@ -39,19 +51,47 @@ internal sealed class PaperFormula(PhysicalWindow window, DistanceLaw law, doubl
     public static double SigmaDb(double errorDb, double unseenSigmaDb, double unseenShare) =>
         Math.Sqrt(errorDb * errorDb + unseenShare * unseenSigmaDb * unseenSigmaDb);
 
+    /// <summary>
+    /// The paper's field is zero where no link has passed, so unheard ground looks open. Where weak links are missing,
+    /// the chance of being heard moves towards that of a law for towns, as far as the link is unseen.
+    /// </summary>
+    public static Prediction AllowForUnseen(
+        Prediction prediction,
+        DistanceLaw? unseenLaw,
+        double metres,
+        double unseenShare
+    )
+    {
+        if (unseenLaw is not DistanceLaw town)
+        {
+            return prediction;
+        }
+
+        double weight = Math.Sqrt(unseenShare);
+        double shiftDb = weight * Math.Max(town.LossDb(metres) - prediction.LossDb, 0);
+        return prediction with
+        {
+            Mixture = new LossMixture(shiftDb, double.Lerp(prediction.SigmaDb, town.SigmaDb, weight)),
+        };
+    }
+
     public override Prediction Predict(TileRaster tiles, Link link)
     {
         var sums = new WindowSums(tiles);
         window.Cover(link, tiles.Grid.PixelMetres, ref sums);
-        return new Prediction(
-            law.LossDb(link.LengthPixels * tiles.Grid.PixelMetres) + sums.ShadowDb,
-            SigmaDb(errorDb, law.SigmaDb, sums.UnseenMetres / sums.Metres),
+        double metres = link.LengthPixels * tiles.Grid.PixelMetres;
+        double unseenShare = sums.UnseenMetres / sums.Metres;
+        var prediction = new Prediction(
+            law.LossDb(metres) + sums.ShadowDb,
+            SigmaDb(errorDb, law.SigmaDb, unseenShare),
             OnMap: true
         );
+        return AllowForUnseen(prediction, unseenLaw, metres, unseenShare);
     }
 
-    public override JsonObject ToJson() =>
-        new()
+    public override JsonObject ToJson()
+    {
+        var constants = new JsonObject
         {
             ["pl0_db"] = law.Pl0Db,
             ["exponent"] = law.Exponent,
@@ -61,6 +101,18 @@ internal sealed class PaperFormula(PhysicalWindow window, DistanceLaw law, doubl
             ["sigma_db"] = errorDb,
             ["unseen_sigma_db"] = law.SigmaDb,
         };
+        if (unseenLaw is DistanceLaw town)
+        {
+            constants["unseen_law"] = new JsonObject
+            {
+                ["pl0_db"] = town.Pl0Db,
+                ["exponent"] = town.Exponent,
+                ["sigma_db"] = town.SigmaDb,
+            };
+        }
+
+        return constants;
+    }
 
     private struct WindowSums(TileRaster tiles) : IWindowSink
     {

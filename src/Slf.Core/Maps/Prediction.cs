@@ -1,3 +1,5 @@
+using MathNet.Numerics.Distributions;
+
 namespace Slf.Core.Maps;
 
 /// <summary>A link's expected path loss and the standard deviation of one measurement of it.</summary>
@@ -6,7 +8,35 @@ namespace Slf.Core.Maps;
 /// <param name="OnMap">False if an end lies outside the site, so that only the distance law answered.</param>
 public readonly record struct Prediction(double LossDb, double SigmaDb, bool OnMap)
 {
-    /// <summary>The probability that a packet sent at this power reaches a receiver of this sensitivity.</summary>
-    public double ProbabilityHeard(double txPowerDbm, double sensitivityDbm) =>
-        MathNet.Numerics.Distributions.Normal.CDF(LossDb, SigmaDb, txPowerDbm - sensitivityDbm);
+    /// <summary>Null where one normal distribution says all that is known.</summary>
+    internal LossMixture? Mixture { get; init; }
+
+    /// <summary>
+    /// The probability that a packet sent at this power reaches a receiver of this sensitivity, collisions aside.
+    /// Prefer it to working from the loss and sigma: it allows for a path that is either open or blocked.
+    /// </summary>
+    public double ProbabilityHeard(double txPowerDbm, double sensitivityDbm)
+    {
+        double budgetDb = txPowerDbm - sensitivityDbm;
+        if (Mixture is not LossMixture mixture)
+        {
+            return Normal.CDF(LossDb, SigmaDb, budgetDb);
+        }
+
+        double asMapped = Normal.CDF(LossDb + mixture.ShiftDb, mixture.SigmaDb, budgetDb);
+        double ifOpen = Normal.CDF(LossDb + mixture.ShiftDb - mixture.OpenGainDb, mixture.SigmaDb, budgetDb);
+        return double.Lerp(asMapped, ifOpen, mixture.OpenShare);
+    }
 }
+
+/// <summary>A loss that has one of two normal distributions: as the map has it, or less by an open street.</summary>
+/// <param name="ShiftDb">Added to the prediction's loss in both cases.</param>
+/// <param name="SigmaDb">The scatter in either case.</param>
+/// <param name="OpenShare">The chance of the second case.</param>
+/// <param name="OpenGainDb">How much less the loss then is.</param>
+internal readonly record struct LossMixture(
+    double ShiftDb,
+    double SigmaDb,
+    double OpenShare = 0,
+    double OpenGainDb = 0
+);

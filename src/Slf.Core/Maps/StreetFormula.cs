@@ -13,6 +13,9 @@ internal sealed class StreetFormula : LinkFormula
 {
     public const string Name = "street";
 
+    /// <summary>A mast's gain is in the four pixels round it, which reach no further than this.</summary>
+    private const double MastGainPixels = 2;
+
     public override string Learner => Name;
 
     public required double Pl0Db { get; init; }
@@ -46,8 +49,15 @@ internal sealed class StreetFormula : LinkFormula
 
     public required double UsualAnchor { get; init; }
 
+    /// <summary>Null if the chance of being heard is that of one normal distribution.</summary>
+    public StreetChance? Chance { get; init; }
+
+    /// <summary>Where the fixed receivers stand, in pixels. The local band holds their gain.</summary>
+    public Vector2[] Masts { get; init; } = [];
+
     public static StreetFormula Parse(JsonElement constants)
     {
+        bool hasChance = constants.TryGetProperty("hearing", out JsonElement hearing);
         var model = new StreetFormula
         {
             Pl0Db = constants.Number("pl0_db"),
@@ -74,6 +84,8 @@ internal sealed class StreetFormula : LinkFormula
             VarianceWeights = constants.Numbers("variance_weights"),
             UnknownVariance = constants.Number("strange_variance", least: 0),
             UsualAnchor = constants.Number("usual_anchor", least: 0),
+            Chance = hasChance ? StreetChance.Parse(hearing) : null,
+            Masts = hasChance ? ParseMasts(hearing) : [],
         };
         if (model.AlphaDb.Length != model.LengthCentres.Length * model.SaturationCentres.Length)
         {
@@ -88,8 +100,9 @@ internal sealed class StreetFormula : LinkFormula
         return model;
     }
 
-    public override JsonObject ToJson() =>
-        new()
+    public override JsonObject ToJson()
+    {
+        var constants = new JsonObject
         {
             ["pl0_db"] = (float)Pl0Db,
             ["exponent"] = (float)Exponent,
@@ -113,6 +126,16 @@ internal sealed class StreetFormula : LinkFormula
             ["strange_variance"] = (float)UnknownVariance,
             ["usual_anchor"] = (float)UsualAnchor,
         };
+        if (Chance?.ToJson() is JsonObject hearing)
+        {
+            hearing["masts"] = new JsonArray([
+                .. Masts.Select(mast => new JsonObject { ["x"] = mast.X, ["y"] = mast.Y }),
+            ]);
+            constants["hearing"] = hearing;
+        }
+
+        return constants;
+    }
 
     public override Prediction Predict(TileRaster tiles, Link link)
     {
@@ -120,10 +143,11 @@ internal sealed class StreetFormula : LinkFormula
         double logDistance = DistanceLaw.LogDistance(metres);
         double integralDb = Math.Max(Integrate(tiles, link) * tiles.Grid.PixelMetres, 0);
         double u = integralDb / (SaturationDb + integralDb);
+        double fullShadowDb = SaturationDb + KernelDb(logDistance, u);
         double lossDb =
             Pl0Db
             + 10 * Exponent * logDistance
-            + u * (SaturationDb + KernelDb(logDistance, u))
+            + u * fullShadowDb
             + LocalDb(tiles, link.TxX, link.TxY)
             + LocalDb(tiles, link.RxX, link.RxY)
             + Blockage.TotalLossDb(Blockages, link);
@@ -132,8 +156,37 @@ internal sealed class StreetFormula : LinkFormula
         Vector4 causes = TileErrorBar.Causes(support, (float)u, (float)metres);
         float variance = TileErrorBar.TestedVariance(VarianceWeights, causes);
         float sigmaDb = TileErrorBar.SigmaDb(variance, support.Novelty((float)UsualAnchor), (float)UnknownVariance);
-        return new Prediction(lossDb, sigmaDb, OnMap: true);
+        var prediction = new Prediction(lossDb, sigmaDb, OnMap: true);
+        if (Chance is null)
+        {
+            return prediction;
+        }
+
+        var bands = new Bands(tiles, UnknownFieldDbPerMetre);
+        double txGap = PixelsToMast(link.TxX, link.TxY);
+        double rxGap = PixelsToMast(link.RxX, link.RxY);
+        if (Math.Min(txGap, rxGap) * tiles.Grid.PixelMetres <= StreetChance.MastMetres)
+        {
+            return prediction with { Mixture = new LossMixture(Chance.SilenceDb(link, u, sigmaDb, bands), sigmaDb) };
+        }
+
+        // A vehicle beside a mast does not have the mast's gain.
+        double txLeakDb = txGap < MastGainPixels ? Math.Min(LocalDb(tiles, link.TxX, link.TxY), 0) : 0;
+        double rxLeakDb = rxGap < MastGainPixels ? Math.Min(LocalDb(tiles, link.RxX, link.RxY), 0) : 0;
+        (double share, double gainDb) = Chance.OpenStreet(link, new LinkShadow(metres, u, fullShadowDb), bands);
+        return prediction with { Mixture = new LossMixture(-txLeakDb - rxLeakDb, Math.Sqrt(variance), share, gainDb) };
     }
+
+    private static Vector2[] ParseMasts(JsonElement hearing) =>
+        [
+            .. hearing
+                .Member("masts", JsonValueKind.Array)
+                .EnumerateArray()
+                .Select(mast => new Vector2((float)mast.Number("x"), (float)mast.Number("y"))),
+        ];
+
+    private double PixelsToMast(float x, float y) =>
+        Masts.Select(mast => Vector2.Distance(mast, new Vector2(x, y))).Append(float.MaxValue).Min();
 
     private static JsonArray List(double[] values) => new([.. values.Select(value => JsonValue.Create((float)value))]);
 
@@ -186,5 +239,14 @@ internal sealed class StreetFormula : LinkFormula
             (int x, int y) = steep ? (row, column) : (column, row);
             return tiles.Has(x, y) ? tiles.Field(x, y) : UnknownFieldDbPerMetre;
         }
+    }
+
+    private sealed class Bands(TileRaster tiles, double unknownField) : IFieldReader
+    {
+        public double UnknownField => unknownField;
+
+        public double Field(int x, int y) => tiles.Has(x, y) ? Math.Max(tiles.Field(x, y), 0) : unknownField;
+
+        public double Evidence(int x, int y) => Math.Max(tiles.Evidence(x, y), 0);
     }
 }

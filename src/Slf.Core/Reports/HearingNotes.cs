@@ -30,6 +30,9 @@ internal readonly record struct HearingNotes
     /// </summary>
     public double? SiteSeconds { get; init; }
 
+    /// <summary>The heard packets are of street radio, and the weak ones are missing among them.</summary>
+    public bool LacksWeakLinks => IsTruncated || (IsInferred && IsStreetRadio);
+
     /// <summary>
     /// The chance that an inferred packet was lost to its path, and so how far it should count as a censored value.
     /// </summary>

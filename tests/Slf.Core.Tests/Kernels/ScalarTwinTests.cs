@@ -31,26 +31,33 @@ public class ScalarTwinTests
                     int stride = length + 3;
                     int at = stride + 1;
                     float[] field = Seeded.Floats(random, 3 * stride, 0, 0.4f);
+                    float[] offsets = Seeded.Floats(random, 3 * stride, -0.2f, 0);
+                    float[] evidence = Seeded.Floats(random, length, 0, 500);
                     float[] visits = Seeded.Floats(random, length, 0, 5);
                     float[] data = Seeded.Floats(random, length, -9, 9);
                     float[] gradient = [.. data];
                     FieldStep.AddPenalty(
                         field,
+                        offsets,
                         at,
                         stride,
                         visits,
+                        evidence,
                         gradient,
                         7,
-                        new FieldPenalty(Mean: 0.8f, Ridge: 10, Road: 100, Smooth: 30, Edge: 11)
+                        new FieldPenalty(Mean: 0.8f, Ridge: 10, Road: 100, Smooth: 30, Edge: 11, Overlap: 0.01f)
                     );
                     for (int i = 0; i < length; i++)
                     {
-                        double f = field[at + i];
+                        double f = field[at + i] - offsets[at + i];
                         double ties = new[] { -1, 1, -stride, stride }
-                            .Select(step => f - field[at + i + step])
+                            .Select(step => f - (field[at + i + step] - offsets[at + i + step]))
                             .Sum(gap => 30 * gap + 11 * Math.Clamp(gap / FieldStep.WallStep, -1, 1));
                         Assert.Equal(
-                            7 * data[i] + 10 * (f - 0.8) + 100 * Math.Min(visits[i], FieldStep.MostVisits) + ties,
+                            7 * data[i] / (1 + 0.01 * evidence[i])
+                                + 10 * (f - 0.8)
+                                + 100 * Math.Min(visits[i], FieldStep.MostVisits)
+                                + ties,
                             gradient[i],
                             1e-3
                         );
@@ -225,7 +232,7 @@ public class ScalarTwinTests
                 / MathNet.Numerics.Distributions.Normal.CDF(0, 1, -t);
             Assert.Equal(
                 mills,
-                noise.Residual(new StoredLink { LossDb = 100 + 4 * t, Censored = true }, 100) / 4,
+                noise.Residual(new StoredLink { LossDb = 100 + 4 * t, Kind = LinkKind.Censored }, 100) / 4,
                 0.05
             );
         }

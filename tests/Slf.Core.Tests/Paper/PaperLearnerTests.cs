@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Text.RegularExpressions;
 using Slf.Core.Evaluation;
 using Slf.Core.Geometry;
+using Slf.Core.Hearing;
 using Slf.Core.Learning;
 using Slf.Core.Learning.Factory;
 using Slf.Core.Learning.Paper;
@@ -19,6 +20,9 @@ public class PaperLearnerTests
     private const double PixelMetres = 13;
 
     private static readonly LearnerOptions Options = new() { Name = "paper" };
+
+    // The test links are heard ones too, so nothing is to be corrected for the floor.
+    private static readonly HearingOptions FairSample = new() { InfersLosses = false };
     private static readonly TownSimulator Town = new(seed: 2, sizeMetres: 200);
     private static readonly Report[] Training = Town.Reports(4000);
     private static readonly Report[] Test = Town.Reports(500);
@@ -46,7 +50,7 @@ public class PaperLearnerTests
                 KernelWidthMetres = sigmaMetres,
             }
         );
-        HeldOut.Train(learner, Training, new());
+        HeldOut.Train(learner, Training, FairSample);
         Assert.InRange(RmseDb(learner), 3, HeldOut.Measure(HeldOut.LogDistance(Training), Test).RmseDb - 2);
 
         (Manifest manifest, Dictionary<TileKey, byte[]> tiles) = TileFolder.Encode(learner.Snapshot(), revision: 1);
@@ -65,7 +69,7 @@ public class PaperLearnerTests
     {
         ILearner batched = Create();
         ILearner trickled = Create();
-        HeldOut.Train(batched, Training, new());
+        HeldOut.Train(batched, Training, FairSample);
         foreach (Report report in Training)
         {
             trickled.Learn(report);
@@ -88,7 +92,7 @@ public class PaperLearnerTests
         );
         double RmseAfter(int reports)
         {
-            HeldOut.Train(learner, Enumerable.Range(0, reports).Select(i => Training[i % Training.Length]), new());
+            HeldOut.Train(learner, Enumerable.Range(0, reports).Select(i => Training[i % Training.Length]), FairSample);
             return RmseDb(learner);
         }
 
@@ -100,7 +104,7 @@ public class PaperLearnerTests
     public void It_allocates_nothing_for_a_report_once_its_buffers_have_grown()
     {
         ILearner learner = Create();
-        HeldOut.Train(learner, Training, new());
+        HeldOut.Train(learner, Training, FairSample);
         long before = GC.GetAllocatedBytesForCurrentThread();
         foreach (Report report in Test)
         {
@@ -118,8 +122,8 @@ public class PaperLearnerTests
         ILearner learner = Create();
         Array.ForEach(Training[..1000], report => learner.Learn(report));
         ILearner restored = LearnerFactory.Load(new MemoryStream(Saved(learner)), new LearnerOptions());
-        HeldOut.Train(learner, Training[1000..2000], new());
-        HeldOut.Train(restored, Training[1000..2000], new());
+        HeldOut.Train(learner, Training[1000..2000], FairSample);
+        HeldOut.Train(restored, Training[1000..2000], FairSample);
         Assert.Equal(Saved(learner), Saved(restored));
     }
 

@@ -61,9 +61,9 @@ public class LinkMemoryTests
             {
                 Link = memory[slot].Link.Reversed with { TxX = memory[slot].Link.RxX + 0.5f },
             };
-            Assert.Equal(slot, found[..index.Find(query.Ends, found, offsets)][0]);
+            Assert.Equal(slot, found[..index.Find(query, found, offsets)][0]);
             index.Remove(slot);
-            Assert.DoesNotContain(slot, found[..index.Find(query.Ends, found, offsets)]);
+            Assert.DoesNotContain(slot, found[..index.Find(query, found, offsets)]);
         }
     }
 }

@@ -54,7 +54,7 @@ public class TileFolderTests
 
         fit.Blockages.Add(new Blockage(memory[0].Link.TxX, memory[0].Link.TxY, 4, 9));
         StreetFormula model = StreetSnapshot.Model(Map.Grid, fit, ErrorBar.Prior, 100, 1);
-        TileRaster tiles = StreetSnapshot.Tiles(Map.Grid, fit);
+        TileRaster tiles = StreetSnapshot.Tiles(Map.Grid, fit, memory);
         Assert.All(Town.Test, report =>
         {
             var link = new StoredLink { Link = Map.Grid.ToLink(report.Tx, report.Rx) };

@@ -68,6 +68,9 @@ public class LearningTests
         );
         Assert.Null((await rig.TeachAsync(6000))["changes"]);
 
+        // The same links again, over five minutes.
+        double laterSeconds = reports[^1].TimeSeconds;
+        reports = [.. reports.Select((report, i) => report with { TimeSeconds = laterSeconds + i * 0.05 })];
         await rig.Client.ReportAsync(
             Traffic.Payloads(
                 reports.Select(report =>

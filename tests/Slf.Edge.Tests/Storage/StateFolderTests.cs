@@ -46,7 +46,7 @@ public sealed class StateFolderTests : IDisposable
     [InlineData("zeros", "does not start as a checkpoint does")]
     [InlineData("cut", "checksum")]
     [InlineData("bit", "checksum")]
-    [InlineData("newer", "format 2")]
+    [InlineData("newer", "format 99")]
     public void An_unsound_checkpoint_is_set_aside_unchanged_and_the_previous_one_is_used(string damage, string warning)
     {
         Save(_folder.Path, new CountingDisk(), Taught(10), Taught(20));
@@ -56,7 +56,7 @@ public sealed class StateFolderTests : IDisposable
             "zeros" => new byte[sound.Length],
             "cut" => sound[..^100],
             "bit" => [.. sound[..500], (byte)(sound[500] ^ 4), .. sound[501..]],
-            _ => [.. sound[..8], 2, .. sound[9..]],
+            _ => [.. sound[..8], 99, .. sound[9..]],
         };
         File.WriteAllBytes(_folder[StateFolder.NewestName], damaged);
         List<string> warnings = [];

@@ -17,7 +17,7 @@ internal static class LearnerFactory
         PixelGrid grid = PixelGrid.Covering(site, pixelMetres);
         return options.Name switch
         {
-            StreetFormula.Name => new StreetLearner(site, grid, options.MemoryLinks, options.Seed),
+            StreetFormula.Name => WithPlan(new StreetLearner(site, grid, options.MemoryLinks, options.Seed), options),
             PaperFormula.Name => new PaperLearner(site, grid, options.Paper),
             _ => throw new ArgumentException($"There is no learner named {options.Name}.", nameof(options)),
         };
@@ -69,7 +69,10 @@ internal static class LearnerFactory
             StateIo.Require(site.IsValid && grid.IsValid && grid.Covers(site), "its grid does not cover its site");
             return name switch
             {
-                StreetFormula.Name => StreetLearner.Load(reader, site, grid, options.MemoryLinks, options.Seed),
+                StreetFormula.Name => WithPlan(
+                    StreetLearner.Load(reader, site, grid, options.MemoryLinks, options.Seed),
+                    options
+                ),
                 PaperFormula.Name => PaperLearner.Load(reader, site, grid, options.Paper),
                 _ => throw new InvalidDataException("the saved map is of a learner that this version does not know"),
             };
@@ -78,5 +81,15 @@ internal static class LearnerFactory
         {
             throw new InvalidDataException("the saved map is damaged: it is cut short", fault);
         }
+    }
+
+    private static StreetLearner WithPlan(StreetLearner learner, LearnerOptions options)
+    {
+        if (options.ReadPlan is not null)
+        {
+            learner.UsePlan(options.ReadPlan(learner.Site));
+        }
+
+        return learner;
     }
 }

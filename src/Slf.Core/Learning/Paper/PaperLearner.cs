@@ -31,6 +31,7 @@ internal sealed class PaperLearner : ILearner
     private readonly RunningGains _senders = new();
     private readonly RunningGains _receivers = new();
     private readonly Scorecard _scorecard = new();
+    private readonly HearingScore _hearingScore = new();
     private readonly float[] _evidence;
     private readonly LinkBatch _batch = new();
 
@@ -59,6 +60,8 @@ internal sealed class PaperLearner : ILearner
 
     public PixelGrid Grid { get; }
 
+    private DistanceLaw? UnseenLaw => _scorecard.LacksWeakLinks ? _scorecard.Fallback : null;
+
     private double ErrorDb =>
         double.IsNaN(_scorecard.ErrorDb) ? DistanceLaw.Prior.SigmaDb : Math.Max(_scorecard.ErrorDb, 0.1);
 
@@ -66,7 +69,7 @@ internal sealed class PaperLearner : ILearner
     /// Reads a saved learner. The saved window and size limit override the options: Ā was summed with that window, and
     /// its size was allowed when it was made.
     /// </summary>
-    public static PaperLearner Load(BinaryReader reader, Site site, PixelGrid grid, PaperOptions options)
+    public static PaperLearner Load(StateReader reader, Site site, PixelGrid grid, PaperOptions options)
     {
         var window = new PhysicalWindow(
             (WindowShape)reader.ReadCount(PhysicalWindow.ShapeNames.Count - 1),
@@ -107,17 +110,17 @@ internal sealed class PaperLearner : ILearner
 
     public void Learn(in Report report, in HearingNotes notes = default)
     {
+        _hearingScore.Note(this, report, notes);
+        _scorecard.LacksWeakLinks |= notes.LacksWeakLinks;
         Link link = Grid.ToLink(report.Tx, report.Rx);
         double metres = _pixels.DirectMetres(link);
         float predictedDb = (float)Predict(link, report.TxRadio, report.RxRadio).LossDb;
 
-        // The paper has no censored values. A packet that was not heard counts as the map's own guess, or its bound if
-        // that is more.
-        float lossDb = report.Censored ? Math.Max(report.LossDb, predictedDb) : report.LossDb;
+        float lossDb = StandInLossDb(report, notes, predictedDb);
         if (!report.Censored)
         {
-            _scorecard.Score(metres, lossDb, predictedDb);
-            _scorecard.Fit(metres, lossDb);
+            _scorecard.Score(metres, report.LossDb, predictedDb);
+            _scorecard.Fit(metres, report.LossDb);
         }
 
         if (_solver.Links == 0)
@@ -129,7 +132,7 @@ internal sealed class PaperLearner : ILearner
         _senders.Learn(report.TxRadio, lossDb - predictedDb);
         _receivers.Learn(report.RxRadio, lossDb - predictedDb);
         AddTraced(link, lossDb - _senders.LossDb(report.TxRadio) - _receivers.LossDb(report.RxRadio));
-        _learned++;
+        _learned += notes.IsInferred ? 0 : 1;
         _idleSteps = Math.Min(_idleSteps + 1, MostIdleSteps);
         if (_batch.Count >= _options.BatchLinks)
         {
@@ -162,7 +165,10 @@ internal sealed class PaperLearner : ILearner
             _scorecard.ErrorDb,
             _scorecard.LogDistanceErrorDb,
             [new("pl0_db", _law.Law.Pl0Db), new("exponent", _law.Law.Exponent)]
-        );
+        )
+        {
+            BrierScore = _hearingScore.Brier,
+        };
 
     public LossMap Snapshot()
     {
@@ -185,8 +191,16 @@ internal sealed class PaperLearner : ILearner
             }
         }
 
-        var model = new PaperFormula(_options.Window, _law.Law with { SigmaDb = _scorecard.Law.SigmaDb }, ErrorDb);
-        return new LossMap(Site, new TileRaster(Grid, tiles.Values), model, _scorecard.Law);
+        var model = new PaperFormula(
+            _options.Window,
+            _law.Law with
+            {
+                SigmaDb = _scorecard.Law.SigmaDb,
+            },
+            ErrorDb,
+            UnseenLaw
+        );
+        return new LossMap(Site, new TileRaster(Grid, tiles.Values), model, _scorecard.Fallback);
     }
 
     public void Save(BinaryWriter writer)
@@ -208,6 +222,27 @@ internal sealed class PaperLearner : ILearner
         }
     }
 
+    /// <summary>
+    /// The paper knows only measured losses, so a report that a floor bears on becomes its expected loss.
+    /// </summary>
+    private float StandInLossDb(in Report report, in HearingNotes notes, float predictedDb)
+    {
+        float sigmaDb = (float)Math.Clamp(ErrorDb, 1, Math.Max(_scorecard.Law.SigmaDb, 1));
+        float errorDb = report.LossDb - predictedDb;
+        if (notes.IsInferred)
+        {
+            float chance = HearingNotes.PathLossChance(errorDb / sigmaDb, notes.OtherCauseChance);
+            return predictedDb + chance * FloorMath.ExpectedExcessDb(errorDb, sigmaDb);
+        }
+
+        if (notes is { IsTruncated: true, FloorMarginDb: float marginDb })
+        {
+            return report.LossDb + FloorMath.ExpectedExcessDb(-errorDb - marginDb, sigmaDb);
+        }
+
+        return report.Censored ? Math.Max(report.LossDb, predictedDb) : report.LossDb;
+    }
+
     /// <summary>Leaves the link's row in <see cref="_row"/>.</summary>
     private Prediction Predict(Link link, RadioId txRadio, RadioId rxRadio)
     {
@@ -223,11 +258,13 @@ internal sealed class PaperLearner : ILearner
             all += _row[pixel];
         }
 
-        return new Prediction(
+        double unseenShare = all > 0 ? unseen / all : 1;
+        var prediction = new Prediction(
             lossDb,
-            PaperFormula.SigmaDb(ErrorDb, _scorecard.Law.SigmaDb, all > 0 ? unseen / all : 1),
+            PaperFormula.SigmaDb(ErrorDb, _scorecard.Law.SigmaDb, unseenShare),
             OnMap: true
         );
+        return PaperFormula.AllowForUnseen(prediction, UnseenLaw, _pixels.DirectMetres(link), unseenShare);
     }
 
     private void AddTraced(Link link, float lossDb)

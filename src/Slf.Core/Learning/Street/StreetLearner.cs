@@ -1,11 +1,9 @@
-using System.Numerics;
 using Slf.Core.Geometry;
 using Slf.Core.Kernels;
 using Slf.Core.Learning.Street.Change;
 using Slf.Core.Learning.Street.Memory;
 using Slf.Core.Learning.Street.Model;
 using Slf.Core.Learning.Street.Training;
-using Slf.Core.Learning.Street.Uncertainty;
 using Slf.Core.Maps;
 using Slf.Core.Reports;
 
@@ -31,11 +29,16 @@ internal sealed class StreetLearner : ILearner
     private readonly TrainingSchedule _schedule;
     private readonly NearbyLinks _nearby;
     private readonly LinkIntake _intake;
-    private readonly Tuner _tuner;
+    private readonly Tuner _vehicleTuner;
+    private readonly Tuner _mastTuner;
     private readonly ChangeDetector _changes;
     private readonly Scorecard _scorecard = new();
-    private readonly Func<int, int, float> _evidenceAt;
+    private readonly HearingScore _hearingScore = new();
+    private readonly StreetPredictor _predictor;
     private long _learned;
+
+    /// <summary>Counts the reports and the inferred packets.</summary>
+    private long _serial;
 
     public StreetLearner(Site site, PixelGrid grid, int memoryLinks, ulong seed)
     {
@@ -45,10 +48,12 @@ internal sealed class StreetLearner : ILearner
         _fit = new LinkFit(grid);
         _schedule = new TrainingSchedule(_memory, _fit, seed);
         _nearby = new NearbyLinks(_memory, _fit);
-        _tuner = new Tuner(_fit, _nearby, (float)grid.PixelMetres);
+        _vehicleTuner = new Tuner(_fit, _fit.Vehicles, _nearby, (float)grid.PixelMetres);
+        _mastTuner = new Tuner(_fit, _fit.Masts, _nearby, (float)grid.PixelMetres);
         _changes = new ChangeDetector(grid, _memory, _fit);
-        _evidenceAt = _fit.Field.EvidenceAt;
-        _intake = new LinkIntake(_memory, _fit, _nearby, _tuner, _evidenceAt);
+
+        _intake = new LinkIntake(_memory, _fit, _nearby, _vehicleTuner, _mastTuner, _fit.Field.EvidenceAt);
+        _predictor = new StreetPredictor(_fit, _nearby, _intake, _scorecard, grid.PixelMetres);
     }
 
     public string Name => StreetFormula.Name;
@@ -57,6 +62,16 @@ internal sealed class StreetLearner : ILearner
 
     public PixelGrid Grid { get; }
 
+    private string PriorName =>
+        (_fit.Field.Prior.Plan, _fit.KnowsStreets) switch
+        {
+            (not null, _) => "buildings",
+            (_, true) => "streets",
+            _ => "none",
+        };
+
+    private Tuner MainTuner => _fit.MainClass == _fit.Masts ? _mastTuner : _vehicleTuner;
+
     public static StreetLearner Load(StateReader reader, Site site, PixelGrid grid, int memoryLinks, ulong seed)
     {
         var learner = new StreetLearner(site, grid, memoryLinks, seed);
@@ -64,28 +79,34 @@ internal sealed class StreetLearner : ILearner
         return learner;
     }
 
+    /// <summary>Starts from these footprints, in place of any that were saved.</summary>
+    public void UsePlan(SitePlan plan)
+    {
+        if (PlanRaster.Draw(plan, Grid) is { } raster && !raster.IsSameAs(_fit.Field.Prior.Plan))
+        {
+            _fit.Field.UsePlan(raster);
+            _schedule.ScheduleFullAnneal();
+        }
+    }
+
     public void Learn(in Report report, in HearingNotes notes = default)
     {
-        _learned++;
-        _intake.MakeRoomForRadios();
-        var link = new StoredLink
-        {
-            Link = OnGrid(report.Tx, report.Rx),
-            LossDb = report.LossDb,
-            Censored = report.Censored,
-            Serial = _learned,
-            TxRadio = _fit.Senders.FindOrAdd(report.TxRadio, _learned),
-            RxRadio = _fit.Receivers.FindOrAdd(report.RxRadio, _learned),
-        };
+        _hearingScore.Note(this, report, notes);
+        _scorecard.LacksWeakLinks |= notes.LacksWeakLinks;
+        _serial++;
+        _learned += notes.IsInferred ? 0 : 1;
+        Link ends = OnGrid(report.Tx, report.Rx);
+        NoteStreets(ends, report.RxRadio, notes);
+        StoredLink link = ToStored(report, ends, notes);
         Score(link);
         _intake.Remember(link);
-        if (_learned <= FirstLinks)
+        if (_serial <= FirstLinks)
         {
             _fit.InitialiseLevel(_memory.Slots);
         }
 
         _schedule.NoteReport();
-        if (_changes.Look(_learned) is ChangedArea change)
+        if (_changes.Look(_serial, notes.SiteSeconds) is ChangedArea change)
         {
             _fit.Blockages.Add(new Blockage(change.X, change.Y, change.RadiusPixels, change.StepDb));
             _changes.Record(change, _intake.Forget(change), _learned);
@@ -115,17 +136,8 @@ internal sealed class StreetLearner : ILearner
             TxRadio = _fit.Senders.Find(txRadio),
             RxRadio = _fit.Receivers.Find(rxRadio),
         };
-        _fit.Evaluate(link, out LinkEvaluation fitted);
-        (float correctionDb, float unexplained) = _nearby.Correct(link);
-        var support = LinkSupport.Of(link.Link, _evidenceAt);
-        Vector4 tileCauses = TileErrorBar.Causes(support, fitted.Saturation, (float)LengthMetres(link));
-        float variance =
-            _tuner.UnitWeights.Weigh(ErrorBar.Causes(tileCauses, unexplained))
-            + _fit.Senders.GainVarianceOf(link.TxRadio)
-            + _fit.Receivers.GainVarianceOf(link.RxRadio);
-        float novelty = support.Novelty(_intake.UsualAnchor);
-        float sigmaDb = TileErrorBar.SigmaDb(variance, novelty, ErrorBar.UnknownVariance(_scorecard.Law));
-        return new Prediction(fitted.LossDb + correctionDb, sigmaDb, OnMap: true);
+        _fit.MastPlaces.Classify(ref link);
+        return _predictor.Predict(link, link.IsMast ? _mastTuner : _vehicleTuner);
     }
 
     public LearnerStatus Status() =>
@@ -135,59 +147,124 @@ internal sealed class StreetLearner : ILearner
             _scorecard.ErrorDb,
             _scorecard.LogDistanceErrorDb,
             [
-                new("radius_db", ShadowingModel.Radii[_fit.Shadowing.Choice]),
+                new("radius_db", ShadowingModel.Radii[_fit.MainClass.Shadowing.Choice]),
                 new("smoothing", _fit.Smoothing),
-                new("nearby_reach_m", _nearby.ReachPixels * Grid.PixelMetres),
-                new("nearby_noise_ratio", _nearby.NoiseRatio),
-                new("noise_db", _fit.Noise.SigmaDb),
+                new("nearby_reach_m", NearbyLinks.ReachPixels(MainTuner.NearbyChoice) * Grid.PixelMetres),
+                new("nearby_noise_ratio", NearbyLinks.NoiseRatio(MainTuner.NearbyChoice)),
+                new("noise_db", _fit.MainClass.Noise.SigmaDb),
+                new("built_up", _fit.KnowsStreets ? _fit.Field.Prior.Level / FieldPrior.UsualLevel : double.NaN),
             ],
             _changes.Summary(_learned)
-        );
+        )
+        {
+            VehicleLinks = _fit.Vehicles.Links,
+            BrierScore = _hearingScore.Brier,
+            Prior = PriorName,
+        };
 
     public LossMap Snapshot() =>
         new(
             Site,
-            StreetSnapshot.Tiles(Grid, _fit),
+            StreetSnapshot.Tiles(Grid, _fit, _memory),
             StreetSnapshot.Model(
                 Grid,
                 _fit,
-                _tuner.TileWeights,
-                ErrorBar.UnknownVariance(_scorecard.Law),
-                _intake.UsualAnchor
+                _vehicleTuner.TileWeights,
+                _predictor.UnknownVariance,
+                _intake.UsualAnchor,
+                _predictor.Chance
             ),
-            _scorecard.Law
+            _scorecard.Fallback
         );
 
     public void Save(BinaryWriter writer)
     {
         writer.Write(_learned);
+        writer.Write(_serial);
         _scorecard.Save(writer);
         _fit.Save(writer);
         _memory.Save(writer);
         _schedule.Save(writer);
-        _tuner.Save(writer);
+        _vehicleTuner.Save(writer);
         _changes.Save(writer);
+        _mastTuner.Save(writer);
     }
 
     private void Load(StateReader reader)
     {
         _learned = reader.ReadInt64();
-        StateIo.Require(_learned is >= 0 and < long.MaxValue / 2, "its count of reports is out of range");
+        _serial = reader.Format >= 2 ? reader.ReadInt64() : _learned;
+        StateIo.Require(
+            _learned >= 0 && _learned <= _serial && _serial < StoredLink.MostSerial / 2,
+            "its count of reports is out of range"
+        );
         _scorecard.Load(reader);
         _fit.Load(reader);
         _memory.Load(reader, link =>
             link.Link == Inside(link.Link)
             && link.Serial > 0
-            && link.Serial <= _learned
+            && link.Serial <= _serial
+            && link.Kind <= LinkKind.Truncated
+            && (!link.IsMast || _fit.KnowsStreets)
             && _fit.Senders.Holds(link.TxRadio)
             && _fit.Receivers.Holds(link.RxRadio)
         );
         _intake.AdmitLoaded();
+        _fit.Field.RestorePrior(_fit.KnowsStreets);
         _fit.Senders.Measure();
         _fit.Receivers.Measure();
         _schedule.Load(reader);
-        _tuner.Load(reader);
+        _vehicleTuner.Load(reader);
         _changes.Load(reader);
+        if (reader.Format >= 2)
+        {
+            _mastTuner.Load(reader);
+        }
+    }
+
+    /// <summary>Takes up the street prior, and a new mast, as soon as the hearing stage knows of them.</summary>
+    private void NoteStreets(in Link ends, RadioId receiver, in HearingNotes notes)
+    {
+        if (notes.IsStreetRadio && !_fit.KnowsStreets)
+        {
+            _fit.AssumeStreets();
+            _schedule.ScheduleFullAnneal();
+        }
+
+        if (notes.RxIsMast && _fit.KnowsStreets && _fit.MastPlaces.Note(ends.RxX, ends.RxY, _serial))
+        {
+            _intake.AdoptMastLinks(_fit.Receivers.Find(receiver));
+            _schedule.ScheduleFullAnneal();
+        }
+    }
+
+    private StoredLink ToStored(in Report report, in Link ends, in HearingNotes notes)
+    {
+        _intake.MakeRoomForRadios();
+
+        var link = new StoredLink
+        {
+            Link = ends,
+            LossDb = report.LossDb,
+            Kind = report.Censored ? LinkKind.Censored : LinkKind.Heard,
+
+            Serial = _serial,
+            TxRadio = _fit.Senders.FindOrAdd(report.TxRadio, _serial),
+            RxRadio = _fit.Receivers.FindOrAdd(report.RxRadio, _serial),
+        };
+        _fit.MastPlaces.Classify(ref link);
+        if (notes.IsInferred)
+        {
+            link.Kind = LinkKind.Missed;
+            link.OtherCauseChance = notes.OtherCauseChance;
+        }
+        else if (notes is { IsTruncated: true, FloorMarginDb: float marginDb })
+        {
+            link.Kind = LinkKind.Truncated;
+            link.FloorMarginDb = marginDb;
+        }
+
+        return link;
     }
 
     private Link OnGrid(GeoPoint tx, GeoPoint rx) => Inside(Grid.ToLink(tx, rx));
@@ -212,10 +289,10 @@ internal sealed class StreetLearner : ILearner
     private void Score(in StoredLink link)
     {
         _fit.Evaluate(link, out LinkEvaluation fitted);
-        _changes.Note(link, _fit.Noise.Residual(link, fitted.LossDb));
-        if (!link.Censored)
+        _changes.Note(link, _fit.ClassOf(link).Noise.Residual(link, fitted.LossDb));
+        if (link.WasHeard)
         {
-            if (_learned > FirstLinks)
+            if (_serial > FirstLinks)
             {
                 _fit.InitialiseGains(link, link.LossDb - fitted.LossDb);
                 _scorecard.Score(LengthMetres(link), link.LossDb, fitted.LossDb);

@@ -32,9 +32,6 @@ internal sealed class ChangeAudit(LinkMemory memory, LinkFit fit)
     /// <summary>One pair of cells counts as so many links at most, since its links share their errors.</summary>
     private const float MostPairWeight = 3;
 
-    /// <summary>A passing lorry is not a change: the disagreement must have lasted this many reports.</summary>
-    private const int LeastReports = 1500;
-
     /// <summary>The least weight of links on each side of the onset.</summary>
     private const float LeastWeight = 40;
 
@@ -51,11 +48,14 @@ internal sealed class ChangeAudit(LinkMemory memory, LinkFit fit)
     /// <summary>Links between the same two cells share their errors, so a crowded part counts as a few links.</summary>
     public float WeightOf(in StoredLink link) => Math.Min(1, 8f / (1 + memory.LinksIn(LinkMemory.PartOf(link))));
 
-    public ChangedArea? Examine(float x, float y, long now)
+    /// <summary>
+    /// The change near a point, if one is proven that began no later than the link with the given serial.
+    /// </summary>
+    public ChangedArea? Examine(float x, float y, long lastOnset, long now)
     {
         var change = new ChangedArea(x, y, HintRadiusPixels, 0);
         Step step = FindStep(change);
-        if (step.Significance < LeastSignificance / 2 || now - step.Serial < LeastReports)
+        if (step.Significance < LeastSignificance / 2 || step.Serial > lastOnset)
         {
             return null;
         }
@@ -64,11 +64,15 @@ internal sealed class ChangeAudit(LinkMemory memory, LinkFit fit)
         step = FindStep(change);
         change = change with { OnsetSerial = step.Serial };
         ReadOnlySpan<Sample> samples = _samples.AsSpan(0, _sampled);
-        (float sizeDb, float significance) = CompareLikeLinks(samples, step.Serial);
+        (float sizeDb, float significance) = CompareLikeLinks(samples, step.Serial, step.Serial);
+
+        // A bus that has come and gone leaves a step too, but none in the later half of the newer links.
+        (float laterDb, _) = CompareLikeLinks(samples, step.Serial, (step.Serial + now) / 2);
         bool proven =
-            now - step.Serial >= LeastReports
+            step.Serial <= lastOnset
+            && laterDb / sizeDb >= 0.5f
             && significance >= LeastSignificance
-            && Math.Abs(sizeDb) >= LeastStepSigmas * fit.Noise.SigmaDb;
+            && Math.Abs(sizeDb) >= LeastStepSigmas * fit.MainClass.Noise.SigmaDb;
         return proven && !IsOneAntenna(samples, change) ? change with { StepDb = sizeDb } : null;
     }
 
@@ -110,7 +114,11 @@ internal sealed class ChangeAudit(LinkMemory memory, LinkFit fit)
     /// The step between older and newer links that join the same two cells, and its size in standard errors.
     /// Traffic that has merely moved to other streets brings a step in the residuals too, but no such pairs.
     /// </summary>
-    private (float SizeDb, float Significance) CompareLikeLinks(ReadOnlySpan<Sample> samples, long onsetSerial)
+    private (float SizeDb, float Significance) CompareLikeLinks(
+        ReadOnlySpan<Sample> samples,
+        long onsetSerial,
+        long firstNewer
+    )
     {
         Array.Clear(_pairs);
         foreach (ref readonly Sample sample in samples)
@@ -118,7 +126,7 @@ internal sealed class ChangeAudit(LinkMemory memory, LinkFit fit)
             _pairs[memory[sample.Slot].CellPair(PairCellPixels) % Capacity] +=
                 sample.Serial < onsetSerial
                     ? Vector128.Create(1, sample.ResidualDb, 0, 0)
-                    : Vector128.Create(0, 0, 1, sample.ResidualDb);
+                    : Vector128.Create(0, 0, 1, sample.ResidualDb) * (sample.Serial >= firstNewer ? 1 : 0);
         }
 
         float weight = 1e-6f;
@@ -133,7 +141,7 @@ internal sealed class ChangeAudit(LinkMemory memory, LinkFit fit)
             }
         }
 
-        return (sum / weight, Math.Abs(sum) / (fit.Noise.SigmaDb * MathF.Sqrt(weight)));
+        return (sum / weight, Math.Abs(sum) / (fit.MainClass.Noise.SigmaDb * MathF.Sqrt(weight)));
     }
 
     /// <summary>An even sample of the links that cross a disc and are no older than its onset.</summary>
@@ -207,7 +215,7 @@ internal sealed class ChangeAudit(LinkMemory memory, LinkFit fit)
             {
                 float sizeDb = (sum - olderSum) / newerWeight - olderSum / olderWeight;
                 float significance =
-                    Math.Abs(sizeDb) / fit.Noise.SigmaDb * MathF.Sqrt(olderWeight * newerWeight / weight);
+                    Math.Abs(sizeDb) / fit.MainClass.Noise.SigmaDb * MathF.Sqrt(olderWeight * newerWeight / weight);
                 best = significance > best.Significance ? new Step(sample.Serial, sizeDb, significance) : best;
             }
 

@@ -23,12 +23,16 @@ internal sealed class ChangeDetector(PixelGrid grid, LinkMemory memory, LinkFit 
     /// <summary>The mean residual, in sigmas of the noise, that is worth an audit.</summary>
     private const float HintSigmas = 0.7f;
 
+    /// <summary>A disagreement must have lasted so many links, however slowly they come.</summary>
+    private const int LastingLinks = 1500;
+
+    private readonly RecentSerials _recent = new();
     private readonly int _columns = grid.Width / CellPixels;
     private readonly float[] _meansDb = new float[grid.Width / CellPixels * (grid.Height / CellPixels)];
     private readonly ChangeAudit _audit = new(memory, fit);
     private int _places;
     private long _forgotten;
-    private long _lastSerial;
+    private long _reportsAtLast;
     private long _nextLook;
     private float _lastX;
     private float _lastY;
@@ -54,8 +58,9 @@ internal sealed class ChangeDetector(PixelGrid grid, LinkMemory memory, LinkFit 
     }
 
     /// <summary>A change that is proven as of this report, if there is one.</summary>
-    public ChangedArea? Look(long serial)
+    public ChangedArea? Look(long serial, double? siteSeconds)
     {
+        _recent.Note(serial, siteSeconds);
         if (serial < _nextLook)
         {
             return null;
@@ -64,35 +69,41 @@ internal sealed class ChangeDetector(PixelGrid grid, LinkMemory memory, LinkFit 
         // An audit reads the whole memory, so a large one is audited less often.
         _nextLook = serial + Math.Max(ReportsBetweenLooks, memory.Count / 32);
         int cell = System.Numerics.Tensors.TensorPrimitives.IndexOfMaxMagnitude<float>(_meansDb);
-        if (Math.Abs(_meansDb[cell]) < HintSigmas * fit.Noise.SigmaDb)
+        if (Math.Abs(_meansDb[cell]) < HintSigmas * fit.MainClass.Noise.SigmaDb)
         {
             return null;
         }
 
         (int row, int column) = Math.DivRem(cell, _columns);
-        ChangedArea? change = _audit.Examine((column + 0.5f) * CellPixels, (row + 0.5f) * CellPixels, serial);
+        long lastOnset = Math.Min(serial - LastingLinks, _recent.LastingSerial);
+        ChangedArea? change = _audit.Examine(
+            (column + 0.5f) * CellPixels,
+            (row + 0.5f) * CellPixels,
+            lastOnset,
+            serial
+        );
 
         // A hint that proves nothing must not hide the others.
         _meansDb[cell] = 0;
         return change;
     }
 
-    public void Record(in ChangedArea change, int linksForgotten, long serial)
+    public void Record(in ChangedArea change, int linksForgotten, long reports)
     {
         _places++;
         _forgotten += linksForgotten;
         _lastX = change.X;
         _lastY = change.Y;
-        _lastSerial = serial;
+        _reportsAtLast = reports;
     }
 
-    public MapChanges? Summary(long serial) =>
-        _places == 0 ? null : new MapChanges(_places, _forgotten, grid.ToGeo(_lastX, _lastY), serial - _lastSerial);
+    public MapChanges? Summary(long reports) =>
+        _places == 0 ? null : new MapChanges(_places, _forgotten, grid.ToGeo(_lastX, _lastY), reports - _reportsAtLast);
 
     public void Save(BinaryWriter writer)
     {
         writer.Write(_places);
-        writer.WriteAll<long>([_forgotten, _lastSerial]);
+        writer.WriteAll<long>([_forgotten, _reportsAtLast]);
         writer.WriteAll<float>([_lastX, _lastY]);
     }
 
@@ -100,7 +111,7 @@ internal sealed class ChangeDetector(PixelGrid grid, LinkMemory memory, LinkFit 
     {
         _places = reader.ReadCount(int.MaxValue);
         _forgotten = reader.ReadInt64();
-        _lastSerial = reader.ReadInt64();
+        _reportsAtLast = reader.ReadInt64();
         _lastX = reader.ReadWithin(-StateIo.Largest, StateIo.Largest);
         _lastY = reader.ReadWithin(-StateIo.Largest, StateIo.Largest);
     }

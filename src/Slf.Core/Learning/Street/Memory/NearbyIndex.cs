@@ -53,10 +53,12 @@ internal sealed class NearbyIndex(LinkMemory memory)
     }
 
     /// <summary>
-    /// Fills in the nearest links, nearest first, each with its ends relative to the query's. Returns how many.
+    /// Fills in the nearest links of the same class, nearest first, each with its ends relative to the query's.
+    /// Returns how many.
     /// </summary>
-    public int Find(Vector128<float> query, Span<int> slots, Span<Vector128<float>> offsets)
+    public int Find(in StoredLink link, Span<int> slots, Span<Vector128<float>> offsets)
     {
+        Vector128<float> query = link.Ends;
         var nearest = new Nearest(slots, stackalloc float[slots.Length], 4 * CellPixels[^1] * CellPixels[^1]);
         Span<uint> tx = stackalloc uint[4];
         Span<uint> rx = stackalloc uint[4];
@@ -80,7 +82,7 @@ internal sealed class NearbyIndex(LinkMemory memory)
                     {
                         int slot = (int)(entry * Unscramble) - 1;
                         Offset(memory[slot].Ends, query, out float square);
-                        nearest.Offer(slot, square);
+                        nearest.Offer(slot, memory[slot].IsMast == link.IsMast ? square : float.MaxValue);
                     }
                 }
             }

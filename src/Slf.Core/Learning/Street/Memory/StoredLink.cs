@@ -16,12 +16,32 @@ internal enum LinkState : byte
     Learned,
 }
 
+/// <summary>What a link's loss says. The numbers are saved.</summary>
+internal enum LinkKind : byte
+{
+    /// <summary>The loss was measured.</summary>
+    Heard,
+
+    /// <summary>The receiver reported that the loss was at least this.</summary>
+    Censored,
+
+    /// <summary>Inferred to be unheard: the loss was at least this, unless the silence had another cause.</summary>
+    Missed,
+
+    /// <summary>The loss was measured, but nothing would have been known of a packet under the floor.</summary>
+    Truncated,
+}
+
 /// <summary>
-/// A remembered link in 24 bytes, laid out as it is saved. Ends are in 1/32 pixel and the loss in 1/32 dB.
+/// A remembered link in 24 bytes, laid out as it is saved. Ends are in 1/32 pixel and the loss in 1/32 dB. Checkpoint
+/// format 1 has a 64-bit serial, whose last two bytes are zero, and only the first two kinds: it reads as it is.
 /// </summary>
 [StructLayout(LayoutKind.Sequential)]
 internal struct StoredLink
 {
+    /// <summary>A serial has 48 bits, which last 4,000 years on a full channel.</summary>
+    public const long MostSerial = 1L << 48;
+
     private const float Steps = 32;
 
     private ushort _txX;
@@ -34,11 +54,44 @@ internal struct StoredLink
     public ushort TxRadio;
     public ushort RxRadio;
 
-    public bool Censored;
+    public LinkKind Kind;
     public LinkState State;
 
-    /// <summary>The report's number in the life of the map: the learner's only clock.</summary>
-    public long Serial;
+    private uint _serialLow;
+    private ushort _serialHigh;
+
+    /// <summary>The chance of another cause in 1/255, or the margin in 1/4 dB, as the kind says.</summary>
+    private byte _detail;
+
+    /// <summary>An end is a mast's antenna.</summary>
+    public bool IsMast;
+
+    /// <summary>The link's number in the life of the map.</summary>
+    public long Serial
+    {
+        readonly get => (long)_serialHigh << 32 | _serialLow;
+        set
+        {
+            _serialLow = (uint)value;
+            _serialHigh = (ushort)(value >> 32);
+        }
+    }
+
+    public readonly bool WasHeard => Kind is LinkKind.Heard or LinkKind.Truncated;
+
+    /// <summary>For a missed packet, the chance of its going unheard on a clear path.</summary>
+    public float OtherCauseChance
+    {
+        readonly get => _detail / 255f;
+        set => _detail = (byte)Math.Clamp(MathF.Round(value * 255), 1, 254);
+    }
+
+    /// <summary>For a truncated link, how much more loss would still have been heard.</summary>
+    public float FloorMarginDb
+    {
+        readonly get => _detail / 4f;
+        set => _detail = (byte)Math.Clamp(MathF.Round(value * 4), 0, 255);
+    }
 
     public Link Link
     {

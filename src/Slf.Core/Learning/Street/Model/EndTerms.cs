@@ -62,7 +62,9 @@ internal sealed class EndTerms
         }
     }
 
-    public void Step(ReadOnlySpan<bool> tiles, float dataScale, float rate)
+    public void Clear() => Array.Clear(_terms);
+
+    public void Step(ReadOnlySpan<bool> tiles, float dataScale, Vector128<float> ridgeScale, float rate)
     {
         for (int tile = 0; tile < tiles.Length; tile++)
         {
@@ -73,7 +75,7 @@ internal sealed class EndTerms
                     _terms.AsSpan(run),
                     _gradient.AsSpan(run),
                     _links.AsSpan(run),
-                    Ridge,
+                    Ridge * ridgeScale,
                     dataScale,
                     rate
                 );

@@ -14,7 +14,8 @@ namespace Slf.Core.Learning.Street.Model;
 ///     loss = shadowing(log length, u) + ends(tx) + ends(rx) + blockages + radio(tx) + radio(rx)
 ///
 /// Priors are stated for links about 35 pixels long, and are rescaled to the mean length of the links in memory, so
-/// that they mean the same at any pixel size.
+/// that they mean the same at any pixel size. Once the links are known to be street radio, the scale is fixed in
+/// metres.
 /// </summary>
 internal sealed class LinkFit
 {
@@ -60,6 +61,35 @@ internal sealed class LinkFit
     /// </summary>
     private const float GainJumpSigmas = 2;
 
+    /// <summary>In streets, so many metres of typical building give half the saturated shadow.</summary>
+    private const float StreetHalfShadowMetres = 14;
+
+    /// <summary>
+    /// In streets, links that cross one pixel share their errors, and count as at most so many there. More lets the
+    /// pixels round a mast, which all of its links cross, take up what belongs further out.
+    /// </summary>
+    private const float MostLinksInPixel = 200;
+
+    /// <summary>One trip stays on a few streets, and a gain with a weak ridge would take up their loss.</summary>
+    private const float StreetGainRidgeScale = 10;
+
+    /// <summary>
+    /// In streets, the end terms that tiles do not carry are held so much harder, so that the field learns what it can.
+    /// </summary>
+    private const float StreetEndRidgeScale = 30;
+
+    /// <summary>A missed packet says only that something is in the way, so it is this little evidence.</summary>
+    private const float MissedEvidence = 1 / 64f;
+
+    /// <summary>The street prior is updated after so many steps. Each update costs about as much as five.</summary>
+    private const int StepsBetweenPriors = 24;
+
+    /// <summary>
+    /// So many links of a batch estimate a class's curvature. Each costs as much as several link steps.
+    /// </summary>
+    private const int CurvatureLinks = 128;
+
+    private readonly float _pixelMetres;
     private readonly float _leastLengthPixels;
     private readonly LineWindow _evaluatedPath;
     private readonly LineWindow _trainedPath;
@@ -73,11 +103,15 @@ internal sealed class LinkFit
     private double _logLengthSum;
     private double _lossSum;
     private float _usualLossDb;
+    private int _stepsSincePrior;
 
     public LinkFit(PixelGrid grid)
     {
         Field = new LossField(grid);
-        Ends = new EndTerms(grid);
+        Vehicles = new LinkClass(grid);
+        Masts = new LinkClass(grid);
+        MastPlaces = new MastTable(grid);
+        _pixelMetres = (float)grid.PixelMetres;
         _evaluatedPath = Field.NewPath();
         _trainedPath = Field.NewPath();
         _leastLengthPixels = (float)(1 / grid.PixelMetres);
@@ -86,20 +120,29 @@ internal sealed class LinkFit
 
     public LossField Field { get; }
 
-    public EndTerms Ends { get; }
+    /// <summary>Links with no mast at either end: all links, unless <see cref="KnowsStreets"/>.</summary>
+    public LinkClass Vehicles { get; }
+
+    public LinkClass Masts { get; }
+
+    public MastTable MastPlaces { get; }
+
+    /// <summary>
+    /// The links are street radio, so that the priors come from physics and from where vehicles drive.
+    /// </summary>
+    public bool KnowsStreets { get; private set; }
 
     public RadioTable Senders { get; } = new();
 
     public RadioTable Receivers { get; } = new();
 
-    public ShadowingModel Shadowing { get; } = new();
-
     public Blockages Blockages { get; } = new();
 
-    public NoiseModel Noise { get; } = new();
-
     /// <summary>How many links are counted in.</summary>
-    public int Links { get; private set; }
+    public int Links => Vehicles.Links + Masts.Links;
+
+    /// <summary>The class that most links are of.</summary>
+    public LinkClass MainClass => Masts.Links > Vehicles.Links ? Masts : Vehicles;
 
     /// <summary>
     /// The mean of log10 of the links' length in pixels, from which the shadowing model measures lengths.
@@ -112,16 +155,28 @@ internal sealed class LinkFit
     /// <summary>A factor on the weights that tie a pixel to its neighbours.</summary>
     public float Smoothing { get; set; } = 1;
 
+    public LinkClass ClassOf(in StoredLink link) => link.IsMast ? Masts : Vehicles;
+
+    /// <summary>Changes to the priors and the scale of street radio, for good.</summary>
+    public void AssumeStreets()
+    {
+        KnowsStreets = true;
+        SetUsualLogLength(MathF.Log10(LawPrior.StreetMetres / _pixelMetres));
+        FieldScale = _pixelMetres / StreetHalfShadowMetres;
+        _stepsSincePrior = StepsBetweenPriors;
+    }
+
     /// <summary>Counts a link in (+1) or out (-1) of all that depends on where links lie.</summary>
     public void Count(in StoredLink stored, int weight)
     {
         Link link = stored.Link;
-        Field.Count(link, weight);
-        Ends.Count(link.TxX, link.TxY, weight);
-        Ends.Count(link.RxX, link.RxY, weight);
+        LinkClass linkClass = ClassOf(stored);
+        Field.Count(link, evidence: stored.Kind == LinkKind.Missed ? weight * MissedEvidence : weight, visits: weight);
+        linkClass.Ends.Count(link.TxX, link.TxY, weight);
+        linkClass.Ends.Count(link.RxX, link.RxY, weight);
         Senders.Count(stored.TxRadio, weight);
-        Receivers.Count(stored.RxRadio, weight);
-        Links += weight;
+        Receivers.Count(stored.RxRadio, stored.IsMast ? 0 : weight);
+        linkClass.Links += weight;
         _lengthSum += weight * link.LengthPixels;
         _logLengthSum += weight * LogLength(link.LengthPixels);
     }
@@ -132,20 +187,23 @@ internal sealed class LinkFit
     private void Evaluate(in StoredLink stored, LineWindow path, out LinkEvaluation fitted)
     {
         Link link = stored.Link;
+        LinkClass linkClass = ClassOf(stored);
+        EndTerms endTerms = linkClass.Ends;
         path.Trace(link.TxX, link.TxY, link.RxX, link.RxY);
         float length = link.LengthPixels;
         float logLength = LogLength(length) - UsualLogLength;
-        fitted.TxSpot = Ends.Spot(link.TxX, link.TxY);
-        fitted.RxSpot = Ends.Spot(link.RxX, link.RxY);
+        fitted.TxSpot = endTerms.Spot(link.TxX, link.TxY);
+        fitted.RxSpot = endTerms.Spot(link.RxX, link.RxY);
+
         float open = 1 / (1 + Field.Integrate(path) * FieldScale);
         float u = 1 - open;
         fitted.Saturation = u;
         fitted.Basis = new ShadowingBasis(logLength, u);
-        float shadowingDb = fitted.Basis.Weigh(Shadowing.Weights, out float slopeDb);
+        float shadowingDb = fitted.Basis.Weigh(linkClass.Shadowing.Weights, out float slopeDb);
 
         Vector128<float> bearing =
             Vector128.Create(0, length, link.RxX - link.TxX, link.RxY - link.TxY) / float.MaxNative(length, 1e-3f);
-        Vector128<float> ends = Ends.Read(fitted.TxSpot) + Opposite(Ends.Read(fitted.RxSpot));
+        Vector128<float> ends = endTerms.Read(fitted.TxSpot) + endTerms.Read(fitted.RxSpot) * RxFactors(stored);
         float shadowedEndsDb = Vector128.Sum(ends * bearing);
         fitted.EndFeatures = Vector128.CreateScalar(1f) + bearing * u;
 
@@ -158,35 +216,43 @@ internal sealed class LinkFit
         fitted.LossDb = fitted.TileLossDb + u * shadowedEndsDb + radiosDb;
     }
 
+    /// <summary>How unsure the gains of a link's radios are, in dB². A mast's is part of its end terms.</summary>
+    public float GainVariance(in StoredLink link) =>
+        Senders.GainVarianceOf(link.TxRadio) + (link.IsMast ? 0 : Receivers.GainVarianceOf(link.RxRadio));
+
     /// <summary>How much more loss a remembered link has than the model gives it, clipped by the robust loss.</summary>
     public float Residual(in StoredLink link)
     {
         Evaluate(link, out LinkEvaluation fitted);
-        return Noise.Residual(link, fitted.LossDb);
+        return ClassOf(link).Noise.Residual(link, fitted.LossDb);
     }
 
-    /// <summary>Adds one link's gradient to the batch.</summary>
-    public void AddGradient(in StoredLink link, bool withCurvature)
+    /// <summary>Adds one link's gradient to a batch that will have about so many links.</summary>
+    public void AddGradient(in StoredLink link, int batchLinks)
     {
+        LinkClass linkClass = ClassOf(link);
         Evaluate(link, _trainedPath, out LinkEvaluation fitted);
-        float residualDb = Noise.Residual(link, fitted.LossDb);
-        Noise.AddResidual(link, fitted.LossDb, residualDb);
+        float residualDb = linkClass.Noise.AddResidual(link, fitted.LossDb);
         _lossSum += fitted.TileLossDb;
 
         // A link that grazes a corner swings with a metre of position error, so it is trusted less.
         float u = fitted.Saturation;
         float errorDb = -residualDb / (1 + GrazingDistrust * u * (1 - u) * (1 - u));
+
         Field.AddGradient(_trainedPath, errorDb * fitted.FieldSlope);
-        Ends.AddGradient(fitted.TxSpot, fitted.EndFeatures * errorDb);
-        Ends.AddGradient(fitted.RxSpot, Opposite(fitted.EndFeatures) * errorDb);
+        linkClass.Ends.AddGradient(fitted.TxSpot, fitted.EndFeatures * errorDb);
+        linkClass.Ends.AddGradient(fitted.RxSpot, fitted.EndFeatures * RxFactors(link) * errorDb);
         Senders.AddGradient(link.TxRadio, fitted.RadioFeatures * errorDb);
         Receivers.AddGradient(link.RxRadio, fitted.RadioFeatures * errorDb);
-        Shadowing.AddGradient(fitted.Basis, errorDb);
+        linkClass.Shadowing.AddGradient(fitted.Basis, errorDb);
         Blockages.AddGradient(link.Link, errorDb);
-        if (withCurvature)
+        if (linkClass.LinksToSkip == 0)
         {
-            Shadowing.AddCurvature(fitted.Basis);
+            linkClass.Shadowing.AddCurvature(fitted.Basis);
+            linkClass.LinksToSkip = 1 + (int)((long)batchLinks * linkClass.Links / Links) / CurvatureLinks;
         }
+
+        linkClass.LinksToSkip--;
     }
 
     /// <summary>Steps every parameter against the gradient of the links added since the last step.</summary>
@@ -197,22 +263,34 @@ internal sealed class LinkFit
         float dataScale = (float)Links / batchLinks;
         float pixel = FieldScale * HalfShadowPixels;
         var penalty = new FieldPenalty(
-            LossField.Unknown,
+            Field.Prior.Level,
             RidgeWeight * pixel * pixel,
             _roadWeight,
             SmoothWeight * Smoothing,
-            EdgeWeight * Smoothing * pixel
+            EdgeWeight * Smoothing * pixel,
+            Overlap: KnowsStreets ? 1 / MostLinksInPixel : 0
         );
-        Shadowing.Step(Links, dataScale, ShadowingRate * stepScale);
         Field.Step(dataScale, penalty, FieldRate * stepScale);
-        Ends.Step(Field.Touched, dataScale, TermRate * stepScale);
-        float sendersShiftDb = Senders.Step(dataScale, TermRate * stepScale);
-        float receiversShiftDb = Receivers.Step(dataScale, TermRate * stepScale);
-        Shadowing.ShiftLevel(sendersShiftDb + receiversShiftDb);
+        StepClass(Vehicles, KnowsStreets ? LawPrior.Vehicles : LawPrior.Unknown, dataScale, stepScale);
+        if (KnowsStreets)
+        {
+            StepClass(Masts, LawPrior.Masts, dataScale, stepScale);
+        }
+
+        float ridgeScale = KnowsStreets ? StreetGainRidgeScale : 1;
+        float sendersShiftDb = Senders.Step(dataScale, ridgeScale, TermRate * stepScale);
+        float receiversShiftDb = Receivers.Step(dataScale, ridgeScale, TermRate * stepScale);
+        Vehicles.Shadowing.ShiftLevel(sendersShiftDb + receiversShiftDb);
+        Masts.Shadowing.ShiftLevel(sendersShiftDb);
         Blockages.Step(ShadowingRate * stepScale);
-        Noise.Step();
         Rescale((float)(_lossSum / batchLinks), stepScale);
         _lossSum = 0;
+        _stepsSincePrior++;
+        if (KnowsStreets && _stepsSincePrior >= StepsBetweenPriors)
+        {
+            _stepsSincePrior = 0;
+            Field.UpdateStreetPrior();
+        }
     }
 
     /// <summary>
@@ -231,7 +309,7 @@ internal sealed class LinkFit
 
         errorsDb.Sort();
         lossesDb.Sort();
-        Shadowing.ShiftLevel(errorsDb[links.Length / 2]);
+        Vehicles.Shadowing.ShiftLevel(errorsDb[links.Length / 2]);
         _usualLossDb = lossesDb[links.Length / 2];
     }
 
@@ -241,21 +319,27 @@ internal sealed class LinkFit
     /// </summary>
     public void InitialiseGains(in StoredLink link, float errorDb)
     {
-        float excessDb =
-            errorDb - float.ClampNative(errorDb, -GainJumpSigmas * Noise.SigmaDb, GainJumpSigmas * Noise.SigmaDb);
+        float jumpDb = GainJumpSigmas * ClassOf(link).Noise.SigmaDb;
+        float excessDb = errorDb - float.ClampNative(errorDb, -jumpDb, jumpDb);
         Senders.ShiftGain(link.TxRadio, excessDb);
         Receivers.ShiftGain(link.RxRadio, excessDb);
     }
 
     public void Save(BinaryWriter writer)
     {
-        writer.WriteAll<float>([UsualLogLength, _usualLossDb, FieldScale, Smoothing, Noise.SigmaDb]);
+        writer.WriteAll<float>([UsualLogLength, _usualLossDb, FieldScale, Smoothing, Vehicles.Noise.SigmaDb]);
         Field.Save(writer);
-        Ends.Save(writer, Field.Touched);
+        Vehicles.Ends.Save(writer, Field.Touched);
         Senders.Save(writer);
         Receivers.Save(writer);
-        Shadowing.Save(writer);
+        Vehicles.Shadowing.Save(writer);
         Blockages.Save(writer);
+        writer.Write(KnowsStreets);
+        if (KnowsStreets)
+        {
+            Masts.Save(writer, Field.Touched);
+            MastPlaces.Save(writer);
+        }
     }
 
     /// <summary>Reads the parameters. The caller then counts the remembered links in.</summary>
@@ -265,20 +349,47 @@ internal sealed class LinkFit
         _usualLossDb = reader.ReadWithin(-StateIo.Largest, StateIo.Largest);
         FieldScale = reader.ReadWithin(1e-3f, 100);
         Smoothing = reader.ReadWithin(1e-3f, 100);
-        Noise.SigmaDb = reader.ReadWithin(NoiseModel.LeastSigmaDb, 100);
+        Vehicles.Noise.SigmaDb = reader.ReadWithin(NoiseModel.LeastSigmaDb, 100);
         Field.Load(reader);
-        Ends.Load(reader, Field.Touched);
+        Vehicles.Ends.Load(reader, Field.Touched);
         Senders.Load(reader);
         Receivers.Load(reader);
-        Shadowing.Load(reader);
+        Vehicles.Shadowing.Load(reader);
         Blockages.Load(reader);
+        KnowsStreets = reader.Format >= 2 && reader.ReadBoolean();
+        if (KnowsStreets)
+        {
+            Masts.Load(reader, Field.Touched);
+            MastPlaces.Load(reader);
+        }
     }
 
+    /// <summary>
+    /// The receiver's bearing is the opposite of the sender's. A mast, which is always stored as the receiver, has only
+    /// its local term: the others would bear on all its links, and undo its shadow.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector128<float> Opposite(Vector128<float> endTerms) => endTerms * Vector128.Create(1f, 1, -1, -1);
+    private static Vector128<float> RxFactors(in StoredLink link) =>
+        link.IsMast ? Vector128.CreateScalar(1f) : Vector128.Create(1f, 1, -1, -1);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private float LogLength(float pixels) => MathF.Log(float.MaxNative(pixels, _leastLengthPixels)) * (1 / 2.3025851f);
+
+    private void StepClass(LinkClass linkClass, LawPrior prior, float dataScale, float stepScale)
+    {
+        linkClass.Shadowing.Step(prior, linkClass.Links, dataScale, ShadowingRate * stepScale);
+        Vector128<float> ridgeScale = Vector128.Create(KnowsStreets ? StreetEndRidgeScale : 1);
+        ridgeScale = linkClass == Vehicles ? ridgeScale.WithElement(0, 1) : ridgeScale;
+        linkClass.Ends.Step(Field.Touched, dataScale, ridgeScale, TermRate * stepScale);
+        linkClass.Noise.Step();
+        linkClass.LinksToSkip = 0;
+    }
+
+    private void SetUsualLogLength(float logLength)
+    {
+        Vehicles.Shadowing.ShiftLevel((logLength - UsualLogLength) * Vehicles.Shadowing.Weights[1]);
+        UsualLogLength = logLength;
+    }
 
     /// <summary>
     /// Lets the reference length and loss follow the memory, no faster than the other parameters can follow them.
@@ -286,10 +397,13 @@ internal sealed class LinkFit
     private void Rescale(float batchLossDb, float stepScale)
     {
         float follow = 0.2f * stepScale;
-        float longer = follow * ((float)(_logLengthSum / Links) - UsualLogLength);
-        UsualLogLength += longer;
-        Shadowing.ShiftLevel(longer * Shadowing.Weights[1]);
         _usualLossDb = float.Lerp(_usualLossDb, batchLossDb, follow);
+        if (KnowsStreets)
+        {
+            return;
+        }
+
+        SetUsualLogLength(UsualLogLength + follow * ((float)(_logLengthSum / Links) - UsualLogLength));
         float pixel = Math.Clamp(UsualLengthPixels / Math.Max((float)(_lengthSum / Links), 1), 1 / 16f, 2);
         FieldScale = float.Lerp(FieldScale, pixel / HalfShadowPixels, follow);
     }

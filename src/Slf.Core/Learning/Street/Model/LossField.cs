@@ -1,19 +1,17 @@
 using Slf.Core.Geometry;
 using Slf.Core.Kernels;
+using Slf.Core.Maps;
 
 namespace Slf.Core.Learning.Street.Model;
 
 /// <summary>
-/// The spatial loss field as it is learned, and the evidence for it. Its unit is that of the prior: a pixel about which
-/// nothing is known holds <see cref="Unknown"/>, as does a typical building. Only tiles that a link has touched are
-/// stepped, and the memory of the others is never written.
+/// The spatial loss field as it is learned, and the evidence for it. Its unit is that of the prior: a typical building
+/// holds about 1. Only tiles that a link or a footprint has touched are stepped, and the others hold the prior's level.
 /// </summary>
-internal sealed class LossField
+internal sealed class LossField : IFieldReader
 {
-    /// <summary>
-    /// Where no vehicle has been and no link has passed, a town more likely has a building than a street.
-    /// </summary>
-    public const float Unknown = 0.8f;
+    /// <summary>The level moves only by more than this share, since every tile is then published again.</summary>
+    private const float LeastLevelChange = 0.03f;
 
     private readonly PixelGrid _grid;
     private readonly int _stride;
@@ -42,7 +40,8 @@ internal sealed class LossField
         _stride = grid.Width + 16;
         _countedPath = NewPath();
         _paddedField = new float[_stride * (grid.Height + 2)];
-        Array.Fill(_paddedField, Unknown);
+        Prior = new FieldPrior(grid, _stride);
+        Array.Fill(_paddedField, Prior.Level);
         int pixels = _stride * grid.Height;
         _gradient = new float[pixels];
         _drift = new float[pixels];
@@ -52,10 +51,14 @@ internal sealed class LossField
         _touched = new bool[grid.TileColumns * grid.TileRows];
     }
 
+    public FieldPrior Prior { get; }
+
     /// <summary>Which tiles exist, row by row.</summary>
     public ReadOnlySpan<bool> Touched => _touched;
 
     public int TouchedPixels => Touched.Count(true) * TileKey.Size * TileKey.Size;
+
+    double IFieldReader.UnknownField => Prior.Level;
 
     private Span<float> Field => _paddedField.AsSpan(_stride);
 
@@ -63,6 +66,10 @@ internal sealed class LossField
 
     /// <summary>Taking links away again leaves rounding errors, which must not count as evidence.</summary>
     public float EvidenceAt(int x, int y) => _evidence[y * _stride + x] is > 0.01f and float links ? links : 0;
+
+    double IFieldReader.Field(int x, int y) => ValueAt(x, y);
+
+    double IFieldReader.Evidence(int x, int y) => EvidenceAt(x, y);
 
     /// <summary>A buffer for the pixels that one link crosses. Its owner traces a link into it.</summary>
     public LineWindow NewPath() => new(_grid.Width, _grid.Height, _stride);
@@ -74,15 +81,56 @@ internal sealed class LossField
     public void AddGradient(LineWindow path, float gradient) => path.Spread(_gradient, gradient);
 
     /// <summary>
-    /// Counts a link as evidence along its length, and its ends as road; a negative weight takes it away again.
+    /// Counts a link as evidence along its length, and its ends as road. Negative amounts take it away again.
     /// </summary>
-    public void Count(in Link link, float weight)
+    public void Count(in Link link, float evidence, float visits)
     {
         _countedPath.Trace(link.TxX, link.TxY, link.RxX, link.RxY);
-        _countedPath.Spread(_evidence, weight);
-        Visit(link.TxX, link.TxY, weight);
-        Visit(link.RxX, link.RxY, weight);
+        _countedPath.Spread(_evidence, evidence);
+        Visit(link.TxX, link.TxY, visits);
+        Visit(link.RxX, link.RxY, visits);
         Touch(link);
+    }
+
+    /// <summary>Starts from these footprints, in place of any before. What links have shown stays.</summary>
+    public void UsePlan(PlanRaster plan)
+    {
+        Prior.Plan = plan;
+        for (int tile = 0; tile < _touched.Length; tile++)
+        {
+            _touched[tile] |= plan.SaysAnythingOf(tile % _grid.TileColumns, tile / _grid.TileColumns);
+        }
+
+        Prior.Apply(Prior.Level, Field, _evidence, _touched);
+    }
+
+    /// <summary>
+    /// Brings the prior up to date with the streets that were driven, and with how built-up the rest is.
+    /// </summary>
+    public void UpdateStreetPrior()
+    {
+        Prior.FindStreets(_visits, _touched);
+        float level = Prior.MeasureLevel(Field, _evidence, _touched);
+        bool hasMoved = Math.Abs(level / Prior.Level - 1) > LeastLevelChange;
+        Prior.Apply(hasMoved ? level : Prior.Level, Field, _evidence, _touched);
+        if (hasMoved)
+        {
+            FillUntouched();
+        }
+    }
+
+    /// <summary>Works out the prior that a loaded field was fitted under, once its links are counted in.</summary>
+    public void RestorePrior(bool knowsStreets)
+    {
+        if (knowsStreets)
+        {
+            Prior.FindStreets(_visits, _touched);
+        }
+
+        if (knowsStreets || Prior.Plan is not null)
+        {
+            Prior.Apply(Prior.Level, [], _evidence, _touched);
+        }
     }
 
     public void Step(float dataScale, in FieldPenalty penalty, float rate)
@@ -102,9 +150,11 @@ internal sealed class LossField
                 {
                     FieldStep.AddPenalty(
                         _paddedField,
+                        Prior.PaddedOffsets,
                         at + _stride,
                         _stride,
                         Run(_visits, at),
+                        Run(_evidence, at),
                         Run(_gradient, at),
                         dataScale,
                         penalty
@@ -151,6 +201,10 @@ internal sealed class LossField
 
     public void Save(BinaryWriter writer)
     {
+        writer.Write(Prior.Level);
+
+        writer.Write(Prior.Plan is not null);
+        Prior.Plan?.Save(writer);
         for (int tile = 0; tile < _touched.Length; tile++)
         {
             writer.Write(_touched[tile]);
@@ -164,6 +218,14 @@ internal sealed class LossField
     /// <summary>Reads the field alone. The evidence follows from the remembered links.</summary>
     public void Load(StateReader reader)
     {
+        if (reader.Format >= 2)
+        {
+            Prior.Level = reader.ReadWithin(FieldPrior.LeastLevel, FieldPrior.MostLevel);
+
+            Prior.Plan = reader.ReadBoolean() ? PlanRaster.Load(reader, _grid) : null;
+            Array.Fill(_paddedField, Prior.Level);
+        }
+
         for (int tile = 0; tile < _touched.Length; tile++)
         {
             _touched[tile] = reader.ReadBoolean();
@@ -177,6 +239,14 @@ internal sealed class LossField
     private static Span<float> Run(Span<float> raster, int at) => raster.Slice(at, TileKey.Size);
 
     private int Corner(int tile) => (tile / _grid.TileColumns * _stride + tile % _grid.TileColumns) * TileKey.Size;
+
+    private void FillUntouched()
+    {
+        foreach (PixelRun run in new PixelRuns(_grid, _stride, _touched, wanted: false))
+        {
+            Run(Field, run.At).Fill(Prior.Level);
+        }
+    }
 
     private void Visit(float x, float y, float weight)
     {

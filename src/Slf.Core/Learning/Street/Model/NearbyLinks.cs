@@ -11,6 +11,7 @@ namespace Slf.Core.Learning.Street.Model;
 internal sealed class NearbyLinks(LinkMemory memory, LinkFit fit)
 {
     public const int Choices = 12;
+    public const int FirstChoice = 6;
 
     /// <summary>
     /// A short reach follows fine detail where links are dense. A long one averages where they are sparse.
@@ -23,26 +24,24 @@ internal sealed class NearbyLinks(LinkMemory memory, LinkFit fit)
 
     public NearbyIndex Index { get; } = new(memory);
 
-    public int Choice { get; set; } = 6;
-
-    public float ReachPixels => ReachesPixels[Choice / 4];
+    public static float ReachPixels(int choice) => ReachesPixels[choice / 4];
 
     /// <summary>The variance of a link's fading over that of what neighbours share.</summary>
-    public float NoiseRatio => NoiseRatios[Choice % 4];
+    public static float NoiseRatio(int choice) => NoiseRatios[choice % 4];
 
     private static Vector128<float> NoiseRatios => Vector128.Create(0.5f, 1.5f, 4, 12);
 
     /// <summary>The correction, and the share of the local variance that the neighbours leave open.</summary>
-    public (float CorrectionDb, float Unexplained) Correct(in StoredLink link)
+    public (float CorrectionDb, float Unexplained) Correct(in StoredLink link, int choice)
     {
         int count = Gather(link);
         (Vector128<float> estimate, Vector128<float> unexplained) = Kriging.Solve(
             _offsets.AsSpan(0, count),
             _residualsDb,
-            ReachPixels,
+            ReachPixels(choice),
             NoiseRatios
         );
-        return (estimate[Choice % 4], unexplained[Choice % 4]);
+        return (estimate[choice % 4], unexplained[choice % 4]);
     }
 
     /// <summary>
@@ -74,7 +73,7 @@ internal sealed class NearbyLinks(LinkMemory memory, LinkFit fit)
 
     private int Gather(in StoredLink link)
     {
-        int count = Index.Find(link.Ends, _slots, _offsets);
+        int count = Index.Find(link, _slots, _offsets);
         for (int i = 0; i < count; i++)
         {
             _residualsDb[i] = fit.Residual(memory[_slots[i]]);

@@ -117,13 +117,13 @@ internal sealed class RadioTable
     /// Steps every radio. Adding a constant to all gains and taking it from pl0 changes no fit, so the gains are kept
     /// at a mean of zero, which makes an unknown radio an average one. Returns the dB that pl0 must gain for it.
     /// </summary>
-    public float Step(float dataScale, float rate)
+    public float Step(float dataScale, float ridgeScale, float rate)
     {
         NewtonStep.Descend(
             _terms.AsSpan(1.._used),
             _gradient.AsSpan(1.._used),
             _links.AsSpan(1.._used),
-            Ridge,
+            Ridge * ridgeScale,
             dataScale,
             rate
         );

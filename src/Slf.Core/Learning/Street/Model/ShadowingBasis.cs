@@ -6,9 +6,9 @@ using Slf.Core.Kernels;
 namespace Slf.Core.Learning.Street.Model;
 
 /// <summary>
-/// The 20 features of a link that <see cref="ShadowingModel"/> weighs: (1, l, u, 0), then u κ((l, u), centre) for 4 x 4
-/// centres. l is log10 of the link's length less the usual, and u its saturation. The RBF kernel is a product of one
-/// bell in l and one in u, so eight exponentials give all sixteen values.
+/// The 20 features of a link that <see cref="ShadowingModel"/> weighs: (1, l, u, 0), then u κ((l, u), centre) for
+/// 4 x 4 centres. l is log10 of the link's length less the usual, and u its saturation. The RBF kernel is a product of
+/// one bell in l and one in u, so eight exponentials give all sixteen values.
 /// </summary>
 internal readonly struct ShadowingBasis
 {
@@ -42,9 +42,7 @@ internal readonly struct ShadowingBasis
     {
         ReadOnlySpan<Vector128<float>> w = MemoryMarshal.Cast<float, Vector128<float>>(weights[..Size]);
         Vector128<float> u = Vector128.Create(_law[2]);
-        Vector128<float> kernel =
-            (w[1] * _lengthBells[0] + w[2] * _lengthBells[1] + (w[3] * _lengthBells[2] + w[4] * _lengthBells[3]))
-            * _saturationBells;
+        Vector128<float> kernel = Kernel(w);
         slopeDb =
             w[0][2]
             + Vector128.Sum(
@@ -53,6 +51,10 @@ internal readonly struct ShadowingBasis
             );
         return Vector128.Sum(w[0] * _law + kernel * u);
     }
+
+    /// <summary>A + Σ α κ: what u multiplies.</summary>
+    public float FullShadowDb(ReadOnlySpan<float> weights) =>
+        weights[2] + Vector128.Sum(Kernel(MemoryMarshal.Cast<float, Vector128<float>>(weights[..Size])));
 
     /// <summary>Adds the features, times an amount, to a vector of <see cref="Size"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -66,4 +68,9 @@ internal readonly struct ShadowingBasis
         s[3] += bells * _lengthBells[2];
         s[4] += bells * _lengthBells[3];
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Vector128<float> Kernel(ReadOnlySpan<Vector128<float>> w) =>
+        (w[1] * _lengthBells[0] + w[2] * _lengthBells[1] + (w[3] * _lengthBells[2] + w[4] * _lengthBells[3]))
+        * _saturationBells;
 }

@@ -19,20 +19,21 @@ internal sealed class ShadowingModel
     /// <summary>A divides the field, so it must stay positive even where there is nothing to shadow a link.</summary>
     private const float LeastSaturationDb = 1;
 
-    /// <summary>
-    /// The level is free. A is held near its prior: left free, it grows to escape the field's penalty and overfits.
-    /// </summary>
-    private static readonly float[] Pull = [1e-4f, 3, 90, 1, .. Enumerable.Repeat(30, Size - Kernel)];
-
-    /// <summary>90 dB at the usual length, the exponent of free space, and a full shadow of 30 dB.</summary>
-    private static readonly float[] Prior = [90, 20, 30, .. new float[Size - Law]];
+    /// <summary>The weights before any link.</summary>
+    private static readonly float[] Start =
+    [
+        LawPrior.Unknown.LevelDb,
+        LawPrior.Unknown.SlopeDb,
+        LawPrior.Unknown.SaturationDb,
+        .. new float[Size - Law],
+    ];
 
     /// <summary>The weights before projection.</summary>
-    private readonly float[] _free = [.. Prior];
+    private readonly float[] _free = [.. Start];
 
     /// <summary>The mean outer product of the features over recent batches.</summary>
     private readonly float[] _gram = new float[Size * Size];
-    private readonly float[] _candidates = [.. Radii.SelectMany(_ => Prior)];
+    private readonly float[] _candidates = [.. Radii.SelectMany(_ => Start)];
     private readonly float[] _gradient = new float[Size];
     private readonly float[] _batchGram = new float[Size * Size];
 
@@ -67,9 +68,26 @@ internal sealed class ShadowingModel
         }
     }
 
-    public void Step(float links, float dataScale, float rate)
+    public void Step(LawPrior prior, float links, float dataScale, float rate)
     {
-        float blend = _gram[0] == 0 ? 1 : 0.1f;
+        Span<float> means = stackalloc float[Size];
+        means[0] = prior.LevelDb;
+        means[1] = prior.SlopeDb;
+        means[2] = prior.SaturationDb;
+        for (int i = Kernel; i < Size; i++)
+        {
+            means[i] = prior.LongShadowDb * ShadowingBasis.LengthCentres[(i - Kernel) / 4];
+        }
+
+        Span<float> pulls = stackalloc float[Size];
+        pulls.Fill(10 * prior.ShapePull + prior.PullPerLink * links);
+        pulls[0] = prior.LevelPull;
+        pulls[1] = prior.ShapePull + prior.PullPerLink * links / 10;
+        pulls[2] = prior.SaturationPull + prior.PullPerLink * links;
+
+        // A batch may hold no link of this class, and then says nothing of the curvature.
+        float newShare = _gram[0] == 0 ? 1 : 0.1f;
+        float blend = _batchGram[0] == 0 ? 0 : newShare;
         float sampled = Math.Max(_batchGram[0], 1);
         Span<double> curvature = stackalloc double[Size * Size];
         Span<double> step = stackalloc double[Size];
@@ -77,7 +95,7 @@ internal sealed class ShadowingModel
         for (int i = 0; i < Size; i++)
         {
             // The gradient was taken at the projected weights; the curvature carries it over to the free ones.
-            step[i] = _gradient[i] * dataScale + Pull[i] * (_free[i] - Prior[i]);
+            step[i] = _gradient[i] * dataScale + pulls[i] * (_free[i] - means[i]);
             for (int j = 0; j < Size; j++)
             {
                 int at = i * Size + j;
@@ -87,7 +105,7 @@ internal sealed class ShadowingModel
             }
 
             // The sample can miss rare links that the gradient saw, so no direction may look flatter than one draw.
-            curvature[i * Size + i] += Pull[i] + 0.1 * dataScale;
+            curvature[i * Size + i] += pulls[i] + 0.1 * dataScale;
         }
 
         SmallSystem.Solve(curvature, Size, step);

@@ -13,7 +13,8 @@ internal sealed class LinkIntake(
     LinkMemory memory,
     LinkFit fit,
     NearbyLinks nearby,
-    Tuner tuner,
+    Tuner vehicleTuner,
+    Tuner mastTuner,
     Func<int, int, float> evidenceAt
 )
 {
@@ -25,8 +26,11 @@ internal sealed class LinkIntake(
 
     public bool IsHolding => _holdout.Count > 0;
 
-    /// <summary>The evidence that all but 2% of remembered links have at their better-known end.</summary>
-    public float UsualAnchor => _usualAnchor ??= MeasureUsualAnchor();
+    /// <summary>
+    /// The evidence that all but 2% of remembered links have at their better-known end. In streets the prior vouches
+    /// for links that are unlike a mast's, so none is asked for.
+    /// </summary>
+    public float UsualAnchor => fit.KnowsStreets ? 0 : _usualAnchor ??= MeasureUsualAnchor();
 
     /// <summary>Counts in the links of a memory that was just loaded.</summary>
     public void AdmitLoaded()
@@ -48,9 +52,9 @@ internal sealed class LinkIntake(
             ReleaseOldest();
         }
 
-        if (!IsHolding && tuner.IsDue)
+        if (!IsHolding)
         {
-            tuner.Choose();
+            ChooseIfDue();
         }
     }
 
@@ -75,20 +79,64 @@ internal sealed class LinkIntake(
         if (_holdout.IsFull)
         {
             ReleaseOldest();
-            if (tuner.IsDue)
-            {
-                tuner.Choose();
-            }
+            ChooseIfDue();
         }
 
         _holdout.Hold(slot);
+    }
+
+    /// <summary>
+    /// Moves the links of a mast that was just found into the masts' class. If they were most of the other class, what
+    /// that has learned was the mast's, and is dropped.
+    /// </summary>
+    public void AdoptMastLinks(ushort mastRadio)
+    {
+        int before = fit.Vehicles.Links;
+        foreach (ref StoredLink link in memory.Slots)
+        {
+            if (link.State == LinkState.Free || link.IsMast)
+            {
+                continue;
+            }
+
+            StoredLink adopted = link;
+            fit.MastPlaces.Classify(ref adopted);
+            if (
+                mastRadio != 0
+                && link.RxRadio == mastRadio
+                && fit.MastPlaces.IndexNear(link.Link.RxX, link.Link.RxY) >= 0
+            )
+            {
+                adopted = link with { IsMast = true, RxRadio = 0 };
+            }
+
+            if (adopted.IsMast && link.State == LinkState.Learned)
+            {
+                fit.Count(link, -1);
+                fit.Count(adopted, 1);
+            }
+
+            link = adopted;
+        }
+
+        if (fit.Vehicles.Links < before / 2)
+        {
+            fit.Vehicles.Ends.Clear();
+            vehicleTuner.Reset();
+        }
+    }
+
+    private void ChooseIfDue()
+    {
+        vehicleTuner.ChooseIfDue();
+        mastTuner.ChooseIfDue();
     }
 
     private void ReleaseOldest()
     {
         if (_holdout.TakeOldest() is >= 0 and int slot)
         {
-            tuner.Test(memory[slot]);
+            (memory[slot].IsMast ? mastTuner : vehicleTuner).Test(memory[slot]);
             _holdout.Leave(slot);
             Admit(slot);
         }

@@ -38,9 +38,6 @@ internal sealed class TrainingSchedule(LinkMemory memory, LinkFit fit, ulong see
     /// <summary>Stepping this many pixels costs about half as much as one link.</summary>
     private const int PixelsPerLinkStep = 64;
 
-    /// <summary>So many links of a batch estimate the curvature. Each costs as much as several link steps.</summary>
-    private const int CurvatureLinks = 128;
-
     /// <summary>Links are drawn so many at a time, which fits the first-level cache.</summary>
     private const int ChunkLinks = 1024;
     private const int ShapeCount = 128;
@@ -89,7 +86,7 @@ internal sealed class TrainingSchedule(LinkMemory memory, LinkFit fit, ulong see
             {
                 if (link.State == LinkState.Learned)
                 {
-                    fit.AddGradient(link, withCurvature: added % (1 + _batchLinks / CurvatureLinks) == 0);
+                    fit.AddGradient(link, _batchLinks);
                     added++;
                 }
             }

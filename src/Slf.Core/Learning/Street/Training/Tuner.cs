@@ -10,9 +10,10 @@ namespace Slf.Core.Learning.Street.Training;
 
 /// <summary>
 /// Tests the learner on links that it has not learned, under every candidate setting, and from the latest tests chooses
-/// the window's radius, the reach of nearby links and the smoothing, and calibrates the error bars.
+/// the window's radius, the reach of nearby links and the smoothing, and calibrates the error bars. Each class of
+/// links has its own.
 /// </summary>
-internal sealed class Tuner(LinkFit fit, NearbyLinks nearby, float pixelMetres)
+internal sealed class Tuner(LinkFit fit, LinkClass linkClass, NearbyLinks nearby, float pixelMetres)
 {
     /// <summary>
     /// The latest so many tests decide. More give steadier choices, but follow an improving map later.
@@ -47,12 +48,14 @@ internal sealed class Tuner(LinkFit fit, NearbyLinks nearby, float pixelMetres)
     private float _smoothingPull;
     private float _smoothingSquares;
 
+    public int NearbyChoice { get; private set; } = NearbyLinks.FirstChoice;
+
     public ErrorBar UnitWeights { get; private set; } = ErrorBar.Prior;
 
     public ErrorBar TileWeights { get; private set; } = ErrorBar.Prior;
 
     /// <summary>True once new tests make up a good share of those that the last choice rested on.</summary>
-    public bool IsDue => _sinceChoice >= Math.Max(LeastTests, _decidedBy / 3) && _tested >= _decidedBy;
+    private bool IsDue => _sinceChoice >= Math.Max(LeastTests, _decidedBy / 3) && _tested >= _decidedBy;
 
     /// <summary>
     /// A repeat of a remembered link is too easy a test, and so is one more from a place that many tests came from.
@@ -62,7 +65,7 @@ internal sealed class Tuner(LinkFit fit, NearbyLinks nearby, float pixelMetres)
         int part = LinkMemory.PartOf(link);
         ref Trial trial = ref _trials[_tested % Capacity];
         if (
-            link.Censored
+            !link.WasHeard
             || _inPart[part] == MostInPart
             || !nearby.TryCorrectAll(link, trial.CorrectionsDb, trial.Unexplained)
         )
@@ -85,24 +88,30 @@ internal sealed class Tuner(LinkFit fit, NearbyLinks nearby, float pixelMetres)
         trial.TileErrorDb = link.LossDb - fitted.TileLossDb;
         var support = LinkSupport.Of(ends, _evidenceAt);
         trial.TileCauses = TileErrorBar.Causes(support, fitted.Saturation, ends.LengthPixels * pixelMetres);
-        trial.GainVariance = fit.Senders.GainVarianceOf(link.TxRadio) + fit.Receivers.GainVarianceOf(link.RxRadio);
-        float shadowingDb = fitted.Basis.Weigh(fit.Shadowing.Weights, out _);
+        trial.GainVariance = fit.GainVariance(link);
+        float shadowingDb = fitted.Basis.Weigh(linkClass.Shadowing.Weights, out _);
         for (int radius = 0; radius < ShadowingModel.Radii.Length; radius++)
         {
-            trial.RadiusShiftsDb[radius] = fitted.Basis.Weigh(fit.Shadowing.Candidate(radius), out _) - shadowingDb;
+            trial.RadiusShiftsDb[radius] =
+                fitted.Basis.Weigh(linkClass.Shadowing.Candidate(radius), out _) - shadowingDb;
         }
 
         // Positive where more smoothing would have brought the prediction nearer.
         float pull =
-            fit.Noise.Residual(link, fitted.LossDb + trial.CorrectionsDb[nearby.Choice])
+            linkClass.Noise.Residual(link, fitted.LossDb + trial.CorrectionsDb[NearbyChoice])
             * fitted.FieldSlope
             * fit.Field.SmoothingResponse(ends);
         _smoothingPull += pull;
         _smoothingSquares += pull * pull;
     }
 
-    public void Choose()
+    public void ChooseIfDue()
     {
+        if (!IsDue)
+        {
+            return;
+        }
+
         ReadOnlySpan<Trial> trials = _trials.AsSpan(0, (int)Math.Min(_tested, Capacity));
         ChooseRadiusAndReach(trials);
 
@@ -110,7 +119,7 @@ internal sealed class Tuner(LinkFit fit, NearbyLinks nearby, float pixelMetres)
         // sure.
         float significance = Math.Clamp(_smoothingPull / MathF.Sqrt(_smoothingSquares + 1e-9f), -4, 4);
         fit.Smoothing = Math.Clamp(
-            fit.Smoothing * MathF.Exp(SmoothingGain * significance),
+            fit.Smoothing * MathF.Exp(fit.KnowsStreets ? 0 : SmoothingGain * significance),
             LeastSmoothing,
             MostSmoothing
         );
@@ -126,9 +135,9 @@ internal sealed class Tuner(LinkFit fit, NearbyLinks nearby, float pixelMetres)
         TileWeights = Calibration.Fit(errors, _scratch);
         for (int i = 0; i < trials.Length; i++)
         {
-            var causes = ErrorBar.Causes(trials[i].TileCauses, trials[i].Unexplained[nearby.Choice]);
+            var causes = ErrorBar.Causes(trials[i].TileCauses, trials[i].Unexplained[NearbyChoice]);
             errors[i] = new TestedError(
-                trials[i].ErrorDb - trials[i].CorrectionsDb[nearby.Choice],
+                trials[i].ErrorDb - trials[i].CorrectionsDb[NearbyChoice],
                 causes,
                 trials[i].GainVariance
             );
@@ -139,17 +148,29 @@ internal sealed class Tuner(LinkFit fit, NearbyLinks nearby, float pixelMetres)
         _sinceChoice = 0;
     }
 
+    /// <summary>Forgets every test, for when they prove to have been of another class's links.</summary>
+    public void Reset()
+    {
+        Array.Clear(_inPart);
+        _tested = 0;
+        _sinceChoice = 0;
+        _decidedBy = 0;
+        NearbyChoice = NearbyLinks.FirstChoice;
+        UnitWeights = ErrorBar.Prior;
+        TileWeights = ErrorBar.Prior;
+    }
+
     public void Save(BinaryWriter writer)
     {
         writer.Write(_decidedBy);
-        writer.Write(nearby.Choice);
+        writer.Write(NearbyChoice);
         writer.WriteAll<ErrorBar>([UnitWeights, TileWeights]);
     }
 
     public void Load(StateReader reader)
     {
         _decidedBy = reader.ReadCount(Capacity);
-        nearby.Choice = reader.ReadCount(NearbyLinks.Choices - 1);
+        NearbyChoice = reader.ReadCount(NearbyLinks.Choices - 1);
         Span<float> weights = stackalloc float[2 * ErrorBar.Count];
         reader.ReadWithin(weights, 0, StateIo.Largest);
         UnitWeights = ErrorBar.From(weights[..ErrorBar.Count]);
@@ -163,7 +184,7 @@ internal sealed class Tuner(LinkFit fit, NearbyLinks nearby, float pixelMetres)
     {
         Span<float> radiusCosts = stackalloc float[ShadowingModel.Radii.Length];
         Span<float> reachCosts = stackalloc float[NearbyLinks.Choices];
-        float clipDb = 3 * fit.Noise.SigmaDb;
+        float clipDb = 3 * linkClass.Noise.SigmaDb;
         foreach (ref readonly Trial trial in trials)
         {
             for (int radius = 0; radius < radiusCosts.Length; radius++)
@@ -178,8 +199,8 @@ internal sealed class Tuner(LinkFit fit, NearbyLinks nearby, float pixelMetres)
         }
 
         // The rest of the model is fitted to the present radius, so it moves one candidate at a time.
-        fit.Shadowing.Choice += Math.Sign(Cheapest(radiusCosts) - fit.Shadowing.Choice);
-        nearby.Choice = Cheapest(reachCosts);
+        linkClass.Shadowing.Choice += Math.Sign(Cheapest(radiusCosts) - linkClass.Shadowing.Choice);
+        NearbyChoice = Cheapest(reachCosts);
 
         float Huber(float errorDb)
         {
