@@ -1,17 +1,82 @@
-using System.Text.Json;
 using Slf.Core.Geometry;
-using Slf.Core.Simulation;
+using Slf.Edge.Input.GeoJson;
 
 namespace Slf.Edge.Settings;
 
-/// <summary>The GeoJSON file that the <c>buildings</c> setting names.</summary>
-internal sealed class BuildingsFile(string path)
+/// <summary>
+/// The GeoJSON file that the <c>buildings</c> setting names. It is read anew for each site, and nothing of it is kept.
+/// Every fault is a <see cref="FailureException"/>.
+/// </summary>
+internal sealed class BuildingsFile
 {
-    public static BuildingsFile Open(string path) => new(path);
+    /// <summary>About 8 MB, or 40,000 houses. More would serve a larger site, but not in a unit's 64 MB.</summary>
+    private const int MostPoints = 500_000;
 
+    private readonly string _path;
+
+    private BuildingsFile(string path) => _path = path;
+
+    /// <summary>Checks the whole file, so that a fault shows at the start and not when a site is found.</summary>
+    public static BuildingsFile Open(string path)
+    {
+        if (IsPipe(path))
+        {
+            throw new FailureException($"{path}: footprints are read more than once, so they cannot come from a pipe");
+        }
+
+        TownFile.Read(path, isWanted: _ => false, MostPoints).Buildings();
+        return new BuildingsFile(path);
+    }
+
+    /// <summary>For a unit that nobody attends: a fault is a warning, and gives a plan with nothing in it.</summary>
+    public static Func<Site, SitePlan> OrWarn(Func<Site, SitePlan> read, Action<string> warn) =>
+        site =>
+        {
+            try
+            {
+                return read(site);
+            }
+            catch (FailureException fault)
+            {
+                warn($"going on without footprints: {fault.Message}");
+                return new SitePlan([], []);
+            }
+        };
+
+    /// <summary>What touches the site: at least one building, and the lines that are tagged as roads.</summary>
     public SitePlan Read(Site site)
     {
-        using var document = JsonDocument.Parse(File.ReadAllBytes(path));
-        return new SitePlan(GeoJsonScene.Polygons(document.RootElement), []);
+        var town = TownFile.Read(_path, box => box.Touches(site), MostPoints);
+        List<GeoPoint[][]> buildings = town.Buildings();
+        if (buildings.Count == 0)
+        {
+            throw town.Fault(DescribeMiss(town.BuildingBounds, site));
+        }
+
+        return new SitePlan(buildings, town.HasRoadTags ? town.Roads() : []);
+    }
+
+    private static bool IsPipe(string path)
+    {
+        try
+        {
+            using FileStream file = File.OpenRead(path);
+            return !file.CanSeek;
+        }
+        catch (Exception fault) when (fault is IOException or UnauthorizedAccessException)
+        {
+            // Reading it names this fault.
+            return false;
+        }
+    }
+
+    private static string DescribeMiss(GeoBox buildings, Site site)
+    {
+        string advice = buildings.Swapped.Touches(site)
+            ? "latitude and longitude are swapped: GeoJSON has the longitude first, and the site the latitude"
+            : "check the site, and that latitude and longitude are not swapped";
+        return $"no footprint lies within {site.RadiusMetres:0} m of the site at "
+            + $"{site.Centre.Latitude:0.0000},{site.Centre.Longitude:0.0000}. "
+            + $"They lie round {buildings.Middle.Latitude:0.0000},{buildings.Middle.Longitude:0.0000}; {advice}";
     }
 }

@@ -1,8 +1,7 @@
-using System.Text.Json;
 using Slf.Core.Geometry;
 using Slf.Core.Simulation;
+using Slf.Edge.Input.GeoJson;
 using Slf.Edge.Input.Reports;
-using Slf.Edge.Input.Text;
 using Slf.Edge.Settings;
 
 namespace Slf.Edge.Tools.Simulate;
@@ -10,11 +9,17 @@ namespace Slf.Edge.Tools.Simulate;
 /// <summary>Makes the scene that the flags ask for: an invented town, or buildings and roads from GeoJSON.</summary>
 internal static class SceneSettings
 {
-    /// <summary>A GeoJSON file is parsed whole, so this bounds the memory that it takes.</summary>
-    private const int MaxGeoJsonMegabytes = 64;
-
     public const string Grid = "grid";
     public const string Dense = "dense";
+
+    /// <summary>
+    /// Materials are drawn for the buildings in turn. A file up to this size is kept whole, so that they are the same
+    /// for every site in it.
+    /// </summary>
+    private const int WholeFileBytes = 64 << 20;
+
+    /// <summary>Bounds the memory that a GeoJSON file takes. It is more than a file that is kept whole has.</summary>
+    private const int MostPoints = 20_000_000;
 
     private static readonly Dictionary<string, DistrictStyle> Districts = new()
     {
@@ -46,12 +51,10 @@ internal static class SceneSettings
             throw new UsageException($"{flag} is for the invented town; choose a part of the GeoJSON with --site");
         }
 
-        return GeoJsonScene.Build(
-            ReadGeoJson(buildings, GeoJsonScene.Polygons),
-            ReadGeoJson(roads, GeoJsonScene.Lines),
-            site,
-            seed
-        );
+        TownFile buildingsFile = ReadTown(buildings, site);
+        List<GeoPoint[][]> footprints = buildingsFile.Buildings();
+        TownFile roadsFile = roads == buildings ? buildingsFile : ReadTown(roads, site);
+        return GeoJsonScene.Build(new SitePlan(footprints, roadsFile.NeededRoads()), site, seed);
     }
 
     private static Scene Invent(string town, int seed, double? sizeMetres, Site? site)
@@ -68,40 +71,10 @@ internal static class SceneSettings
         return TownPlan.Generate(seed, sizeMetres ?? side, site?.Centre);
     }
 
-    private static T ReadGeoJson<T>(string path, Func<JsonElement, T> read)
+    private static TownFile ReadTown(string path, Site? site)
     {
-        try
-        {
-            if (new FileInfo(path).Length > MaxGeoJsonMegabytes << 20)
-            {
-                throw new InvalidDataException(
-                    $"it is over {MaxGeoJsonMegabytes} MB; cut out the junction with ogr2ogr -spat"
-                );
-            }
-
-            var lenient = new JsonDocumentOptions
-            {
-                AllowTrailingCommas = true,
-                CommentHandling = JsonCommentHandling.Skip,
-            };
-            using JsonDocument document = JsonDocument.Parse(Encodings.DecodeFile(File.ReadAllBytes(path)), lenient);
-            return read(document.RootElement);
-        }
-        catch (JsonException fault)
-        {
-            throw new FailureException(
-                $"{path}, line {fault.LineNumber + 1}, byte {fault.BytePositionInLine + 1}: this is not valid JSON; "
-                    + "ogr2ogr -f GeoJSON converts other formats",
-                fault
-            );
-        }
-        catch (InvalidOperationException fault)
-        {
-            throw new FailureException($"{path}: a name in it is not valid Unicode", fault);
-        }
-        catch (InvalidDataException fault)
-        {
-            throw new FailureException($"{path}: {fault.Message}", fault);
-        }
+        bool isLarge = File.Exists(path) && new FileInfo(path).Length > WholeFileBytes;
+        Site? near = isLarge && site is not null ? site with { RadiusMetres = GeoJsonScene.MaxRadiusMetres } : null;
+        return TownFile.Read(path, box => near is null || box.Touches(near), MostPoints);
     }
 }

@@ -1,0 +1,187 @@
+using System.Buffers;
+using System.Text.Json;
+using Slf.Edge.Input.Text;
+
+namespace Slf.Edge.Input.GeoJson;
+
+/// <summary>Takes one feature's shapes, which are valid only during the call.</summary>
+internal delegate void FeatureHandler(in OsmTags tags, ShapeSet polygons, ShapeSet lines);
+
+/// <summary>
+/// Streams the features of GeoJSON: a collection, a lone feature or geometry, an array of them, or one a line. What
+/// cannot be read is an <see cref="InvalidDataException"/>.
+/// </summary>
+/// <param name="isWanted">Says, by the box round it, whether to keep a line or a ring.</param>
+/// <param name="mostPoints">The most that are kept of one feature.</param>
+/// <param name="handle">Takes each feature.</param>
+internal sealed class GeoJsonReader(Func<GeoBox, bool> isWanted, int mostPoints, FeatureHandler handle)
+{
+    /// <summary>White space, the separator of a GeoJSON sequence, and what some programs end a file with.</summary>
+    private static readonly SearchValues<byte> Gap = SearchValues.Create(" \t\r\n\u001E\u001A\0"u8);
+
+    private readonly CoordinateReader _coordinates = new(isWanted, mostPoints);
+    private readonly ShapeSet _polygons = new(mostPoints);
+    private readonly ShapeSet _lines = new(mostPoints);
+
+    public void Read(TextWindow window)
+    {
+        if (!SkipGap(window))
+        {
+            throw new InvalidDataException("it is empty");
+        }
+
+        do
+        {
+            var tokens = new JsonTokens(window);
+            tokens.Next();
+            ReadFeatures(ref tokens);
+            tokens.Finish();
+        } while (SkipGap(window));
+
+        if (window.IsCutShort)
+        {
+            throw new InvalidDataException("the compressed data stops before its end; was the file cut short?");
+        }
+    }
+
+    /// <returns>False at the end of the file.</returns>
+    private static bool SkipGap(TextWindow window)
+    {
+        while (!window.View.IsEmpty)
+        {
+            int start = window.View.IndexOfAnyExcept(Gap);
+            if (start == 0 && window.View.StartsWith("//"u8))
+            {
+                window.SkipLine();
+            }
+            else if (start == 0)
+            {
+                return true;
+            }
+            else
+            {
+                window.Advance(start < 0 ? window.View.Length : start);
+            }
+        }
+
+        return false;
+    }
+
+    private void ReadFeatures(ref JsonTokens tokens)
+    {
+        if (tokens.Type == JsonTokenType.StartArray)
+        {
+            while (tokens.NextItem())
+            {
+                ReadFeatures(ref tokens);
+            }
+
+            return;
+        }
+
+        handle(ReadObject(ref tokens), _polygons, _lines);
+        _polygons.Clear();
+        _lines.Clear();
+    }
+
+    private void ReadGeometries(ref JsonTokens tokens)
+    {
+        if (tokens.Type != JsonTokenType.StartArray)
+        {
+            ReadObject(ref tokens);
+            return;
+        }
+
+        while (tokens.NextItem())
+        {
+            ReadObject(ref tokens);
+        }
+    }
+
+    /// <summary>Reads any GeoJSON object. Its members may come in any order.</summary>
+    private OsmTags ReadObject(ref JsonTokens tokens)
+    {
+        OsmTags tags = default;
+        if (tokens.Type == JsonTokenType.Null)
+        {
+            return tags;
+        }
+
+        if (tokens.Type != JsonTokenType.StartObject)
+        {
+            throw tokens.Fault($"'{Encodings.Printable(tokens.Text())}' stands where GeoJSON has an object");
+        }
+
+        string? type = null;
+        bool hasCoordinates = false;
+        while (tokens.NextMember(out string name))
+        {
+            switch (name)
+            {
+                case "type":
+                    type = tokens.Text().Trim();
+                    tokens.Skip();
+                    break;
+                case "features":
+                    ReadFeatures(ref tokens);
+                    break;
+                case "geometry" or "geometries":
+                    ReadGeometries(ref tokens);
+                    break;
+                case "coordinates":
+                    _coordinates.Clear();
+                    _coordinates.Read(ref tokens);
+                    hasCoordinates = true;
+                    break;
+                case "properties" or "tags":
+                    tags.Read(ref tokens);
+                    break;
+                case "elements" or "arcs":
+                    throw tokens.Fault(
+                        "this is Overpass JSON or TopoJSON; osmtogeojson or ogr2ogr makes GeoJSON of it"
+                    );
+                default:
+                    tokens.Skip();
+                    break;
+            }
+        }
+
+        TakeCoordinates(in tokens, type, hasCoordinates);
+        return tags;
+    }
+
+    private void TakeCoordinates(in JsonTokens tokens, string? type, bool hasCoordinates)
+    {
+        (ShapeSet? shapes, int depth) = type?.ToLowerInvariant() switch
+        {
+            "linestring" => (_lines, 2),
+            "multilinestring" => (_lines, 3),
+            "polygon" => (_polygons, 3),
+            "multipolygon" => (_polygons, 4),
+            "point" or "multipoint" or "geometrycollection" or "feature" or "featurecollection" => (null, 0),
+            null => throw tokens.Fault("an object has no \"type\", so this is not GeoJSON"),
+            _ => throw tokens.Fault($"the \"type\" \"{Encodings.Printable(type)}\" is not one of GeoJSON's"),
+        };
+        if (shapes is null)
+        {
+            return;
+        }
+
+        if (!hasCoordinates)
+        {
+            throw tokens.Fault($"a {type} has no \"coordinates\"");
+        }
+
+        if (_coordinates.Fault is { } fault)
+        {
+            throw fault;
+        }
+
+        if (_coordinates.Depth != 0 && _coordinates.Depth != depth)
+        {
+            throw tokens.Fault($"the coordinates of a {type} are nested {_coordinates.Depth} deep, and not {depth}");
+        }
+
+        shapes.Add(_coordinates.Shapes);
+    }
+}
