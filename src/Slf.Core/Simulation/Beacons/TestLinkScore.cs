@@ -7,14 +7,16 @@ namespace Slf.Core.Simulation.Beacons;
 /// <param name="LostCalledLive">The share of lost packets that had better than even odds; NaN if none was lost.</param>
 internal readonly record struct TestLinkScore(double Brier, double LostCalledLive)
 {
-    public static TestLinkScore Of(IReadOnlyList<TestLink> links, Func<TestLink, double> chanceHeard)
+    public static TestLinkScore Of(IReadOnlyList<TestLink> links, Func<TestLink, double> chanceHeard) =>
+        Of(links, links.Select(chanceHeard));
+
+    public static TestLinkScore Of(IReadOnlyList<TestLink> links, IEnumerable<double> chancesHeard)
     {
         double squares = 0;
         int lost = 0;
         int calledLive = 0;
-        foreach (TestLink link in links)
+        foreach ((TestLink link, double chance) in links.Zip(chancesHeard))
         {
-            double chance = chanceHeard(link);
             double error = link.Heard ? 1 - chance : chance;
             squares += error * error;
             lost += link.Heard ? 0 : 1;
@@ -30,13 +32,14 @@ internal readonly record struct TestLinkScore(double Brier, double LostCalledLiv
     /// </summary>
     public static TestLinkScore OfDistanceAlone(IReadOnlyList<TestLink> links)
     {
-        // Both are in decades of distance. The ranges go from 10 m to 10 km.
+        // All are in decades of distance. The ranges go from 10 m to 10 km.
         IEnumerable<double> ranges = Enumerable.Range(0, 76).Select(step => 1 + 0.04 * step);
         double[] scatters = [0.05, 0.1, 0.15, 0.2, 0.3, 0.45, 0.7];
+        double[] lengths = [.. links.Select(link => Math.Log10(link.Tx.DistanceMetres(link.Rx) + 1))];
         IEnumerable<TestLinkScore> tried =
             from range in ranges
             from scatter in scatters
-            select Of(links, link => Normal.CDF(Math.Log10(link.Tx.DistanceMetres(link.Rx) + 1), scatter, range));
+            select Of(links, lengths.Select(length => Normal.CDF(length, scatter, range)));
         return tried.MinBy(score => score.Brier);
     }
 }

@@ -27,6 +27,7 @@ internal sealed class Trip
     /// <summary>The turns and stops that lie ahead, nearest first.</summary>
     private readonly List<Slowing> _slowings = [];
     private float _alongMetres;
+    private float _laneMps;
     private float _waitedSeconds;
 
     public Trip(StreetMap streets, Random random)
@@ -46,7 +47,7 @@ internal sealed class Trip
         _cruiseMps = Between(9, 15);
         _alongMetres = startsAtKerb ? Between(0, 0.45f) * _metresUpTo[1] : 0;
         _endMetres = endsAtKerb ? float.Lerp(_metresUpTo[^2], _metresUpTo[^1], Between(0.5f, 1)) : _metresUpTo[^1];
-        SpeedMps = startsAtKerb ? 0 : _cruiseMps;
+        _laneMps = startsAtKerb ? 0 : _cruiseMps;
         for (int i = 1; i < route.Count - 1; i++)
         {
             _slowings.Add(new Slowing(_metresUpTo[i], TurnMps(middle[i] - middle[i - 1], middle[i + 1] - middle[i])));
@@ -74,6 +75,7 @@ internal sealed class Trip
 
     public Vector2 Place { get; private set; }
 
+    /// <summary>Over the ground, which in a rounded turn is less than along the lane.</summary>
     public float SpeedMps { get; private set; }
 
     /// <summary>Clockwise from north.</summary>
@@ -83,17 +85,15 @@ internal sealed class Trip
 
     public void Drive(float seconds)
     {
-        SpeedMps = Math.Min(SpeedMps + AccelerationMps2 * seconds, _cruiseMps);
+        _laneMps = Math.Min(_laneMps + AccelerationMps2 * seconds, _cruiseMps);
         foreach (Slowing slowing in _slowings)
         {
             float metresLeft = Math.Max(slowing.AtMetres - _alongMetres, 0);
-            SpeedMps = Math.Min(
-                SpeedMps,
-                MathF.Sqrt(slowing.SpeedMps * slowing.SpeedMps + 2 * BrakingMps2 * metresLeft)
-            );
+            float mostMps = MathF.Sqrt(slowing.SpeedMps * slowing.SpeedMps + 2 * BrakingMps2 * metresLeft);
+            _laneMps = Math.Min(_laneMps, mostMps);
         }
 
-        _alongMetres += SpeedMps * seconds;
+        _alongMetres += _laneMps * seconds;
         while (_slowings is [var next, ..] && _alongMetres >= next.AtMetres)
         {
             if (_waitedSeconds < next.WaitSeconds)
@@ -107,7 +107,9 @@ internal sealed class Trip
             _slowings.RemoveAt(0);
         }
 
+        Vector2 before = Place;
         Locate();
+        SpeedMps = Vector2.Distance(before, Place) / seconds;
     }
 
     private static Vector2[] LaneBeside(Vector2[] middle, float laneMetres)
