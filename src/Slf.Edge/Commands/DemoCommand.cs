@@ -13,7 +13,7 @@ internal static class DemoCommand
         var defaults = new DemoOptions();
         var command = new Command(
             "demo",
-            "Runs the daemon and its own broker on a simulated town, and shows the map forming."
+            "Runs the daemon and its own broker on what one mast hears of a simulated town, and shows the map forming."
         );
         var stay = new Option<bool>("--stay") { Description = "Keeps the traffic and the broker going until Ctrl+C." };
         command.Add(stay);
@@ -22,7 +22,7 @@ internal static class DemoCommand
             (
                 "seconds",
                 "N",
-                $"How long the town takes to send its reports. Default: {defaults.Duration.TotalSeconds}."
+                $"How long it takes to play ten minutes of traffic. Default: {defaults.Duration.TotalSeconds}."
             ),
             ("seed", "N", $"Chooses the town. Default: {defaults.Seed}."),
             (

@@ -73,5 +73,14 @@ internal sealed class Canvas
         Text(left + width - BitmapFont.Width(most), top + TextTop, most, Rgb.Ink);
     }
 
+    /// <summary>Marks a place, so that it shows on any colour.</summary>
+    public void Mark(int x, int y)
+    {
+        foreach ((int half, Rgb colour) in (ReadOnlySpan<(int, Rgb)>)[(7, Rgb.Ink), (5, Rgb.White), (2, Rgb.Ink)])
+        {
+            Fill(x - half, y - half, 2 * half + 1, 2 * half + 1, colour);
+        }
+    }
+
     public byte[] ToPng() => Png.Encode(_rgba, Width, Height);
 }

@@ -11,6 +11,9 @@ internal sealed class ColourRamp
     /// <summary>For path loss: bright where the signal is strong, dark where it is weak.</summary>
     public static readonly ColourRamp Coverage = new(0xFDE725, 0x7AD151, 0x22A884, 0x2A788E, 0x414487, 0x440154);
 
+    /// <summary>For a loss field where it is only assumed: greys, none as light as <see cref="Rgb.Grey"/>.</summary>
+    public static readonly ColourRamp Assumed = new(0x34363A, 0x8C8E92, 0xB4B6BA);
+
     private readonly Rgb[] _stops;
 
     private ColourRamp(params int[] stops) => _stops = Array.ConvertAll(stops, Rgb.Of);

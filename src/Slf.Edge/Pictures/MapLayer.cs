@@ -5,13 +5,16 @@ using Slf.Core.Maps;
 
 namespace Slf.Edge.Pictures;
 
-/// <summary>One quantity over some tiles, with NaN where it is unknown, and the colours that show it.</summary>
+/// <summary>One quantity over some tiles, how far it was measured, and the colours that show it.</summary>
 internal sealed class MapLayer
 {
-    private readonly IReadOnlyDictionary<TileKey, float[]> _tiles;
+    /// <summary>A pixel that so many links cross is shown as fully measured.</summary>
+    private const float EnoughLinks = 4;
+
+    private readonly IReadOnlyDictionary<TileKey, Bands> _tiles;
 
     private MapLayer(
-        IReadOnlyDictionary<TileKey, float[]> tiles,
+        IReadOnlyDictionary<TileKey, Bands> tiles,
         Rectangle known,
         ColourRamp ramp,
         string caption,
@@ -29,10 +32,11 @@ internal sealed class MapLayer
 
     public TileArea Area { get; }
 
-    /// <summary>The pixels of <see cref="Area"/> round all that is known.</summary>
+    /// <summary>The pixels of <see cref="Area"/> round all that links have crossed.</summary>
     public Rectangle Known { get; }
 
-    public IEnumerable<TileKey> Keys => _tiles.Keys;
+    /// <summary>The tiles that links have crossed.</summary>
+    public IEnumerable<TileKey> Keys => _tiles.Keys.Where(key => _tiles[key].MeasuredPixels().Any());
 
     public ColourRamp Ramp { get; }
 
@@ -49,13 +53,13 @@ internal sealed class MapLayer
         / TileKey.Size
         / (1 << Area.Corner.Z);
 
-    /// <summary>The loss field wherever a link has crossed; null if none has.</summary>
+    /// <summary>True if it has values where nothing was measured.</summary>
+    public bool HasPrior => _tiles.Values.Any(bands => bands.Links is not null);
+
+    /// <summary>The loss field; null if no link has crossed it.</summary>
     public static MapLayer? OfField(IEnumerable<Tile> tiles) =>
         Of(
-            tiles.ToDictionary(
-                tile => tile.Key,
-                tile => tile.Field.Zip(tile.Evidence, (field, links) => links > 0 ? field : float.NaN).ToArray()
-            ),
+            tiles.ToDictionary(tile => tile.Key, tile => new Bands(tile.Field, tile.Evidence)),
             ColourRamp.Field,
             "loss field, dB/m",
             sorted => (0, RoundUp(Math.Max(sorted[(int)(0.98 * sorted.Length)], 0.01)))
@@ -63,47 +67,52 @@ internal sealed class MapLayer
 
     /// <summary>The path loss from one transmitter; null if it is known nowhere.</summary>
     public static MapLayer? OfPathLoss(Dictionary<TileKey, float[]> lossDb) =>
-        Of(lossDb, ColourRamp.Coverage, "path loss, dB", sorted =>
-            (
-                5 * Math.Floor(sorted[(int)(0.002 * sorted.Length)] / 5),
-                5 * Math.Floor(sorted[(int)(0.99 * sorted.Length)] / 5) + 5
-            )
+        Of(
+            lossDb.ToDictionary(tile => tile.Key, tile => new Bands(tile.Value)),
+            ColourRamp.Coverage,
+            "path loss, dB",
+            sorted =>
+                (
+                    5 * Math.Floor(sorted[(int)(0.002 * sorted.Length)] / 5),
+                    5 * Math.Floor(sorted[(int)(0.99 * sorted.Length)] / 5) + 5
+                )
         );
 
-    /// <summary>
-    /// The mean of the known pixels in a rectangle of <see cref="Area"/>, from 0 at <see cref="Least"/> to 1 at
-    /// <see cref="Most"/>; NaN if none is.
-    /// </summary>
-    public double ShareIn(double left, double top, double width, double height)
+    /// <summary>The mean over a rectangle of <see cref="Area"/>.</summary>
+    public LayerSample Sample(double left, double top, double width, double height)
     {
         // More samples give a smoother picture of a large map, and take longer to draw.
         const int MostSamplesAcross = 8;
         int across = (int)Math.Min(Math.Ceiling(width), MostSamplesAcross);
         int down = (int)Math.Min(Math.Ceiling(height), MostSamplesAcross);
         double sum = 0;
+        double measuredSum = 0;
         int count = 0;
         for (int i = 0; i < across * down; i++)
         {
-            float value = At(left + (i % across + 0.5) * width / across, top + (i / across + 0.5) * height / down);
+            double x = left + (i % across + 0.5) * width / across;
+            double y = top + (i / across + 0.5) * height / down;
+            (float value, float measured) = At(x, y);
             if (!float.IsNaN(value))
             {
                 sum += value;
+                measuredSum += measured;
                 count++;
             }
         }
 
-        return (sum / count - Least) / (Most - Least);
+        return new LayerSample((sum / count - Least) / (Most - Least), measuredSum / Math.Max(count, 1));
     }
 
     private static MapLayer? Of(
-        Dictionary<TileKey, float[]> tiles,
+        Dictionary<TileKey, Bands> tiles,
         ColourRamp ramp,
         string caption,
         Func<float[], (double, double)> chooseRange
     )
     {
-        tiles = tiles.Where(tile => !tile.Value.All(float.IsNaN)).ToDictionary();
-        if (tiles.Count == 0)
+        tiles = tiles.Where(tile => !tile.Value.Values.All(float.IsNaN)).ToDictionary();
+        if (!tiles.Values.Any(bands => bands.MeasuredPixels().Any()))
         {
             return null;
         }
@@ -114,10 +123,10 @@ internal sealed class MapLayer
         int right = 0;
         int bottom = 0;
         List<float> known = [];
-        foreach ((TileKey key, float[] values) in tiles)
+        foreach ((TileKey key, Bands bands) in tiles)
         {
             (int cornerX, int cornerY) = area.PixelOf(key);
-            foreach (int at in Enumerable.Range(0, Tile.Pixels).Where(at => !float.IsNaN(values[at])))
+            foreach (int at in bands.MeasuredPixels())
             {
                 int x = cornerX + at % TileKey.Size;
                 int y = cornerY + at / TileKey.Size;
@@ -125,7 +134,7 @@ internal sealed class MapLayer
                 top = Math.Min(top, y);
                 right = Math.Max(right, x + 1);
                 bottom = Math.Max(bottom, y + 1);
-                known.Add(values[at]);
+                known.Add(bands.Values[at]);
             }
         }
 
@@ -146,8 +155,23 @@ internal sealed class MapLayer
         return Math.Round(Math.Ceiling(value / step) * step, 6);
     }
 
-    private float At(double x, double y) =>
-        x >= 0 && y >= 0 && _tiles.TryGetValue(Area.KeyAt((int)x, (int)y), out float[]? values)
-            ? values[(int)y % TileKey.Size * TileKey.Size + (int)x % TileKey.Size]
-            : float.NaN;
+    private (float Value, float Measured) At(double x, double y)
+    {
+        if (x < 0 || y < 0 || !_tiles.TryGetValue(Area.KeyAt((int)x, (int)y), out Bands? bands))
+        {
+            return (float.NaN, 0);
+        }
+
+        int at = (int)y % TileKey.Size * TileKey.Size + (int)x % TileKey.Size;
+        return (bands.Values[at], bands.MeasuredAt(at));
+    }
+
+    /// <summary>One tile's values, NaN where it has none, and how many links cross each if that is known.</summary>
+    private sealed record Bands(float[] Values, float[]? Links = null)
+    {
+        public float MeasuredAt(int at) =>
+            float.IsNaN(Values[at]) ? 0 : Math.Clamp((Links?[at] ?? EnoughLinks) / EnoughLinks, 0, 1);
+
+        public IEnumerable<int> MeasuredPixels() => Enumerable.Range(0, Tile.Pixels).Where(at => MeasuredAt(at) > 0);
+    }
 }

@@ -6,7 +6,7 @@ namespace Slf.Edge.Pictures;
 internal static class MapPicture
 {
     private const int Margin = 24;
-    private const int FooterHeight = 72;
+    private const int FooterHeight = 92;
     private const int LegendWidth = 340;
     private const int LeastWidth = 640;
 
@@ -26,29 +26,31 @@ internal static class MapPicture
         var canvas = new Canvas(Math.Max(width, LeastWidth) + 2 * Margin, height + Margin + FooterHeight, Rgb.White);
         int left = (canvas.Width - width) / 2;
         canvas.Paint(left, Margin, width, height, (x, y) =>
-        {
-            double share = layer.ShareIn(known.Left + x / scale, known.Top + y / scale, 1 / scale, 1 / scale);
-            return double.IsNaN(share) ? Rgb.Grey : layer.Ramp.At(share);
-        });
+            layer.Sample(known.Left + x / scale, known.Top + y / scale, 1 / scale, 1 / scale).ColourOn(layer.Ramp)
+        );
 
         if (marked is { } place)
         {
             (double x, double y) = layer.Area.ToPixel(place);
-            DrawMark(canvas, left + (int)((x - known.Left) * scale), Margin + (int)((y - known.Top) * scale));
+            canvas.Mark(left + (int)((x - known.Left) * scale), Margin + (int)((y - known.Top) * scale));
         }
 
         int top = Margin + height + 20;
-        canvas.Legend(Margin, top, LegendWidth, layer.Ramp, $"{layer.Least}", layer.Caption, $"{layer.Most}");
+        DrawLegend(canvas, layer, Margin, top, LegendWidth);
         DrawScaleBar(canvas, canvas.Width - Margin - 60, top, layer.PixelMetres / scale);
         DrawNorth(canvas, canvas.Width - Margin - 12, top - 8);
         return canvas.ToPng();
     }
 
-    private static void DrawMark(Canvas canvas, int x, int y)
+    /// <summary>The layer's colours and, if it has a prior, the greys of that.</summary>
+    public static void DrawLegend(Canvas canvas, MapLayer layer, int left, int top, int width)
     {
-        foreach ((int half, Rgb colour) in (ReadOnlySpan<(int, Rgb)>)[(7, Rgb.Ink), (5, Rgb.White), (2, Rgb.Ink)])
+        canvas.Legend(left, top, width, layer.Ramp, $"{layer.Least}", layer.Caption, $"{layer.Most}");
+        if (layer.HasPrior)
         {
-            canvas.Fill(x - half, y - half, 2 * half + 1, 2 * half + 1, colour);
+            const int BarWidth = 48;
+            canvas.Paint(left, top + 42, BarWidth, 12, (x, _) => ColourRamp.Assumed.At(x / (BarWidth - 1.0)));
+            canvas.Text(left + BarWidth + 10, top + 41, "assumed, not measured", Rgb.Ink);
         }
     }
 

@@ -6,7 +6,8 @@ using Slf.Core.Geometry;
 namespace Slf.Edge.Pictures;
 
 /// <summary>
-/// A layer as the coloured 256-pixel XYZ tiles that web maps take, clear where nothing is known, and their TileJSON.
+/// A layer as the coloured 256-pixel XYZ tiles that web maps take, clear where no link has crossed, and their
+/// TileJSON.
 /// </summary>
 internal static class WebTiles
 {
@@ -44,10 +45,10 @@ internal static class WebTiles
         for (int at = 0; at < Side * Side; at++)
         {
             (int y, int x) = Math.DivRem(at, Side);
-            double share = layer.ShareIn(left + x * step, top + y * step, step, step);
-            if (!double.IsNaN(share))
+            LayerSample sample = layer.Sample(left + x * step, top + y * step, step, step);
+            if (!sample.IsOnlyAssumed)
             {
-                canvas.Set(x, y, layer.Ramp.At(share));
+                canvas.Set(x, y, sample.ColourOn(layer.Ramp));
             }
         }
 

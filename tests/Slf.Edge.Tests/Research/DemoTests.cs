@@ -1,5 +1,7 @@
+using System.Globalization;
 using System.Net;
 using System.Net.Sockets;
+using System.Text.RegularExpressions;
 using Slf.Edge.Mqtt;
 using Slf.Edge.Tests.Commands;
 using Slf.Edge.Tools.Demo;
@@ -36,7 +38,13 @@ public sealed class DemoTests : IDisposable
 
         string text = output.ToString();
         Assert.Matches($@"mosquitto_sub -h 127\.0\.0\.1 -p (?!{Taken.Port} )\d+ ", text);
-        Assert.Matches(@"this map +[345]\.\d dB +distance alone +9\.\d dB", text);
+        MatchCollection scores = Regex.Matches(text, @"Brier score +(0\.\d+) +(0\.\d+)");
+        Assert.Equal(2, scores.Count);
+        Assert.All(scores, score =>
+        {
+            double Column(int number) => double.Parse(score.Groups[number].Value, CultureInfo.InvariantCulture);
+            Assert.True(Column(1) < Column(2), $"the unit does not beat distance alone:\n{text}");
+        });
         Assert.DoesNotContain('\e', text);
         Assert.Equal("PNG"u8, File.ReadAllBytes(options.PicturePath).AsSpan(1, 3));
     }
@@ -66,12 +74,12 @@ public sealed class DemoTests : IDisposable
     }
 
     [Fact]
-    public void The_chart_draws_each_error_at_its_height_and_its_time()
+    public void The_chart_draws_each_score_at_its_height_and_its_time()
     {
-        var chart = new ErrorChart();
+        var chart = new BrierChart();
         chart.Note(0.03, double.NaN);
-        chart.Note(0.06, 11);
-        chart.Note(0.09, 4);
-        Assert.Equal(["11 dB  ▄ ", "       █ ", " 7 dB  █ ", "       █ ", " 3 dB  ██", "       ██"], chart.Draw());
+        chart.Note(0.06, 0.25);
+        chart.Note(0.09, 0.1);
+        Assert.Equal([" 0.25  ▄ ", " 0.15  █ ", " 0.05  ██"], chart.Draw());
     }
 }

@@ -1,72 +1,89 @@
 using System.Diagnostics;
 using Slf.Core.Simulation;
+using Slf.Core.Simulation.Beacons;
+using Slf.Edge.Queries;
 
 namespace Slf.Edge.Tools.Demo;
 
-/// <summary>Paces a town's traffic into a unit, shows how the unit does, and draws the result.</summary>
-internal sealed class DemoRun(DemoOptions options, TownSimulator town, DemoUnit unit, DemoScreen screen)
+/// <summary>Paces what one mast hears into a unit, scores the unit's answers, and draws the result.</summary>
+internal sealed class DemoRun(
+    DemoOptions options,
+    BeaconSimulator town,
+    DemoUnit unit,
+    DemoQuestions questions,
+    DemoScreen screen
+)
 {
-    /// <summary>Four blocks across, so that a street is wider than a character of the terminal's map.</summary>
-    private const double TownMetres = 330;
+    /// <summary>Five blocks across, so that a street is wider than a character of the terminal's map.</summary>
+    private const double TownMetres = 500;
 
-    /// <summary>More reports give a sharper map, and need a faster machine to learn them in time.</summary>
-    private const int Reports = 40_000;
+    /// <summary>More traffic gives a sharper map, and needs a faster machine to learn it in time.</summary>
+    private const double TrafficSeconds = 600;
 
-    private const int StayReportsPerSecond = 200;
-
-    /// <summary>A machine that cannot keep up sends fewer reports, and still ends on time.</summary>
-    private const int MostReportsPerTick = 4000;
+    /// <summary>A machine that cannot keep up sends less traffic, and still ends on time.</summary>
+    private const double MostTrafficSecondsPerTick = 60;
 
     private static readonly TimeSpan Tick = TimeSpan.FromMilliseconds(100);
+    private static readonly TimeSpan ScoreInterval = TimeSpan.FromSeconds(1);
 
-    private long _sent;
+    private readonly TownPicture _picture = new(town);
 
     public static async Task RunAsync(DemoOptions options, TextWriter output, CancellationToken stop)
     {
-        var town = new TownSimulator(options.Seed, TownMetres);
+        Scene scene = DistrictPlan.Generate(DistrictStyle.Dense, options.Seed, TownMetres);
+        var town = new BeaconSimulator(scene, new BeaconOptions { Seed = options.Seed });
+        var questions = new DemoQuestions(
+            new DemoQuestion("To the mast", town.MastTestLinks(RequestLimits.Links)),
+            new DemoQuestion("Between vehicles", town.VehicleTestLinks(RequestLimits.Links))
+        );
         await using DemoUnit unit = await DemoUnit.StartAsync(town.Site, options);
-        using var screen = new DemoScreen(output, unit, options);
-        await new DemoRun(options, town, unit, screen).PlayAsync(stop);
+        using var screen = new DemoScreen(output, unit, questions, options);
+        await new DemoRun(options, town, unit, questions, screen).PlayAsync(stop);
     }
 
     private async Task PlayAsync(CancellationToken stop)
     {
-        // Most of the map comes from the first few thousand reports, so the traffic starts thin and thickens.
+        // Most of the map comes from the first minute of traffic, so simulated time starts slowly and speeds up.
         bool wasCutShort = await DriveAsync(
             options.Duration,
-            elapsed => Reports * Math.Pow(Math.Min(elapsed / options.Duration, 1), 3),
+            elapsed => TrafficSeconds * Math.Pow(Math.Min(elapsed / options.Duration, 1), 3),
             stop
         );
-        Score score = await unit.SyncAsync();
-        await File.WriteAllBytesAsync(
-            options.PicturePath,
-            TownPicture.ToPng(town.Scene, unit.Map!, score),
-            CancellationToken.None
-        );
+        await unit.SyncAsync();
+        await ScoreAsync();
+        byte[] png = _picture.ToPng(unit.Map!, unit.Counts, questions);
+        await File.WriteAllBytesAsync(options.PicturePath, png, CancellationToken.None);
         if (options.Stay && !wasCutShort)
         {
             screen.Stay();
-            long before = _sent;
-            await DriveAsync(TimeSpan.MaxValue, elapsed => before + StayReportsPerSecond * elapsed.TotalSeconds, stop);
-            score = unit.Score;
+            double before = town.Seconds;
+            await DriveAsync(TimeSpan.MaxValue, elapsed => before + elapsed.TotalSeconds, stop);
         }
 
-        screen.End(score);
+        screen.End();
     }
 
     /// <returns>True if the user stopped it.</returns>
-    private async Task<bool> DriveAsync(TimeSpan duration, Func<TimeSpan, double> reportsDue, CancellationToken stop)
+    private async Task<bool> DriveAsync(TimeSpan duration, Func<TimeSpan, double> secondsDue, CancellationToken stop)
     {
         long began = Stopwatch.GetTimestamp();
+        TimeSpan scoreDue = ScoreInterval;
         while (!stop.IsCancellationRequested && !screen.QuitWasPressed())
         {
             TimeSpan elapsed = Stopwatch.GetElapsedTime(began);
-            int count = (int)Math.Min(reportsDue(elapsed) - _sent, MostReportsPerTick);
-            await unit.SendAsync(town.Take(count));
-            _sent += count;
+            double untilSeconds = Math.Min(secondsDue(elapsed), town.Seconds + MostTrafficSecondsPerTick);
+            SimulatedReport[] heard = [.. town.RunUntil(untilSeconds)];
+            _picture.NoteHeard(heard);
+            await unit.SendAsync(heard);
             if (elapsed >= duration)
             {
                 return false;
+            }
+
+            if (elapsed >= scoreDue)
+            {
+                await ScoreAsync();
+                scoreDue = Stopwatch.GetElapsedTime(began) + ScoreInterval;
             }
 
             screen.Show(elapsed);
@@ -74,5 +91,13 @@ internal sealed class DemoRun(DemoOptions options, TownSimulator town, DemoUnit 
         }
 
         return true;
+    }
+
+    private async Task ScoreAsync()
+    {
+        foreach (DemoQuestion question in questions.Both)
+        {
+            await question.AskAsync(unit);
+        }
     }
 }

@@ -1,4 +1,5 @@
 using Slf.Core.Maps;
+using Slf.Core.Simulation.Beacons;
 using Slf.Edge.Pictures;
 using Slf.Edge.Tools.Watch;
 
@@ -7,7 +8,7 @@ namespace Slf.Edge.Tools.Demo;
 /// <summary>The demo as a live screen on a terminal that has the room, and otherwise as plain lines.</summary>
 internal sealed class DemoScreen : IDisposable
 {
-    private const string Title = "slf-edge demo: a roadside unit maps a town from signal strengths alone";
+    private const string Title = "slf-edge demo: one mast maps a simulated town from the packets that it hears";
     private const int LeastColumns = 79;
     private const int FiguresWidth = 36;
     private const int Gap = 4;
@@ -22,17 +23,19 @@ internal sealed class DemoScreen : IDisposable
 
     private readonly TextWriter _output;
     private readonly DemoUnit _unit;
+    private readonly DemoQuestions _questions;
     private readonly DemoOptions _options;
-    private readonly ErrorChart _chart = new();
+    private readonly BrierChart _chart = new();
     private Terminal? _terminal;
     private (LossMap? Map, int Columns, int Rows, string[] Lines) _drawn = (null, 0, 0, []);
     private TimeSpan _lastLine;
     private bool _isStaying;
 
-    public DemoScreen(TextWriter output, DemoUnit unit, DemoOptions options)
+    public DemoScreen(TextWriter output, DemoUnit unit, DemoQuestions questions, DemoOptions options)
     {
         _output = output;
         _unit = unit;
+        _questions = questions;
         _options = options;
         if (Terminal.Is(output) && Terminal.Size is (>= LeastColumns, >= LeastBodyRows + OtherRows))
         {
@@ -40,7 +43,7 @@ internal sealed class DemoScreen : IDisposable
         }
         else
         {
-            Print([Title, "", .. ThingsToTry(), "", "Error on new reports:"]);
+            Print([Title, "", .. ThingsToTry(), "", "Brier score of the chance of being heard (0 is perfect):"]);
         }
     }
 
@@ -48,10 +51,10 @@ internal sealed class DemoScreen : IDisposable
 
     public void Show(TimeSpan elapsed)
     {
-        Score score = _unit.Score;
+        double brier = _questions.BetweenVehicles.ByUnit.Brier;
         if (!_isStaying)
         {
-            _chart.Note(elapsed / _options.Duration, score.ErrorDb);
+            _chart.Note(elapsed / _options.Duration, brier);
         }
 
         if (_terminal is not null)
@@ -59,18 +62,14 @@ internal sealed class DemoScreen : IDisposable
             (int columns, int rows) = Terminal.Size;
             string when = Outlook(elapsed);
             _terminal.Show(
-                [
-                    ScreenText.Bold(Title),
-                    .. Body(score, columns, Math.Max(rows - OtherRows, LeastBodyRows)),
-                    .. ThingsToTry(),
-                ],
+                [ScreenText.Bold(Title), .. Body(columns, Math.Max(rows - OtherRows, LeastBodyRows)), .. ThingsToTry()],
                 ScreenText.Dim(ScreenText.Fit($"{when} q quits.".TrimStart(), columns))
             );
         }
-        else if (!_isStaying && elapsed - _lastLine >= LineInterval && !double.IsNaN(score.ErrorDb))
+        else if (!_isStaying && elapsed - _lastLine >= LineInterval && !double.IsNaN(brier))
         {
             _lastLine = elapsed;
-            Print(Line(score));
+            Print(Line());
         }
     }
 
@@ -84,14 +83,14 @@ internal sealed class DemoScreen : IDisposable
     }
 
     /// <summary>Gives the terminal back, and leaves the result on it.</summary>
-    public void End(Score score)
+    public void End()
     {
         bool wasLive = _terminal is not null;
         Dispose();
         Print(
             wasLive && Terminal.WantsColour
-                ? [ScreenText.Bold(Title), .. Body(score, LeastColumns, BodyRows)]
-                : [Line(score), "", .. MapText.Plain(_unit.Map!, LeastColumns, PlainMapRows)]
+                ? [ScreenText.Bold(Title), .. Body(LeastColumns, BodyRows)]
+                : [Line(), "", .. Figures(), "", .. MapText.Plain(_unit.Map!, LeastColumns, PlainMapRows)]
         );
         Print(
             "",
@@ -106,13 +105,29 @@ internal sealed class DemoScreen : IDisposable
         _terminal = null;
     }
 
-    private static string Decibels(double errorDb) => double.IsNaN(errorDb) ? "-" : $"{errorDb:0.0} dB";
-
-    private static string Line(Score score) =>
-        $"{score.Learned, 8:N0} learned   this map {Decibels(score.ErrorDb), 7}   "
-        + $"distance alone {Decibels(score.LogDistanceErrorDb), 7}";
-
     private static string Figure(string label, string value) => label + value.PadLeft(FiguresWidth - label.Length);
+
+    private static string Figure(string label, DemoQuestion question, Func<TestLinkScore, string> text) =>
+        Figure(label, $"{text(question.ByUnit)}{text(question.ByDistance), 9}");
+
+    private static string[] FiguresOf(DemoQuestion question) =>
+        [
+            question.Name,
+            Figure("  Brier score", question, DemoQuestion.BrierText),
+            Figure("  lost, called live", question, DemoQuestion.CalledLiveText),
+        ];
+
+    private string Line() =>
+        $"{_unit.Counts.Learned, 8:N0} learned   to the mast {DemoQuestion.BrierText(_questions.ToMast.ByUnit)}   "
+        + $"between vehicles {DemoQuestion.BrierText(_questions.BetweenVehicles.ByUnit)}";
+
+    private string[] Figures() =>
+        [
+            Figure("Packets heard", $"{_unit.Counts.Learned:N0}"),
+            Figure("Missed packets inferred", $"{_unit.Counts.Inferred:N0}"),
+            Figure("Will it be heard?", "unit distance"),
+            .. _questions.Both.SelectMany(FiguresOf),
+        ];
 
     /// <summary>What the footer says will happen next.</summary>
     private string Outlook(TimeSpan elapsed)
@@ -134,33 +149,20 @@ internal sealed class DemoScreen : IDisposable
         string broker = $"-h {_unit.Address.Host} -p {_unit.Address.Port}";
         return
         [
-            "Try in another terminal, for the status and the path loss of one link:",
+            "Try in another terminal, for the status and the chance that a packet is heard:",
             $"  mosquitto_sub {broker} -C 1 -t {_unit.Topics.Response("predict")} &",
             $"  mosquitto_sub {broker} -C 1 -t {_unit.Topics.Status}",
             $"  mosquitto_pub {broker} -t {_unit.Topics.Request("predict")} \\",
-            """    -m '{"tx_x":-165,"tx_y":0,"rx_x":0,"rx_y":0}'""",
+            """    -m '{"tx_x":-165,"tx_y":0,"rx_x":0,"rx_y":0,"sensitivity_dbm":-95}'""",
         ];
     }
 
-    private IEnumerable<string> Body(Score score, int columns, int rows)
+    private IEnumerable<string> Body(int columns, int rows)
     {
-        string[] story =
-        [
-            "",
-            "Simulated cars report over MQTT how",
-            "well they hear each other. Bright on",
-            "the map is what blocks the signal.",
-            "",
-        ];
-        string[] figures =
-        [
-            Figure("Reports learned", $"{score.Learned:N0}"),
-            "Error on new reports",
-            Figure("  by distance alone", Decibels(score.LogDistanceErrorDb)),
-            Figure("  by this map", Decibels(score.ErrorDb)),
-            "This map's error over time",
-            .. _chart.Draw(),
-        ];
+        string[] story = ["", "Bright on the map blocks the signal.", "A Brier score of 0 is perfect.", ""];
+        string[] chart = ["  Brier score over time", .. _chart.Draw()];
+        string[] figures = Figures();
+        figures = figures.Length + chart.Length <= rows ? [.. figures, .. chart] : figures;
         figures = story.Length + figures.Length <= rows ? [.. story, .. figures] : figures;
         string[] map = Map(columns - FiguresWidth - Gap, rows);
         return Enumerable

@@ -3,6 +3,7 @@ using System.Text.Json;
 using Slf.Core.Geometry;
 using Slf.Core.Maps;
 using Slf.Core.Simulation;
+using Slf.Core.Simulation.Beacons;
 using Slf.Edge.Input.Text;
 using Slf.Edge.Mqtt;
 using Slf.Edge.Unit;
@@ -10,32 +11,25 @@ using Slf.Edge.Unit.Configuration;
 
 namespace Slf.Edge.Tools.Demo;
 
-/// <summary>What the unit's status says of its learning. An error is NaN until a report has been scored.</summary>
-internal sealed record Score(double Learned, double ErrorDb, double LogDistanceErrorDb)
+/// <summary>The packets that the unit was told of, and those that it inferred to have been missed.</summary>
+internal sealed record PacketCounts(double Learned, double Inferred)
 {
-    public static readonly Score None = new(0, double.NaN, double.NaN);
-
-    public static Score Of(JsonElement status) =>
-        new(
-            status.At("reports", "learned").AsNumber() ?? 0,
-            status.At("error_db").AsNumber() ?? double.NaN,
-            status.At("log_distance_error_db").AsNumber() ?? double.NaN
-        );
+    public static PacketCounts Of(JsonElement status) =>
+        new(status.At("reports", "learned").AsNumber() ?? 0, status.At("hearing", "inferred").AsNumber() ?? 0);
 }
 
 /// <summary>
-/// A daemon with its own broker, and an MQTT client that sends it reports and follows its status as any other would.
+/// A daemon with its own broker, and an MQTT client that sends it reports and requests as any other would.
 /// </summary>
 internal sealed class DemoUnit : IAsyncDisposable
 {
     private const int ReportsPerMessage = 200;
-    private const string SyncId = "demo";
 
-    /// <summary>A sync refines for a limited time, and then has only a few tiles to publish.</summary>
-    private static readonly TimeSpan SyncDeadline = 2 * Limits.SyncRefining;
+    /// <summary>The slowest request is a sync, which learns and refines for a limited time.</summary>
+    private static readonly TimeSpan AnswerDeadline = 2 * (Limits.SyncCatchingUp + Limits.SyncRefining);
 
     private readonly UnitDaemon _daemon;
-    private readonly TaskCompletionSource<Score> _synced = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private volatile TaskCompletionSource<ReadOnlyMemory<byte>> _answer = new();
     private BrokerConnection? _client;
 
     private DemoUnit(UnitDaemon daemon) => _daemon = daemon;
@@ -46,7 +40,10 @@ internal sealed class DemoUnit : IAsyncDisposable
 
     public LossMap? Map => _daemon.Map;
 
-    public Score Score { get; private set; } = Score.None;
+    public PacketCounts Counts { get; private set; } = new(0, 0);
+
+    /// <summary>A topic of its own, so that a user who tries a request sees only the answer to that.</summary>
+    private string AnswerTopic => Topics.Response("demo");
 
     public static async Task<DemoUnit> StartAsync(Site site, DemoOptions options)
     {
@@ -54,7 +51,7 @@ internal sealed class DemoUnit : IAsyncDisposable
         try
         {
             unit._client = await BrokerConnection.ConnectAsync(unit.Address, unit.Receive);
-            await unit._client.SubscribeAsync([unit.Topics.Status, unit.Topics.Response("sync")]);
+            await unit._client.SubscribeAsync([unit.Topics.Status, unit.AnswerTopic]);
             return unit;
         }
         catch
@@ -68,21 +65,20 @@ internal sealed class DemoUnit : IAsyncDisposable
     {
         foreach (SimulatedReport[] some in reports.Chunk(ReportsPerMessage))
         {
-            await PublishAsync(Topics.Report, $"[{string.Join(',', some.Select(report => report.ToJson()))}]");
+            string json = $"[{string.Join(',', some.Select(report => report.ToJson()))}]";
+            await _client!.PublishAsync(new Message(Topics.Report, Encoding.UTF8.GetBytes(json), AtLeastOnce: true));
         }
     }
 
-    /// <summary>Ends when all that was sent is learned and in <see cref="Map"/>. For use once.</summary>
-    public async Task<Score> SyncAsync()
-    {
-        await PublishAsync(Topics.Request("sync"), $$"""{"id":"{{SyncId}}"}""");
-        await Task.WhenAny(_synced.Task, _daemon.Broken, Task.Delay(SyncDeadline));
-        if (!_synced.Task.IsCompleted)
-        {
-            throw new FailureException("the daemon did not answer a sync");
-        }
+    /// <summary>Ends when all that was sent is learned and in <see cref="Map"/>.</summary>
+    public async Task SyncAsync() => Counts = PacketCounts.Of(await AskAsync("sync", "{}"u8.ToArray()));
 
-        return await _synced.Task;
+    /// <summary>The unit's answer to a <c>predict</c> request for these links.</summary>
+    public async Task<double[]> ChancesHeardAsync(TestLink[] links)
+    {
+        byte[] request = JsonText.Object(json => json.WriteObjects("links", links, link => WriteLink(json, link)));
+        JsonElement answer = await AskAsync("predict", request);
+        return [.. answer.GetProperty("links").EnumerateArray().Select(ChanceIn)];
     }
 
     public async ValueTask DisposeAsync()
@@ -113,19 +109,55 @@ internal sealed class DemoUnit : IAsyncDisposable
         }
     }
 
-    private Task PublishAsync(string topic, string json) =>
-        _client!.PublishAsync(new Message(topic, Encoding.UTF8.GetBytes(json), AtLeastOnce: true));
+    private static void WriteLink(Utf8JsonWriter json, TestLink link)
+    {
+        json.WriteNumber("tx_lat", link.Tx.Latitude);
+        json.WriteNumber("tx_lon", link.Tx.Longitude);
+        json.WriteNumber("rx_lat", link.Rx.Latitude);
+        json.WriteNumber("rx_lon", link.Rx.Longitude);
+        json.WriteNumber("tx_power_dbm", link.TxPowerDbm);
+        json.WriteNumber("sensitivity_dbm", link.SensitivityDbm);
+        if (link.RxName.Length > 0)
+        {
+            json.WriteString("rx_id", link.RxName);
+        }
+    }
+
+    private static double ChanceIn(JsonElement link) =>
+        link.At("probability_heard").AsNumber()
+        ?? throw new FailureException($"the daemon did not predict a link: {link.At("error").AsText()}");
+
+    /// <summary>One request at a time may wait for its answer.</summary>
+    private async Task<JsonElement> AskAsync(string op, byte[] json)
+    {
+        _answer = new(TaskCreationOptions.RunContinuationsAsynchronously);
+        await _client!.PublishAsync(
+            new Message(Topics.Request(op), json, AtLeastOnce: true) { ResponseTopic = AnswerTopic }
+        );
+        await Task.WhenAny(_answer.Task, _daemon.Broken, Task.Delay(AnswerDeadline));
+        if (!_answer.Task.IsCompleted)
+        {
+            throw new FailureException($"the daemon did not answer a {op}");
+        }
+
+        JsonElement response = JsonElement.Parse((await _answer.Task).Span);
+        if (response.At("error").AsText() is { } error)
+        {
+            throw new FailureException($"the daemon refused a {op}: {error}");
+        }
+
+        return response.At("data");
+    }
 
     private void Receive(Message message)
     {
-        JsonElement json = LooseJson.Parse(message.Payload);
         if (message.Topic == Topics.Status)
         {
-            Score = Score.Of(json);
+            Counts = PacketCounts.Of(LooseJson.Parse(message.Payload));
         }
-        else if (json.At("id").AsText() == SyncId)
+        else
         {
-            _synced.TrySetResult(Score.Of(json.At("data")));
+            _answer.TrySetResult(message.Payload);
         }
     }
 }
