@@ -135,9 +135,17 @@ internal sealed class Trip
 
     private void Locate()
     {
+        // The mean of the lane from behind to ahead moves in the direction from the one to the other.
+        const int Samples = 16;
+        Vector2 sum = default;
+        for (int i = 0; i < Samples; i++)
+        {
+            sum += LaneAt(_alongMetres + RoundingMetres * ((2f * i + 1) / Samples - 1));
+        }
+
+        Place = sum / Samples;
         Vector2 behind = LaneAt(_alongMetres - RoundingMetres);
         Vector2 ahead = LaneAt(_alongMetres + RoundingMetres);
-        Place = (behind + LaneAt(_alongMetres) + ahead) / 3;
         float degrees = float.RadiansToDegrees(MathF.Atan2(ahead.X - behind.X, ahead.Y - behind.Y));
         HeadingDeg = (degrees + 360) % 360;
     }

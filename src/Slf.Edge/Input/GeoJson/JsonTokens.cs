@@ -48,8 +48,8 @@ internal ref struct JsonTokens
         catch (JsonException fault)
         {
             throw new InvalidDataException(
-                $"line {_firstLine + fault.LineNumber}, byte {fault.BytePositionInLine + 1}: this is not valid JSON; "
-                    + "ogr2ogr -f GeoJSON converts other formats",
+                $"line {_firstLine + fault.LineNumber}, byte {fault.BytePositionInLine + 1}: this is not valid JSON "
+                    + "in UTF-8; ogr2ogr -f GeoJSON converts other formats",
                 fault
             );
         }
