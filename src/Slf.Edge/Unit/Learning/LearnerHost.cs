@@ -4,6 +4,7 @@ using Slf.Core.Learning;
 using Slf.Core.Reports;
 using Slf.Edge.Input.Reports;
 using Slf.Edge.Queries;
+using Slf.Edge.Settings;
 using Slf.Edge.Unit.Configuration;
 using Slf.Edge.Unit.Intake;
 using Slf.Edge.Unit.Publishing;
@@ -43,11 +44,22 @@ internal sealed class LearnerHost(
     /// <summary>False while idle time could still improve the map.</summary>
     public bool IsSettled { get; private set; } = true;
 
+    /// <summary>The settings for a map that is made while nobody watches: bad footprints are only a warning.</summary>
+    private DaemonSettings Unattended =>
+        settings.Learner.ReadPlan is { } read
+            ? settings with
+            {
+                Learner = settings.Learner with { ReadPlan = BuildingsFile.OrWarn(read, log) },
+            }
+            : settings;
+
     /// <exception cref="MapSizeException">The settings ask for a map that is too large.</exception>
     /// <exception cref="FailureException">Another process has the state folder.</exception>
     public void Open()
     {
-        ILearner? saved = stateStore.Open(settings.Learner with { Origin = settings.Reports.Site?.Origin });
+        // Footprints that miss a site that is set are a wrong setting, and stop the start.
+        DaemonSettings opening = settings.Reports.Site is null ? Unattended : settings;
+        ILearner? saved = stateStore.Open(opening.Learner with { Origin = settings.Reports.Site?.Origin });
         string? difference = saved is null ? null : settings.DifferenceOf(saved);
         if (saved is not null && difference is null)
         {
@@ -138,7 +150,7 @@ internal sealed class LearnerHost(
 
         log($"the map was reset on request{(aside is null ? "" : $"; the old one is in {aside}")}");
         DropLearner();
-        Begin(settings.NewMap());
+        Begin(Unattended.NewMap());
         return aside;
     }
 
@@ -195,7 +207,7 @@ internal sealed class LearnerHost(
         }
 
         DropLearner();
-        ILearner learner = settings.NewMap(site);
+        ILearner learner = Unattended.NewMap(site);
         Adopt(learner);
         LearnThoseInSite(_feed!, [.. _search.Taken]);
         log($"no site is set, so the first reports chose it: {Describe(learner)}");

@@ -33,7 +33,8 @@ internal static class WantedMap
         if (settings.PixelMetres is { } wantedMetres)
         {
             // This map is thrown away. It is made so that a pixel that is too fine is refused at the start.
-            LearnerFactory.Create(new Site(default, Site.DefaultRadiusMetres), wantedMetres, settings.Learner);
+            LearnerOptions withoutPlan = settings.Learner with { ReadPlan = null };
+            LearnerFactory.Create(new Site(default, Site.DefaultRadiusMetres), wantedMetres, withoutPlan);
         }
 
         return null;
