@@ -71,7 +71,7 @@ internal static class HeldOut
     }
 
     /// <summary>The least-squares fit of loss to the logarithm of distance, without radio gains.</summary>
-    public static Func<Report, double> LogDistance(IEnumerable<Report> training)
+    public static Func<Report, Prediction> LogDistance(IEnumerable<Report> training)
     {
         var fit = new Scorecard();
         foreach (Report report in training.Where(report => !report.Censored))
@@ -79,27 +79,28 @@ internal static class HeldOut
             fit.Fit(report.Tx.DistanceMetres(report.Rx), report.LossDb);
         }
 
-        return report => fit.Law.LossDb(report.Tx.DistanceMetres(report.Rx));
+        DistanceLaw law = fit.Law;
+        return report => new Prediction(law.LossDb(report.Tx.DistanceMetres(report.Rx)), law.SigmaDb, OnMap: false);
     }
 
     /// <summary>
     /// What <c>predict</c> answers from a state folder: the learner on its site, and the distance law off it.
     /// </summary>
-    public static Func<Report, double> Predictor(ILearner learner)
+    public static Func<Report, Prediction> Predictor(ILearner learner)
     {
-        DistanceLaw fallback = learner.Snapshot().Fallback;
+        LossMap map = learner.Snapshot();
         return report =>
             report.LiesIn(learner.Site)
-                ? learner.Predict(report.Tx, report.Rx, report.TxRadio, report.RxRadio).LossDb
-                : fallback.LossDb(report.Tx.DistanceMetres(report.Rx));
+                ? learner.Predict(report.Tx, report.Rx, report.TxRadio, report.RxRadio)
+                : map.Predict(report.Tx, report.Rx);
     }
 
     /// <summary>Packets that were not heard have no loss to compare with, and are left out.</summary>
-    public static HeldOutError Measure(Func<Report, double> predictLossDb, IEnumerable<Report> test)
+    public static HeldOutError Measure(Func<Report, Prediction> predict, IEnumerable<Report> test)
     {
         double[] errors =
         [
-            .. test.Where(report => !report.Censored).Select(report => predictLossDb(report) - report.LossDb),
+            .. test.Where(report => !report.Censored).Select(report => predict(report).LossDb - report.LossDb),
         ];
         return new HeldOutError(Math.Sqrt(errors.Average(error => error * error)), errors.Average());
     }

@@ -9,8 +9,8 @@ namespace Slf.Core.Evaluation;
 /// <summary>The state after one batch.</summary>
 /// <param name="Cost">The surrogate cost.</param>
 /// <param name="NmseField">Of f.</param>
-/// <param name="NmseShadowing">Of w0 · f on links that were never measured.</param>
-/// <param name="NmseWindow">Of the batch's learned rows against its true ones.</param>
+/// <param name="NmseShadowing">Of w0 · f against the true shadowing, on links that no batch holds.</param>
+/// <param name="NmseWindow">Of the learned rows of all batches so far against their true ones.</param>
 internal readonly record struct BatchScore(double Cost, double NmseField, double NmseShadowing, double NmseWindow);
 
 /// <summary>One run of the Madrid experiment, with a score for each batch and the field that it ended with.</summary>
@@ -44,7 +44,7 @@ internal sealed class MadridExperiment
     };
 
     /// <summary>More links give a steadier score of the shadowing, and take longer after each batch.</summary>
-    private const int UnseenLinks = 4000;
+    public const int UnseenLinks = 4000;
 
     private const int BlockRows = 12;
     private const float Park = 0.1f;
@@ -79,6 +79,26 @@ internal sealed class MadridExperiment
 
     public IReadOnlyList<int> Roads { get; }
 
+    /// <summary>
+    /// Random pairs of road pixels, without end. The first <see cref="UnseenLinks"/> never come again, either way
+    /// round.
+    /// </summary>
+    public IEnumerable<(int Tx, int Rx)> RoadPairs(int seed)
+    {
+        var random = new Random(seed);
+        HashSet<(int, int)> unseen = [];
+        while (true)
+        {
+            int tx = random.Next(Roads.Count);
+            int rx = (tx + random.Next(1, Roads.Count)) % Roads.Count;
+            (int, int) pair = (Math.Min(tx, rx), Math.Max(tx, rx));
+            if (unseen.Count < UnseenLinks ? unseen.Add(pair) : !unseen.Contains(pair))
+            {
+                yield return (Roads[tx], Roads[rx]);
+            }
+        }
+    }
+
     public MadridRun Run(
         Mismatch mismatch,
         double trueRadius,
@@ -87,30 +107,34 @@ internal sealed class MadridExperiment
         int batches = Batches
     )
     {
-        var random = new Random(seed);
         var offsets = new WindowMismatch(mismatch, trueRadius, Pixels.Count, seed);
         var solver = new PaperSolver(Pixels, options);
         LinkBatch unseen = new();
         LinkBatch batch = new();
-        Draw(unseen, UnseenLinks, options.Window, random);
-        float[] trueShadowing = Shadowing(unseen, Truth);
+        using IEnumerator<(int Tx, int Rx)> pairs = RoadPairs(seed).GetEnumerator();
         float[] trueRows = new float[options.BatchLinks * Pixels.Count];
         float[] row = new float[Pixels.Padded];
         Span<float> TrueRow(int link) => trueRows.AsSpan(link * Pixels.Count, Pixels.Count);
 
+        // The unseen links are measured as the others are, through true windows of their own.
+        Fill(unseen, UnseenLinks, pairs, options.Window);
+        for (int link = 0; link < unseen.Count; link++)
+        {
+            Measure(unseen, link, offsets, TrueRow(0));
+        }
+
+        float[] trueShadowing = [.. unseen.Shadowing];
+        var window = default(Nmse);
         List<BatchScore> scores = [];
         while (scores.Count < batches)
         {
-            Draw(batch, options.BatchLinks, options.Window, random);
+            Fill(batch, options.BatchLinks, pairs, options.Window);
             for (int link = 0; link < batch.Count; link++)
             {
-                offsets.Draw(TrueRow(link));
-                batch.Physical.AddTo(link, 1, TrueRow(link));
-                batch.Shadowing.Add(TensorPrimitives.Dot(TrueRow(link), Truth.AsSpan(0, Pixels.Count)));
+                Measure(batch, link, offsets, TrueRow(link));
             }
 
             solver.Learn(batch);
-            var window = default(Nmse);
             for (int link = 0; link < batch.Count; link++)
             {
                 solver.Window.CopyRow(link, row);
@@ -147,14 +171,20 @@ internal sealed class MadridExperiment
         return shadowing;
     }
 
-    private void Draw(LinkBatch batch, int count, PhysicalWindow window, Random random)
+    /// <summary>Adds the link's shadowing to the batch, and leaves its true window in the row.</summary>
+    private void Measure(LinkBatch batch, int link, WindowMismatch offsets, Span<float> trueRow)
+    {
+        offsets.Draw(trueRow);
+        batch.Physical.AddTo(link, 1, trueRow);
+        batch.Shadowing.Add(TensorPrimitives.Dot(trueRow, Truth.AsSpan(0, Pixels.Count)));
+    }
+
+    private void Fill(LinkBatch batch, int count, IEnumerator<(int Tx, int Rx)> pairs, PhysicalWindow window)
     {
         batch.Clear();
-        while (batch.Count < count)
+        while (batch.Count < count && pairs.MoveNext())
         {
-            int tx = random.Next(Roads.Count);
-            int rx = (tx + random.Next(1, Roads.Count)) % Roads.Count;
-            batch.Links.Add(Pixels.Between(Roads[tx], Roads[rx]));
+            batch.Links.Add(Pixels.Between(pairs.Current.Tx, pairs.Current.Rx));
             window.AppendAtCentres(Pixels, batch.Links[^1], batch.Physical, _scratch);
         }
     }

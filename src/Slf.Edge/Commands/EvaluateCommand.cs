@@ -14,6 +14,7 @@ internal static class EvaluateCommand
     public static Command Create()
     {
         var flags = new LogFlags();
+        flags.Sensitivity.Description = "The power above which a packet counts as heard. Default: the log's floor.";
         var file = new Argument<string>("FILE") { Description = "A log: CSV or JSON lines, gzipped or not." };
         var test = new Option<string>("--test")
         {
@@ -34,6 +35,8 @@ internal static class EvaluateCommand
                 flags.Site,
                 flags.Pixel,
                 flags.Buildings,
+                flags.Where,
+                flags.Sensitivity,
                 learner,
                 json,
             }
@@ -53,6 +56,7 @@ internal static class EvaluateCommand
             var evaluation = new LogEvaluation(settings, options, pixelMetres, parsed.InvocationConfiguration.Error)
             {
                 ComparesAllLearners = parsed.GetValue(learner) is null,
+                SensitivityDbm = flags.ReadSensitivityDbm(parsed),
             };
             string result = evaluation.Run(parsed.GetRequiredValue(file), parsed.GetValue(test), parsed.GetValue(json));
             parsed.InvocationConfiguration.Output.Write(result);

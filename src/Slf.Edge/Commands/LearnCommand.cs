@@ -46,6 +46,7 @@ internal static class LearnCommand
                 flags.Pixel,
                 flags.Site,
                 flags.Buildings,
+                flags.Where,
                 learner,
                 vanetza,
                 force,

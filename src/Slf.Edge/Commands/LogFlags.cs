@@ -1,5 +1,5 @@
+using System.Collections;
 using System.CommandLine;
-using Slf.Edge.Input.Logs;
 using Slf.Edge.Input.Reports;
 using Slf.Edge.Input.Text;
 using Slf.Edge.Settings;
@@ -12,8 +12,15 @@ internal sealed class LogFlags
     private readonly Option<string[]> _columns = new("--column")
     {
         HelpName = "FIELD=HEADING",
-        Description = "Names the column or JSON path of a field, as in tx_lat=Breite. May be repeated.",
+        Description = "Maps a field, as in tx_lat=Breite, 'rssi_dbm=csq * 2 - 113' or rx_lat=48.1. May be repeated.",
     };
+
+    public Option<string> Where { get; } =
+        new("--where")
+        {
+            HelpName = "CONDITION",
+            Description = "Uses only the rows that meet it, as in 'hops_away == 0 and hdop < 5'.",
+        };
 
     public Option<string> Config { get; } =
         new("--config") { HelpName = "FILE", Description = "A settings file, such as the daemon's." };
@@ -39,6 +46,8 @@ internal sealed class LogFlags
             Description = "The pixel size in metres. Default: near 1/32 of the median link.",
         };
 
+    public Option<string> Sensitivity { get; } = new("--sensitivity") { HelpName = "DBM" };
+
     /// <summary>Writes a warning, or news of progress, to standard error.</summary>
     public static Action<string> Teller(ParseResult parsed) =>
         line => parsed.InvocationConfiguration.Error.WriteLine($"slf-edge: {line}");
@@ -56,7 +65,20 @@ internal sealed class LogFlags
     public SettingValues Load(ParseResult parsed, params (string Key, string? Value)[] flags) =>
         SettingValues.Load(
             parsed.GetValue(Config),
-            [("site", parsed.GetValue(Site)), ("pixel", parsed.GetValue(Pixel)), .. flags]
+            [
+                ("site", parsed.GetValue(Site)),
+                ("pixel", parsed.GetValue(Pixel)),
+                (RowCondition.Key, parsed.GetValue(Where)),
+                .. flags,
+            ]
+        );
+
+    /// <summary>This is a flag only, so that no variable or settings file changes a command's columns.</summary>
+    public double? ReadSensitivityDbm(ParseResult parsed) =>
+        new SettingValues([], new Hashtable(), ("sensitivity", parsed.GetValue(Sensitivity))).Number(
+            "sensitivity",
+            ReportRules.LeastReceivedDbm,
+            ReportRules.MostReceivedDbm
         );
 
     public ReportSettings ReadReportSettings(ParseResult parsed, SettingValues values)
@@ -72,16 +94,20 @@ internal sealed class LogFlags
     private static FieldMapping ParseColumn(string text) =>
         text.Split('=', 2, StringSplitOptions.TrimEntries) switch
         {
-            [string name, [_, ..] heading] when Named(name) is { } field => new FieldMapping(field, heading.Split('.')),
-            [[_, ..] heading, string name] when Named(name) is { } field => new FieldMapping(field, heading.Split('.')),
+            [string name, [_, ..] heading] when Named(name) is { } field => Map(field, heading),
+            [[_, ..] heading, string name] when Named(name) is { } field => Map(field, heading),
             _ => throw new UsageException(
                 $"--column must be FIELD=HEADING, not '{Encodings.Printable(text)}'; "
                     + $"the fields are {string.Join(", ", Fields.All.Select(Fields.Name))}"
             ),
         };
 
+    /// <summary>A heading may hold any character, so text that is no formula is a heading.</summary>
+    private static FieldMapping Map(Field field, string text) =>
+        FieldMapping.Parse(field, text) ?? new FieldMapping(field, new ValuePath(text));
+
     private static Field? Named(string name) =>
-        ColumnNames.Guess(name) is { } field && field.Name().Equals(name, StringComparison.OrdinalIgnoreCase)
-            ? field
-            : null;
+        Fields
+            .All.Cast<Field?>()
+            .FirstOrDefault(field => name.Equals(field?.Name(), StringComparison.OrdinalIgnoreCase));
 }

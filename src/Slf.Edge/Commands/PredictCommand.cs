@@ -14,6 +14,7 @@ internal static class PredictCommand
         var flags = new LogFlags();
         flags.Site.Description =
             "The origin of positions in metres, and the receiver of rows that name none. Default: the map's own site.";
+        flags.Sensitivity.Description = "Adds probability_heard, for a receiver of this sensitivity.";
         var folder = new Argument<string>("DIR")
         {
             Description = "A state folder, a tile folder, or a folder of many units.",
@@ -28,6 +29,7 @@ internal static class PredictCommand
                 folder,
                 file,
                 flags.Site,
+                flags.Sensitivity,
             }
         );
         command.SetAction(parsed =>
@@ -35,11 +37,18 @@ internal static class PredictCommand
             SettingValues values = flags.Load(parsed);
             ReportSettings settings = flags.ReadReportSettings(parsed, values);
             LearnerOptions options = LearnerSettings.Read(values);
+            double? sensitivityDbm = flags.ReadSensitivityDbm(parsed);
             values.RejectMisspelt();
             Action<string> warn = LogFlags.Teller(parsed);
             MapFolder maps = MapFolder.Open(parsed.GetRequiredValue(folder), options, warn);
-            using LogFile log = LogFile.Open(parsed.GetRequiredValue(file), settings);
-            LogPrediction.Print(maps, log, settings, parsed.InvocationConfiguration.Output, warn);
+            using LogFile log = LogFile.Open(
+                parsed.GetRequiredValue(file),
+                settings with
+                {
+                    Antenna = settings.Antenna ?? maps.Site?.Centre,
+                }
+            );
+            LogPrediction.Print(maps, log, settings, sensitivityDbm, parsed.InvocationConfiguration.Output, warn);
         });
         return command;
     }

@@ -28,7 +28,15 @@ internal static class ReplayCommand
             Description = "Reports a second. Default, or 0: as fast as the unit learns them.",
         };
         Command command = logFlags.AddTo(
-            new Command("replay", "Publishes a log to a unit.") { file, flags.Broker, unit, rate, flags.Prefix }
+            new Command("replay", "Publishes a log to a unit.")
+            {
+                file,
+                flags.Broker,
+                unit,
+                rate,
+                flags.Prefix,
+                logFlags.Where,
+            }
         );
         command.SetAction(
             async (parsed, stop) =>
@@ -55,10 +63,12 @@ internal static class ReplayCommand
                     TimeProvider.System
                 );
                 values.RejectMisspelt();
+                LogSurvey? survey = LogSurvey.Of(parsed.GetRequiredValue(file), settings);
                 using LogFile log = LogFile.Open(parsed.GetRequiredValue(file), settings);
+                var messages = new LogMessages(log, settings, topics, survey, tell);
                 try
                 {
-                    await replay.SendAsync(LogMessages.Read(log, settings, topics, replay.BatchReports, tell), stop);
+                    await replay.SendAsync(messages.Read(replay.BatchReports), stop);
                 }
                 catch (Exception fault)
                     when (fault is OperationCanceledException || (fault is BrokerException && replay.Sent > 0))

@@ -1,5 +1,6 @@
 using System.Numerics.Tensors;
 using Slf.Core.Evaluation;
+using Slf.Core.Maps;
 using Slf.Core.Reports;
 
 namespace Slf.Core.Tests.Evaluation;
@@ -60,7 +61,7 @@ public class ExperimentTests
         Assert.Equal(
             new HeldOutError(RmseDb: 5, BiasDb: -3),
             HeldOut.Measure(
-                _ => 100,
+                _ => new Prediction(100, 5, OnMap: true),
                 [new(default, default, 99), new(default, default, 107), new(default, default, 150, Censored: true)]
             )
         );

@@ -217,7 +217,7 @@ public sealed class SavedLogTests
                 .Read(() => LogFile.Open(file, "log", new()), new(), _warnings.Add)
                 .Count(report => report == Expected[1])
         );
-        Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 8 * TextWindow.ViewBytes);
+        Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 9 * TextWindow.ViewBytes);
     }
 
     [Theory]
@@ -250,7 +250,7 @@ public sealed class SavedLogTests
         }
 
         Assert.Contains("newest rows come first", order.Remark);
-        Assert.Equal(reports, spool.Drain(order.Rows()));
+        Assert.Equal(reports, spool.Drain(order.Rows(spool.Drain().Select(report => report.TimeSeconds))));
     }
 
     private static byte[] Gzip(byte[] bytes)

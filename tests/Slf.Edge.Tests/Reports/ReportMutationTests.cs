@@ -77,7 +77,7 @@ public sealed class ReportMutationTests
                     if (new ReportRules(settings).ToReport(log.Fields, out Report report) is null)
                     {
                         reports.Add(report);
-                        batch.Add(log.Fields);
+                        batch.Add(batch.Encode(log.Fields));
                     }
                 }
             }

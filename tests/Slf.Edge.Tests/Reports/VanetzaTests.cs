@@ -231,7 +231,11 @@ public sealed class VanetzaTests
         );
         ReportSettings settings = ReportSettings.Read(SettingValues.Parse("site = 48,11"));
         using LogFile log = LogFile.Open(path, settings);
-        foreach ((Message message, _) in LogMessages.Read(log, settings, new UnitTopics("slf", "u"), 200, Assert.Fail))
+        foreach (
+            (Message message, _) in new LogMessages(log, settings, new UnitTopics("slf", "u"), null, Assert.Fail).Read(
+                200
+            )
+        )
         {
             _decoded.Decoder.Decode(message.Topic, message.Payload.Span, _decoded);
         }

@@ -42,7 +42,7 @@ public sealed class ExperimentCommandTests : IDisposable
             "street",
             "--json"
         );
-        Assert.Contains("left out 60 reports", ran.Error);
+        Assert.Contains("60 of 3000 rows are not usable (60 position_unavailable)", ran.Error);
         Assert.InRange((double)JsonNode.Parse(ran.Lines.Single())!["learners"]![1]!["rmse_db"]!, 3, 6);
     }
 

@@ -49,7 +49,7 @@ public sealed class SettingsFileTests
     [InlineData("vanetsa = a", "did you mean vanetza?")]
     [InlineData("[reports]\nsite = 48,11", "did you mean site, above the first [section]?")]
     [InlineData("vanetza = a/#/b", "must be MQTT topic filters")]
-    [InlineData("[mapping]\nrssi_dbm = power / 2", "must be a JSON path with an optional scale and offset")]
+    [InlineData("[mapping]\nrssi_dbm = power * two", "JSON path with an optional scale and offset")]
     public void What_is_wrong_or_ambiguous_is_named(string text, string message) =>
         Assert.Contains(
             message,

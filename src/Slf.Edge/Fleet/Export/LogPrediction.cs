@@ -16,6 +16,7 @@ internal static class LogPrediction
         MapFolder maps,
         LogFile log,
         ReportSettings settings,
+        double? sensitivityDbm,
         TextWriter output,
         Action<string> warn
     )
@@ -28,12 +29,11 @@ internal static class LogPrediction
         };
         var tally = new RowTally(log, warn);
         var progress = new Progress(warn, TimeProvider.System);
-        int answers = maps.IsFleet ? 3 : 2;
-        using var table = new AnswerTable(
-            log,
-            ((string[])["predicted_loss_db", "sigma_db", "unit"])[..answers],
-            output
-        );
+        List<string> names = ["predicted_loss_db", "sigma_db"];
+        names.AddRange(maps.IsFleet ? ["unit"] : []);
+        names.AddRange(sensitivityDbm is null ? [] : [AnswerTable.ChanceName]);
+        using var table = new AnswerTable(log, [.. names], output);
+        bool toldOfPower = false;
         long offMap = 0;
         long firstOffMapLine = 0;
         bool assumedAntenna = false;
@@ -54,17 +54,29 @@ internal static class LogPrediction
                 );
             }
 
-            string[] answer = ["", "", ""];
+            string[] answer = new string[names.Count];
             Rejection? fault = rules.ToLink(log.Fields, out LinkQuery link) ?? CheckOrigin(log.Fields, settings, maps);
             if (tally.Count(fault))
             {
                 Prediction prediction = maps.Predict(link);
-                answer =
-                [
-                    $"{prediction.LossDb:F2}",
-                    $"{prediction.SigmaDb:F2}",
-                    maps.IsFleet && prediction.OnMap ? CsvRow.Escape(maps.Fleet.UnitFor(link.Tx, link.Rx)) : "",
-                ];
+                answer[0] = $"{prediction.LossDb:F2}";
+                answer[1] = $"{prediction.SigmaDb:F2}";
+                if (maps.IsFleet && prediction.OnMap)
+                {
+                    answer[2] = CsvRow.Escape(maps.Fleet.UnitFor(link.Tx, link.Rx));
+                }
+
+                Rejection? badPower = sensitivityDbm is null ? null : ReportRules.CheckTxPower(log.Fields);
+                if (sensitivityDbm is { } dbm && badPower is null)
+                {
+                    answer[^1] = $"{prediction.ProbabilityHeard(link.TxPowerDbm ?? settings.TxPowerDbm, dbm):F4}";
+                }
+                else if (badPower is { } rejection && !toldOfPower)
+                {
+                    toldOfPower = true;
+                    warn($"{log.Where}: {log.Explain(rejection)}; such rows get no {AnswerTable.ChanceName}");
+                }
+
                 if (!prediction.OnMap)
                 {
                     firstOffMapLine = offMap == 0 ? log.Line : firstOffMapLine;
@@ -76,7 +88,7 @@ internal static class LogPrediction
                 progress.Count("predicted", tally.Good, "links");
             }
 
-            table.Add(answer.AsSpan(0, answers));
+            table.Add(answer);
         }
 
         tally.Finish();

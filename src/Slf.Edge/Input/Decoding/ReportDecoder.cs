@@ -1,6 +1,7 @@
 using Slf.Core.Geometry;
 using Slf.Core.Reports;
 using Slf.Edge.Input.Reports;
+using Slf.Edge.Input.Screening;
 
 namespace Slf.Edge.Input.Decoding;
 
@@ -19,6 +20,7 @@ internal sealed class ReportDecoder(ReportSettings settings, TimeProvider? time 
 
     private readonly JsonReportReader _reader = new(settings, time ?? TimeProvider.System);
     private readonly ReportRules _rules = new(settings);
+    private readonly ReportScreen _screen = new();
 
     /// <inheritdoc cref="ReportRules.Origin"/>
     public GeoPoint Origin
@@ -74,21 +76,16 @@ internal sealed class ReportDecoder(ReportSettings settings, TimeProvider? time 
             }
 
             int length = _reader.Read(topic, payload, ref records);
-            payload = payload[length..];
-            if (_reader.Kind == RecordKind.VanetzaOwn)
+            faults += _reader.Fields.Fault is null ? 0 : 1;
+            if (_reader.Kind is RecordKind.Report or RecordKind.VanetzaHeard)
             {
-                continue;
+                do
+                {
+                    Deliver(sink);
+                } while (_reader.TryReadNextItem(payload));
             }
 
-            if (_rules.ToReport(_reader.Fields, out Report report) is { } fault)
-            {
-                faults += _reader.Fields.Fault is null ? 0 : 1;
-                sink.Reject(fault.Reason, fault.Detail);
-            }
-            else
-            {
-                sink.Accept(report);
-            }
+            payload = payload[length..];
         }
     }
 
@@ -99,5 +96,25 @@ internal sealed class ReportDecoder(ReportSettings settings, TimeProvider? time 
         ReadOnlySpan<byte> text = jsonObject.TrimStart(" \t\r\n"u8);
         _reader.Read([], text.IsEmpty ? "{}"u8 : text, ref records);
         return _rules.ToLink(_reader.Fields, out link) ?? ReportRules.CheckPowers(_reader.Fields);
+    }
+
+    private void Deliver(IReportSink sink)
+    {
+        Rejection? fault = _rules.ToReport(_reader.Fields, out Report report);
+        if (fault is null)
+        {
+            var reading = Reading.Of(_reader.Fields, report);
+            _screen.Add(reading);
+            fault = _screen.Judge(reading);
+        }
+
+        if (fault is { } rejection)
+        {
+            sink.Reject(rejection.Reason, rejection.Detail);
+        }
+        else
+        {
+            sink.Accept(report);
+        }
     }
 }

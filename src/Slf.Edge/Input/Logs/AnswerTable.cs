@@ -9,6 +9,11 @@ namespace Slf.Edge.Input.Logs;
 /// </summary>
 internal sealed class AnswerTable(LogFile log, string[] answerNames, TextWriter output) : IDisposable
 {
+    /// <summary>
+    /// Only some runs add this column. An earlier run's is dropped all the same, as it would be stale.
+    /// </summary>
+    public const string ChanceName = "probability_heard";
+
     /// <summary>Output is gathered up to this size. More means fewer writes, but rows appear later.</summary>
     private const int FlushCharacters = 32 * 1024;
 
@@ -66,7 +71,7 @@ internal sealed class AnswerTable(LogFile log, string[] answerNames, TextWriter 
             [
                 .. log
                     .Columns.Index()
-                    .Where(column => !wasAnswered || !answerNames.Contains(column.Item))
+                    .Where(column => !wasAnswered || !answerNames.Append(ChanceName).Contains(column.Item))
                     .Select(column => column.Index),
             ];
             Print(log.Columns, string.Join(',', answerNames));

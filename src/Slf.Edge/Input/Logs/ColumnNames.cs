@@ -1,14 +1,17 @@
+using System.Text.RegularExpressions;
 using Slf.Edge.Input.Reports;
 
 namespace Slf.Edge.Input.Logs;
 
 /// <summary>The headings that people give to the fields, such as <c>Tx Latitude</c> or <c>RSSI (dBm)</c>.</summary>
-internal static class ColumnNames
+internal static partial class ColumnNames
 {
     private static readonly string[] Senders = ["tx", "transmitter", "transmit", "sender", "source", "src"];
     private static readonly string[] Receivers = ["rx", "receiver", "receive", "destination", "dst"];
     private static readonly string[] Latitudes = ["lat", "latitude"];
     private static readonly string[] Longitudes = ["lon", "lng", "long", "longitude"];
+    private static readonly string[] Easts = ["x", "east", "easting"];
+    private static readonly string[] Norths = ["y", "north", "northing"];
     private static readonly string[] Names = ["id", "name", "station", "stationid"];
 
     // A heading may end in its field's unit. With any other unit it is not recognised, and so cannot be misread.
@@ -22,10 +25,10 @@ internal static class ColumnNames
         (Field.TxLon, Pairs(Senders, Longitudes), Degrees),
         (Field.RxLat, Pairs(Receivers, Latitudes), Degrees),
         (Field.RxLon, Pairs(Receivers, Longitudes), Degrees),
-        (Field.TxX, Pairs(Senders, ["x", "east"]), Metres),
-        (Field.TxY, Pairs(Senders, ["y", "north"]), Metres),
-        (Field.RxX, Pairs(Receivers, ["x", "east"]), Metres),
-        (Field.RxY, Pairs(Receivers, ["y", "north"]), Metres),
+        (Field.TxX, Pairs(Senders, Easts), Metres),
+        (Field.TxY, Pairs(Senders, Norths), Metres),
+        (Field.RxX, Pairs(Receivers, Easts), Metres),
+        (Field.RxY, Pairs(Receivers, Norths), Metres),
         (Field.RssiDbm, ["rssi", "rss", "rxrssi", "rxpower", "receivedpower", "signalstrength"], Dbm),
         (Field.PathLossDb, ["pathloss"], ["db"]),
         (Field.BelowDbm, ["below"], Dbm),
@@ -36,15 +39,63 @@ internal static class ColumnNames
         (Field.TxHeadingDeg, Pairs(Senders, ["heading", "course"]), Degrees),
         (Field.TxId, Pairs(Senders, Names), []),
         (Field.RxId, Pairs(Receivers, Names), []),
-        (Field.Time, ["time", "timestamp", "datetime", "unixtime", "date"], ["s", "ms", "utc", "unix"]),
+        (Field.Time, ["time", "timestamp", "datetime", "unixtime"], ["s", "ms", "utc", "unix"]),
+        (Field.Date, ["date"], ["utc"]),
     ];
+
+    /// <summary>The fields of tshark's output, in ETSI's units.</summary>
+    private static readonly FieldMapping[] Tshark =
+    [
+        new(Field.Time, new ValuePath("frame.time_epoch")),
+        new(Field.TxId, new ValuePath("wlan.sa")),
+        new(Field.TxLat, new ValuePath("its.latitude"), Scale: 1e-7),
+        new(Field.TxLon, new ValuePath("its.longitude"), Scale: 1e-7),
+        new(Field.TxSpeedMps, new ValuePath("its.speedValue"), Scale: 0.01),
+        new(Field.TxHeadingDeg, new ValuePath("its.headingValue"), Scale: 0.1),
+        new(Field.RssiDbm, new ValuePath("radiotap.dbm_antsignal")),
+    ];
+
+    /// <summary>
+    /// The arguments with which tshark writes the CAMs of a capture under headings that are known here.
+    /// </summary>
+    public static string TsharkArguments =>
+        "-Y 'btpb.dstport == 2001 && radiotap.dbm_antsignal' -T fields -E header=y -E occurrence=f "
+        + string.Join(' ', Tshark.Select(mapping => $"-e {mapping.Path.Text}"));
 
     /// <summary>Only the letters and digits of a heading, in lower case.</summary>
     public static string Plain(string heading) => string.Concat(heading.Where(char.IsLetterOrDigit)).ToLowerInvariant();
 
-    public static Field? Guess(string heading)
+    /// <summary>True if a word of the heading, such as "lat" in GpsLat, suggests a coordinate.</summary>
+    public static bool MayBeCoordinate(string heading) =>
+        Words()
+            .Matches(heading)
+            .Select(word => word.Value.ToLowerInvariant())
+            .Intersect([.. Latitudes, .. Longitudes, .. Easts, .. Norths])
+            .Any();
+
+    public static FieldGuess? Guess(string heading)
     {
+        if (Array.Find(Tshark, mapping => mapping.Path.Text == heading) is { } known)
+        {
+            return new FieldGuess(known, IsVague: false);
+        }
+
         string plain = Plain(heading);
+        Field? named = FieldNamed(plain);
+        Field? field = named
+            ?? plain switch
+            {
+                "source" or "src" or "sender" or "transmitter" => Field.TxId,
+                "destination" or "dest" or "dst" or "receiver" => Field.RxId,
+                _ => null,
+            };
+        return field is null
+            ? null
+            : new FieldGuess(new FieldMapping(field.Value, new ValuePath(heading)), named is null);
+    }
+
+    private static Field? FieldNamed(string plain)
+    {
         foreach ((Field field, string[] stems, string[] units) in Known)
         {
             if (
@@ -68,4 +119,7 @@ internal static class ColumnNames
             from name in (string[])[side + quantity, quantity + side]
             select name,
         ];
+
+    [GeneratedRegex("[A-Z]?[a-z]+|[A-Z]+(?![a-z])")]
+    private static partial Regex Words();
 }

@@ -20,16 +20,25 @@ internal sealed class CsvLog : LogFile
 
     private readonly CsvHeader _header;
     private readonly IReadOnlyList<FieldMapping> _mappings;
+    private readonly FieldMapping[] _constants;
+
+    /// <summary>The index is -1 if there is no such column.</summary>
+    private readonly (RowCondition Condition, int Index)[] _conditions;
+    private readonly FieldMapping? _unmatchedTxPower;
+    private readonly FieldMapping? _unmatchedReceiver;
+
+    /// <summary>The log has columns that are no field's, so it is not just a native log.</summary>
+    private readonly bool _isForeign;
     private readonly CsvRow _row;
     private readonly int[] _narrowestBytes;
     private long _wholeRows;
 
     /// <summary>The window's view starts at the header.</summary>
-    public CsvLog(string name, TextWindow window, CsvHeader header, IReadOnlyList<FieldMapping> mappings)
+    public CsvLog(string name, TextWindow window, CsvHeader header, ReportSettings settings)
         : base(name, window)
     {
         _header = header;
-        _mappings = mappings;
+        _mappings = settings.Mappings;
         _row = new CsvRow(header.Separator);
         Line = window.Line;
         _narrowestBytes = [.. header.Names.Select(_ => int.MaxValue)];
@@ -38,19 +47,21 @@ internal sealed class CsvLog : LogFile
             throw new FailureException($"{Where}: {ambiguity}");
         }
 
-        Notes.AddRange(
-            mappings
-                .Where(mapping => !header.Columns.Exists(column => column.Mapping == mapping))
-                .Select(mapping =>
-                    $"{Where}: there is no column '{Encodings.Printable(mapping.Name)}' to give {mapping.Field.Name()}"
-                )
-        );
-        if (header.UnusedNames.Any())
-        {
-            string unused = Encodings.Printable(string.Join(", ", header.UnusedNames), 200);
-            Notes.Add($"{Where}: not using the columns '{unused}'; --column FIELD=HEADING maps one");
-        }
+        _conditions = [.. settings.Conditions.Select(test => (test, header.Find(test.Path.Text).FirstOrDefault(-1)))];
+        string[] unused =
+        [
+            .. header.UnusedNames.Except(_conditions.Select(test => header.Names.ElementAtOrDefault(test.Index)))!,
+        ];
+        _isForeign = unused.Length > 0;
+        NoteColumns(unused);
+        _constants = [.. header.Constants, .. header.HasFixedSender ? FixSenderAtAntenna(settings) : []];
 
+        // Without a column that could have been meant, this is a native log, to which the defaults apply.
+        FieldMapping[] suspect = _isForeign ? [.. header.Unmatched.Where(mapping => !header.Has(mapping.Field))] : [];
+        _unmatchedTxPower = Array.Find(suspect, mapping => mapping.Field == Field.TxPowerDbm);
+        _unmatchedReceiver = settings.Mappings.FirstOrDefault(mapping =>
+            mapping.Field.PlacesReceiver() && (suspect.Contains(mapping) || !header.Unmatched.Contains(mapping))
+        );
         Fields.DecimalComma = UsesDecimalComma(window.View);
         _row.Split(window.View);
     }
@@ -60,6 +71,9 @@ internal sealed class CsvLog : LogFile
     public override IReadOnlyList<string> Columns => _header.Names;
 
     public override ReadOnlySpan<byte> Record => Window.View[.._row.Length];
+
+    public static string ExplainUnmatched(FieldMapping mapping) =>
+        $"there is no column {mapping.Path} to give {mapping.Field.Name()}";
 
     public override List<string> Cells()
     {
@@ -91,23 +105,14 @@ internal sealed class CsvLog : LogFile
         {
             ReadOnlySpan<byte> text = Window.View;
             int filled = _row.FilledCount(text);
-            Fields.Clear();
-            foreach ((int index, FieldMapping mapping) in _header.Columns)
-            {
-                Fields.Set(mapping, _row.Cell(text, index));
-            }
-
-            bool isComment =
-                text[0] == '#'
-                && _row.Count < _header.Names.Length
-                && double.IsNaN(Fields[Field.TxLat])
-                && double.IsNaN(Fields[Field.TxX]);
+            FillFields(text);
+            bool isComment = text[0] == '#' && _row.Count < _header.Names.Length && !HasNumber(onlyPositions: true);
             if (filled == 0 || isComment)
             {
                 continue;
             }
 
-            if (Fields.Unreadable(Field.TxLat, Field.RxY) is null || !IsRepeatedHeader(text))
+            if (Fields.Unreadable(Field.TxLat, Field.BelowDbm) is null || !IsRepeatedHeader(text))
             {
                 Fields.Fault = CheckShape(text, filled);
                 return true;
@@ -116,6 +121,56 @@ internal sealed class CsvLog : LogFile
 
         return false;
     }
+
+    protected override (string Name, byte[] Text)? Source(Field field)
+    {
+        int found = _header.Columns.FindIndex(column => column.Mapping.Field == field);
+        int index = found < 0 ? -1 : _header.Columns[found].Index;
+        return index < 0 ? null : (_header.Names[index], _row.Cell(Window.View, index).ToArray());
+    }
+
+    protected override string ListNames() => $"the columns are {Quote(_header.Names)}";
+
+    private void NoteColumns(string[] unused)
+    {
+        Notes.AddRange(_header.Unmatched.Select(mapping => $"{Where}: {ExplainUnmatched(mapping)}"));
+        Notes.AddRange(
+            _conditions
+                .Where(test => test.Index < 0)
+                .Select(test => $"{Where}: there is no column {test.Condition.Path} to compare")
+        );
+        if (unused.Length > 0)
+        {
+            Notes.Add($"{Where}: not using the columns {Quote(unused)}; --column FIELD=HEADING maps one");
+        }
+    }
+
+    private void FillFields(ReadOnlySpan<byte> text)
+    {
+        Fields.Clear();
+        Fields.UnmatchedReceiver = _unmatchedReceiver;
+        Fields.UnmatchedTxPower = _unmatchedTxPower;
+        foreach ((int index, FieldMapping mapping) in _header.Columns)
+        {
+            Fields.Set(mapping, _row.Cell(text, index));
+        }
+
+        foreach (FieldMapping mapping in _constants)
+        {
+            Fields.Set(mapping);
+        }
+
+        foreach ((RowCondition condition, int index) in _conditions)
+        {
+            Fields.IsFilteredOut |= index < 0 ? _isForeign : !condition.Holds(_row.Cell(text, index));
+        }
+    }
+
+    private bool HasNumber(bool onlyPositions) =>
+        _header.Columns.Exists(column =>
+            (onlyPositions ? column.Mapping.Field.IsPosition() : column.Mapping.Field.IsNumber())
+            && double.IsFinite(Fields[column.Mapping.Field])
+        );
 
     private bool NextRow()
     {
@@ -136,10 +191,10 @@ internal sealed class CsvLog : LogFile
     /// <summary>Logs that were joined repeat their header.</summary>
     private bool IsRepeatedHeader(ReadOnlySpan<byte> text)
     {
-        bool hasNumber = _header.Columns.Exists(column =>
-            column.Mapping.Field.IsNumber() && double.IsFinite(Fields[column.Mapping.Field])
-        );
-        if (hasNumber || new CsvHeader(text, _header.Separator, _mappings) is not { PlacesSender: true } again)
+        if (
+            HasNumber(onlyPositions: false)
+            || new CsvHeader(text, _header.Separator, _mappings) is not { IsUsable: true } again
+        )
         {
             return false;
         }

@@ -17,13 +17,27 @@ internal sealed class JsonLog : LogFile
     private readonly JsonReportReader _reader;
     private readonly List<string> _columns = [];
     private readonly char[] _topic = new char[MaxTopicBytes];
+    private string[] _firstKeys = [];
     private JsonRecords _records;
     private int _topicLength;
     private int _recordLength;
     private bool _isOversize;
 
     public JsonLog(string name, TextWindow window, ReportSettings settings)
-        : base(name, window) => _reader = new JsonReportReader(settings, TimeProvider.System, ColumnNames.Guess);
+        : base(name, window)
+    {
+        Line = window.Line;
+        if (HasFixedSender(settings))
+        {
+            settings = settings with { Mappings = [.. settings.Mappings, .. FixSenderAtAntenna(settings)] };
+        }
+
+        _reader = new JsonReportReader(settings, TimeProvider.System, ColumnNames.Guess);
+        if (settings.Mappings.FirstOrDefault(TakesFirstReceiver) is { } first)
+        {
+            Notes.Add($"{name}: {first.Path} reads only the first receiver; [*] in place of [0] reads them all");
+        }
+    }
 
     public override ReportFields Fields => _reader.Fields;
 
@@ -50,7 +64,11 @@ internal sealed class JsonLog : LogFile
     public override List<string> Cells()
     {
         List<string> cells = [];
-        foreach ((string name, string value) in Kind == RecordKind.Report ? Members() : NumberFields())
+        foreach (
+            (string name, string value) in Kind == RecordKind.Report && !_reader.Binder.Values.HasArrays
+                ? Members()
+                : NumberFields()
+        )
         {
             if (!_columns.Contains(name) && _columns.Count < MaxColumns)
             {
@@ -67,7 +85,83 @@ internal sealed class JsonLog : LogFile
         return cells;
     }
 
+    public override IEnumerable<string> ClosingNotes()
+    {
+        // A capture of Vanetza-NAP alone is read without the mappings.
+        foreach ((ValuePath path, string purpose) in _firstKeys.Length > 0 ? _reader.Binder.Unmatched : [])
+        {
+            string hint = Spelling.Nearest(path.Text, _firstKeys, path.Text.Length / 2) is { } meant
+                ? $"did you mean {new ValuePath(meant)}?"
+                : $"the first has {Quote(_firstKeys)}";
+            yield return $"{Name}: no record has {path} to {purpose}; {hint}";
+        }
+    }
+
     protected override bool ReadRecord()
+    {
+        if (_reader.TryReadNextItem(Window.View))
+        {
+            return true;
+        }
+
+        while (ReadPiece())
+        {
+            if (Kind == RecordKind.Report && Fields.Fault is null && _firstKeys.Length == 0)
+            {
+                _firstKeys = JsonKeys.Of(Record);
+            }
+
+            if (Kind != RecordKind.Wrapper)
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    protected override (string Name, byte[] Text)? Source(Field field) =>
+        Kind == RecordKind.Report ? _reader.Binder.Source(Window.View, field) : null;
+
+    protected override string ListNames() =>
+        $"the keys are {Quote(_recordLength > 0 ? JsonKeys.Of(Record) : _firstKeys)}";
+
+    private static bool TakesFirstReceiver(FieldMapping mapping) =>
+        mapping.Field.PlacesReceiver() && mapping.Path.Steps.SkipLast(1).Contains("0");
+
+    /// <summary>
+    /// True if the records in view place only their receiver, and have no other key that may be a coordinate.
+    /// </summary>
+    private bool HasFixedSender(ReportSettings settings)
+    {
+        var reader = new JsonReportReader(settings, TimeProvider.System, ColumnNames.Guess);
+        JsonRecords records = default;
+        ReadOnlySpan<byte> text = Window.View;
+        string[]? keys = null;
+        while ((text = text[records.SkipGap(text)..]) is [_, ..])
+        {
+            text = text[(records.IsInWrapper ? 0 : Math.Max(PayloadStart(text), 0))..];
+            int length = text[0] == '[' && !records.InArray ? 0 : reader.Read([], text, ref records);
+            if (reader.Fields.HasSender || reader.Kind == RecordKind.VanetzaOwn)
+            {
+                return false;
+            }
+
+            keys ??= reader.Fields.HasReceiver ? JsonKeys.Of(text[..length]) : null;
+            text = text[length..];
+        }
+
+        if (keys is null || settings.Mappings.Any(mapping => mapping.Field.PlacesSender()))
+        {
+            return false;
+        }
+
+        _firstKeys = keys;
+        return keys.Count(ColumnNames.MayBeCoordinate) <= 2;
+    }
+
+    /// <summary>Reads a record, or a piece of what wraps the records.</summary>
+    private bool ReadPiece()
     {
         Window.Advance(_recordLength);
         _recordLength = 0;
@@ -128,6 +222,11 @@ internal sealed class JsonLog : LogFile
             if (!hasTopic && !_records.InArray)
             {
                 _topicLength = 0;
+            }
+
+            if (_records.IsInWrapper)
+            {
+                return;
             }
 
             if (_records.SkipGap(text) is > 0 and int gap)

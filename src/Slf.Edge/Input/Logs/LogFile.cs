@@ -12,6 +12,12 @@ internal abstract class LogFile(string name, TextWindow window) : IDisposable
     /// <summary>How many lines of titles and notes may come before the header or the first JSON record.</summary>
     private const int MaxTitleLines = 100;
 
+    private const string StandardInput = "standard input";
+
+    private const int MaxListedNames = 500;
+
+    private bool _hasListedNames;
+
     public string Name => name;
 
     /// <summary>The line that the current record starts on.</summary>
@@ -42,7 +48,7 @@ internal abstract class LogFile(string name, TextWindow window) : IDisposable
     {
         if (path == "-")
         {
-            return Open(Console.OpenStandardInput(), "standard input", settings);
+            return Open(Console.OpenStandardInput(), StandardInput, settings);
         }
 
         if (Directory.Exists(path))
@@ -92,12 +98,76 @@ internal abstract class LogFile(string name, TextWindow window) : IDisposable
         }
     }
 
+    /// <summary>What only the whole file shows, such as mapped paths that no record has had.</summary>
+    public virtual IEnumerable<string> ClosingNotes() => [];
+
+    /// <summary>
+    /// A fault of the current record, with the value or the names that were found, and what may mend it.
+    /// </summary>
+    public string Explain(Rejection fault)
+    {
+        if (fault.Field is not { } field)
+        {
+            return fault.Detail;
+        }
+
+        if (Source(field) is not var (source, text))
+        {
+            // One list is enough, and it may be long.
+            bool lists =
+                !_hasListedNames && fault.Reason is RejectReason.MissingField or RejectReason.NoReceiverPosition;
+            _hasListedNames |= lists;
+            return lists ? $"{fault.Detail}; {ListNames()}; --column {field.Name()}=NAME chooses one" : fault.Detail;
+        }
+
+        if (text.Length == 0 || fault.Reason == RejectReason.MissingField)
+        {
+            return fault.Detail;
+        }
+
+        string? advice = MappingAdvice.For(field, Encodings.Printable(source), Fields[field]);
+        string found = $"{fault.Detail} (found '{Encodings.Printable(Encodings.Decode(text))}')";
+        return advice is null ? found : $"{found}; {advice}";
+    }
+
     /// <summary>The current record as text, with numbers in their plain form.</summary>
     public abstract List<string> Cells();
 
     public void Dispose() => window.Dispose();
 
+    /// <summary>Names for a message. Each is shortened, but none is left out of a list of any usual length.</summary>
+    protected static string Quote(IEnumerable<string> names)
+    {
+        string[] shown = [.. names.Take(MaxListedNames + 1).Select(one => Encodings.Printable(one, 120))];
+        return $"'{string.Join(", ", shown.Take(MaxListedNames))}{(shown.Length > MaxListedNames ? ", ..." : "")}'";
+    }
+
     protected abstract bool ReadRecord();
+
+    /// <summary>The column or path that gives a field in the current record, and its text; null if none does.</summary>
+    protected abstract (string Name, byte[] Text)? Source(Field field);
+
+    /// <summary>A clause that lists the columns, or the current record's keys.</summary>
+    protected abstract string ListNames();
+
+    /// <summary>For a log in which only the receiver has a position: the mappings that place its sender.</summary>
+    protected FieldMapping[] FixSenderAtAntenna(ReportSettings settings)
+    {
+        const string Advice = "--column tx_lat=LAT --column tx_lon=LON";
+        if (settings.Antenna is not { } antenna)
+        {
+            throw new FailureException(
+                $"{Where}: only the receiver has a position, and {ListNames()}; "
+                    + $"if the sender stands still, say where with --site LAT,LON or {Advice}"
+            );
+        }
+
+        Notes.Add(
+            $"{Where}: only the receiver has a position, so the sender is taken to stand at "
+                + $"{antenna.Latitude:0.######},{antenna.Longitude:0.######}; {Advice} names another place"
+        );
+        return [FieldMapping.Fixed(Field.TxLat, antenna.Latitude), FieldMapping.Fixed(Field.TxLon, antenna.Longitude)];
+    }
 
     private static FailureException Damaged(string name, Exception cause) =>
         new($"{name}: the gzip data is damaged; fetch the file again", cause);
@@ -119,6 +189,22 @@ internal abstract class LogFile(string name, TextWindow window) : IDisposable
             );
         }
 
+        // The first bytes of pcap, in either byte order and in micro- or nanoseconds, and of pcapng.
+        if (
+            window.View
+            is [0xD4 or 0x4D, 0xC3 or 0x3C, 0xB2, 0xA1, ..]
+                or [0xA1, 0xB2, 0xC3 or 0x3C, 0xD4 or 0x4D, ..]
+                or [0x0A, 0x0D, 0x0D, 0x0A, _, _, _, _, 0x4D or 0x1A, 0x3C or 0x2B, ..]
+        )
+        {
+            string file = name == StandardInput ? "FILE" : $"'{name.Replace("'", @"'\''", StringComparison.Ordinal)}'";
+            throw new FailureException(
+                $"{name}, line 1: this is a packet capture; turn its ITS-G5 CAMs into a log with the line below, "
+                    + "and learn that with the receiver's position as --site LAT,LON\n"
+                    + $"tshark -r {file} {ColumnNames.TsharkArguments} > cams.tsv"
+            );
+        }
+
         (CsvHeader Header, long Line)? best = null;
         for (int lines = 0; lines < MaxTitleLines && SkipEmptyLines(window); lines++)
         {
@@ -130,9 +216,9 @@ internal abstract class LogFile(string name, TextWindow window) : IDisposable
             foreach (byte separator in ",;\t|"u8)
             {
                 var header = new CsvHeader(window.View, separator, settings.Mappings);
-                if (header.PlacesSender)
+                if (header.IsUsable)
                 {
-                    return new CsvLog(name, window, header, settings.Mappings);
+                    return new CsvLog(name, window, header, settings);
                 }
 
                 if (best is null || IsLikelierHeader(header, best.Value.Header))
@@ -180,9 +266,20 @@ internal abstract class LogFile(string name, TextWindow window) : IDisposable
             return "there is no header; add a first row such as tx_lat,tx_lon,rx_lat,rx_lon,rssi_dbm";
         }
 
+        FieldMapping[] unmatched = [.. header.Unmatched.Where(mapping => !header.Has(mapping.Field))];
+        if (header.PlacesSender || Array.Exists(unmatched, mapping => mapping.Field.PlacesSender()))
+        {
+            string faults = string.Join(", and ", unmatched.Select(CsvLog.ExplainUnmatched));
+            return $"{(faults == "" ? "no column gives a position or a power" : faults)}; "
+                + $"the columns are {Quote(header.Names)}";
+        }
+
         string missing = MissingField(header).Name();
-        string names = Encodings.Printable(string.Join(", ", header.Names), 200);
-        return $"the header has no {missing} column among '{names}'; name it with --column {missing}=HEADING";
+        string projected = header.Names.Any(heading => heading.Contains("easting", StringComparison.OrdinalIgnoreCase))
+            ? $"; {MappingAdvice.Projected(Field.TxX, "HEADING", "ORIGIN")}"
+            : "";
+        return $"the header has no {missing} column among {Quote(header.Names)}; "
+            + $"name it with --column {missing}=HEADING{projected}";
     }
 
     /// <summary>The partner of the sender's coordinate that the header has, or <c>tx_lat</c> if it has none.</summary>

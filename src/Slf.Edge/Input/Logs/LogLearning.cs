@@ -48,7 +48,8 @@ internal sealed class LogLearning(
         var feed = new LearnerFeed(learner, options.Hearing);
         long done = 0;
         long strays = 0;
-        foreach (Report report in order.Remark is null ? spool.Drain() : spool.Drain(order.Rows()))
+        IEnumerable<double> times = spool.Drain().Select(report => report.TimeSeconds);
+        foreach (Report report in order.Remark is null ? spool.Drain() : spool.Drain(order.Rows(times)))
         {
             if (!feed.TryAdd(report))
             {

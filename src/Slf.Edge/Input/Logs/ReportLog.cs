@@ -1,13 +1,19 @@
 using Slf.Core.Reports;
 using Slf.Edge.Input.Reports;
+using Slf.Edge.Input.Screening;
 
 namespace Slf.Edge.Input.Logs;
 
 /// <summary>Streams the good reports of a log, and warns of the others by line and cause.</summary>
 internal static class ReportLog
 {
+    /// <summary>
+    /// A report is screened once so many later ones are known. More catch a rarer placeholder at once.
+    /// </summary>
+    private const int LookAheadRows = 2048;
+
     /// <summary>If the settings name a site, reports outside it are among the bad ones.</summary>
-    /// <exception cref="FailureException">The file cannot be understood, or ends without a usable row.</exception>
+    /// <exception cref="FailureException">The file cannot be understood, or holds no measurements.</exception>
     public static IEnumerable<Report> Read(string path, ReportSettings settings, Action<string> warn) =>
         Read(() => LogFile.Open(path, settings), settings, warn);
 
@@ -22,6 +28,9 @@ internal static class ReportLog
             RejectReason.OutsideSite,
             "an end of the link lies outside the site; check the site's centre and radius"
         );
+        var screen = new ReportScreen();
+        var waiting = new Queue<Row>(LookAheadRows + 1);
+        bool Passes(in Row row) => tally.Count(screen.Judge(row.Reading), row.Line);
         while (log.MoveNext())
         {
             if (log.Kind == RecordKind.VanetzaOwn)
@@ -30,18 +39,30 @@ internal static class ReportLog
             }
 
             Rejection? fault = rules.ToReport(log.Fields, out Report report);
-            if (fault is null && settings.Site is { } site && !report.LiesIn(site))
+            if (fault is not null || (settings.Site is { } site && !report.LiesIn(site)))
             {
-                fault = outside;
+                tally.Count(fault ?? outside);
+                continue;
             }
 
-            if (tally.Count(fault))
+            tally.CheckTime();
+            var reading = Reading.Of(log.Fields, report);
+            screen.Add(reading);
+            waiting.Enqueue(new Row(report, reading, log.Line));
+            if (waiting.Count > LookAheadRows && waiting.Dequeue() is var oldest && Passes(oldest))
             {
-                tally.CheckTime();
-                yield return report;
+                yield return oldest.Report;
             }
         }
 
-        tally.Finish();
+        screen.ThrowIfRefused(log.Name);
+        foreach (Row row in waiting.Where(row => Passes(row)))
+        {
+            yield return row.Report;
+        }
+
+        tally.Finish(screen.Doubt);
     }
+
+    private readonly record struct Row(Report Report, Reading Reading, long Line);
 }

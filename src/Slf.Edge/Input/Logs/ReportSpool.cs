@@ -28,7 +28,7 @@ internal sealed class ReportSpool(string scratchFolder, int blockReports = 65_53
         Count++;
     }
 
-    /// <summary>Gives the reports back in order, once.</summary>
+    /// <summary>Gives the reports back in order. None may be added after this.</summary>
     public IEnumerable<Report> Drain()
     {
         if (_scratch is not null)
@@ -48,7 +48,7 @@ internal sealed class ReportSpool(string scratchFolder, int blockReports = 65_53
         }
     }
 
-    /// <summary>Gives back the reports with these indices, in place of <see cref="Drain()"/>.</summary>
+    /// <summary>Gives back the reports with these indices, in their order.</summary>
     public IEnumerable<Report> Drain(IEnumerable<long> indices)
     {
         if (_scratch is null)

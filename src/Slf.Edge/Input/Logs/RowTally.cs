@@ -1,4 +1,5 @@
 using Slf.Edge.Input.Reports;
+using Slf.Edge.Input.Text;
 
 namespace Slf.Edge.Input.Logs;
 
@@ -9,49 +10,67 @@ internal sealed class RowTally(LogFile log, Action<string> warn)
 
     private readonly long[] _bad = new long[RejectReasons.All.Count];
     private string? _firstFault;
+    private string? _firstExpected;
     private bool _toldOfTime;
 
     public long Good { get; private set; }
 
     /// <summary>Counts the log's current row, and returns true if it is good.</summary>
-    public bool Count(Rejection? fault)
+    public bool Count(Rejection? fault) => Count(fault, log.Line);
+
+    /// <summary>Counts a row that was read earlier. Its fault must say all, without naming a field to show.</summary>
+    public bool Count(Rejection? fault, long line)
     {
-        if (fault is not var (reason, detail))
+        if (fault is not { } rejection)
         {
             Good++;
             return true;
         }
 
-        _bad[(int)reason]++;
+        _bad[(int)rejection.Reason]++;
 
-        // An older Vanetza-NAP sends every packet twice, so duplicates are not worth a warning.
-        if (_bad[(int)reason] <= MaxShownPerReason && reason != RejectReason.Duplicate)
+        // An older Vanetza-NAP sends every packet twice, and a condition is meant to leave rows out.
+        bool isExpected = rejection.Reason is RejectReason.Duplicate or RejectReason.Filtered;
+        if (isExpected)
         {
-            _firstFault ??= $"line {log.Line}: {detail}";
-            warn($"{log.Where}: {detail}");
+            _firstExpected ??= $"line {line}: {rejection.Detail}";
+        }
+        else if (_bad[(int)rejection.Reason] <= MaxShownPerReason)
+        {
+            string fullText = $"line {line}: {log.Explain(rejection)}";
+            _firstFault ??= fullText;
+            warn($"{log.Name}, {fullText}");
         }
 
         return false;
     }
 
-    /// <summary>
-    /// Warns once of a time that cannot be read. The report is still used, since no learner needs its time.
-    /// </summary>
+    /// <summary>Warns once of a time that cannot be read, or has no date. The report is still used.</summary>
     public void CheckTime()
     {
-        if (!_toldOfTime && log.Fields.Has(Field.Time) && double.IsNaN(log.Fields[Field.Time]))
+        RecordTime time = log.Fields.Time;
+        if (_toldOfTime || !(time.LacksDate || time.IsUnreadable))
         {
-            _toldOfTime = true;
-            warn(
-                $"{log.Where}: the time is unreadable, or its day and month are ambiguous, "
-                    + "so such rows are used without it; write it as 2024-02-01T13:45:00"
-            );
+            return;
         }
+
+        _toldOfTime = true;
+        string detail = time.LacksDate
+            ? "the time has no date, so all rows are taken to be of one day"
+            : "the time is unreadable, or its day and month are ambiguous, so such rows are used without it";
+        Field field = !time.LacksDate && log.Fields.Has(Field.Date) ? Field.Date : Field.Time;
+        string advice = time.LacksDate ? "--column date=HEADING names a date" : "write it as 2024-02-01T13:45:00";
+        warn($"{log.Where}: {log.Explain(new Rejection(RejectReason.NotANumber, detail, field))}; {advice}");
     }
 
     /// <exception cref="FailureException">No row was good.</exception>
-    public void Finish()
+    public void Finish(string? doubt = null)
     {
+        foreach (string note in log.ClosingNotes())
+        {
+            warn(note);
+        }
+
         if (log.IsCutShort)
         {
             warn($"{log.Where}: the gzip file is cut short here");
@@ -59,8 +78,15 @@ internal sealed class RowTally(LogFile log, Action<string> warn)
 
         if (Good == 0)
         {
-            string cause = _firstFault ?? $"line {Math.Max(log.Line, 1)}: the file ends before any report";
+            string cause = _firstFault
+                ?? _firstExpected
+                ?? $"line {Math.Max(log.Line, 1)}: the file ends before any report";
             throw new FailureException($"{log.Name} has no usable row; {cause}");
+        }
+
+        if (doubt is not null)
+        {
+            warn($"{log.Name}: {doubt}");
         }
 
         if (_bad.Sum() is > 0 and long bad)

@@ -25,6 +25,9 @@ internal enum Field
     TxId,
     RxId,
     Time,
+
+    /// <summary>The day that belongs to a <see cref="Time"/> of day.</summary>
+    Date,
 }
 
 internal static class Fields
@@ -41,7 +44,25 @@ internal static class Fields
     public static bool IsNumber(this Field field) => field < Field.TxId;
 
     /// <summary>A report is as good without such a field, so a fault in it rejects nothing.</summary>
-    public static bool IsHint(this Field field) => field is Field.TxSpeedMps or Field.TxHeadingDeg or Field.Time;
+    public static bool IsHint(this Field field) =>
+        field is Field.TxSpeedMps or Field.TxHeadingDeg or Field.Time or Field.Date;
 
     public static bool IsMetres(this Field field) => field is >= Field.TxX and <= Field.RxY;
+
+    public static bool IsPosition(this Field field) => field <= Field.RxY;
+
+    public static bool PlacesSender(this Field field) => field is Field.TxLat or Field.TxLon or Field.TxX or Field.TxY;
+
+    public static bool PlacesReceiver(this Field field) => field.IsPosition() && !field.PlacesSender();
+
+    /// <summary>The two fields say the same thing in different ways, so that one would override the other.</summary>
+    public static bool IsRivalOf(this Field field, Field other)
+    {
+        if (field.IsPosition() && other.IsPosition())
+        {
+            return field.PlacesSender() == other.PlacesSender() && field.IsMetres() != other.IsMetres();
+        }
+
+        return (field, other) is (Field.RssiDbm, Field.PathLossDb) or (Field.PathLossDb, Field.RssiDbm);
+    }
 }

@@ -12,8 +12,8 @@ internal sealed class JsonPaths
 {
     public const int MaxDepth = 32;
 
-    /// <summary>Bounds the tree, which grows with each new name while <see cref="NameSeen"/> is set.</summary>
-    private const int MaxTopLevelNames = 256;
+    /// <summary>Bounds the tree, which grows with each new name where <see cref="Node.NameSeen"/> is set.</summary>
+    private const int MaxSeenNames = 256;
 
     private static readonly JsonReaderOptions Options = new() { MaxDepth = MaxDepth, AllowTrailingCommas = true };
 
@@ -22,29 +22,31 @@ internal sealed class JsonPaths
 
     public JsonPaths() => _root = new Node(this, "");
 
-    /// <summary>If set, it is told of each top-level name the first time that an object has it.</summary>
-    public Action<Node>? NameSeen { get; set; }
+    /// <summary>How many members the last object had at its top level.</summary>
+    public int MemberCount { get; private set; }
 
     /// <summary>
-    /// Names match in any letter case, and a name that is a number also matches that item of an array.
+    /// Names match in any letter case, and a name that is a number also matches that item of an array. A key with dots
+    /// in it, such as "its.latitude", matches the names that it is made of.
     /// </summary>
     public Node Add(params IEnumerable<string> path) => path.Aggregate(_root, (parent, name) => parent.Child(name));
 
     /// <summary>
-    /// Reads the object at the start of <paramref name="json"/> and returns its length, or -1 if it is not valid JSON.
+    /// Reads the value at the start of <paramref name="json"/> and returns its length, or -1 if it is not valid JSON.
     /// </summary>
     public int Read(ReadOnlySpan<byte> json)
     {
         _pass++;
+        MemberCount = 0;
         try
         {
             var reader = new Utf8JsonReader(json, Options);
-            if (!reader.Read() || reader.TokenType != JsonTokenType.StartObject)
+            if (!reader.Read())
             {
                 return -1;
             }
 
-            ReadMembers(ref reader, _root);
+            ReadValue(ref reader, _root);
             return (int)reader.BytesConsumed;
         }
         catch (Exception fault) when (fault is JsonException or InvalidOperationException)
@@ -60,18 +62,14 @@ internal sealed class JsonPaths
             ReadOnlySpan<byte> name = reader.ValueIsEscaped
                 ? Encoding.UTF8.GetBytes(reader.GetString()!)
                 : reader.ValueSpan;
-            Node? node = parent.Find(name);
-            if (
-                parent == _root
-                && NameSeen is not null
-                && node?.WasSeen != true
-                && _root.Children.Count < MaxTopLevelNames
-            )
+            Node? node = parent.Find(name) ?? parent.FindByParts(name);
+            if (parent.NameSeen is not null && node?.WasSeen != true && parent.Children.Count < MaxSeenNames)
             {
-                node ??= _root.Child(Encodings.Decode(name));
-                NameSeen(node);
+                node ??= parent.Child(Encodings.Decode(name));
+                parent.NameSeen(node);
             }
 
+            MemberCount += parent == _root ? 1 : 0;
             reader.Read();
             ReadValue(ref reader, node);
         }
@@ -81,7 +79,7 @@ internal sealed class JsonPaths
     {
         int start = (int)reader.TokenStartIndex;
         JsonTokenType kind = reader.TokenType;
-        if (node is { Children.Count: > 0 } && kind == JsonTokenType.StartObject)
+        if (node is { Children.Count: > 0 } or { NameSeen: not null } && kind == JsonTokenType.StartObject)
         {
             ReadMembers(ref reader, node);
         }
@@ -114,10 +112,18 @@ internal sealed class JsonPaths
 
         public List<Node> Children { get; } = [];
 
+        /// <summary>If set, it is told of each member's name here, the first time that an object has it.</summary>
+        public Action<Node>? NameSeen { get; set; }
+
         public bool WasSeen => _pass >= 0;
 
+        /// <summary>The last object had a value here, if only null.</summary>
+        public bool IsGiven => _pass == tree._pass;
+
+        public bool IsArray => IsGiven && _kind == JsonTokenType.StartArray;
+
         /// <summary>The last object had a value here, and it was not null.</summary>
-        public bool IsPresent => _pass == tree._pass && _kind != JsonTokenType.Null;
+        public bool IsPresent => IsGiven && _kind != JsonTokenType.Null;
 
         /// <summary>A string's content, or any other value as it is written. Empty if there is none.</summary>
         public ReadOnlySpan<byte> Text(ReadOnlySpan<byte> json)
@@ -161,6 +167,24 @@ internal sealed class JsonPaths
             }
 
             return null;
+        }
+
+        /// <summary>The node for a key that is written as a path, if it is one.</summary>
+        public Node? FindByParts(ReadOnlySpan<byte> key)
+        {
+            if (!key.ContainsAny(".["u8))
+            {
+                return null;
+            }
+
+            Node? node = this;
+            foreach (Range range in key.SplitAny(".[]"u8))
+            {
+                ReadOnlySpan<byte> part = key[range].Trim((byte)' ');
+                node = part.IsEmpty ? node : node?.Find(part);
+            }
+
+            return node == this ? null : node;
         }
 
         public Node Child(string childName)

@@ -6,14 +6,35 @@ namespace Slf.Edge.Input.Reports;
 /// </summary>
 internal struct JsonRecords
 {
+    private bool _wrapperIsInArray;
+
     /// <summary>The text read so far has opened an array and not closed it.</summary>
     public bool InArray { get; private set; }
+
+    /// <summary>How many objects and arrays are open around the array of records, as in {"data":[...]}.</summary>
+    public int WrapperDepth { get; private set; }
+
+    /// <summary>What comes next is more of a wrapper, and no record.</summary>
+    public readonly bool IsInWrapper => WrapperDepth > 0 && !InArray;
+
+    /// <summary>Notes how far a wrapper has been read. At a depth of 0 it has ended.</summary>
+    public void PassWrapper(int depth, bool opensRecords)
+    {
+        _wrapperIsInArray = WrapperDepth == 0 ? InArray : _wrapperIsInArray;
+        WrapperDepth = depth;
+        InArray = depth == 0 ? _wrapperIsInArray : opensRecords;
+    }
 
     /// <summary>How many bytes of spaces, commas, brackets and byte-order marks come before the next record.</summary>
     public int SkipGap(ReadOnlySpan<byte> text)
     {
         for (int at = 0; at < text.Length; at++)
         {
+            if (IsInWrapper)
+            {
+                return at;
+            }
+
             switch (text[at])
             {
                 case (byte)'[' when !InArray:

@@ -10,4 +10,7 @@ internal enum RecordKind
 
     /// <summary>A Vanetza-NAP station's own position, which is no report.</summary>
     VanetzaOwn,
+
+    /// <summary>Part of an object that only holds an array of records.</summary>
+    Wrapper,
 }

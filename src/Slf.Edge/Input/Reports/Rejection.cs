@@ -22,10 +22,14 @@ internal enum RejectReason
     StalePosition,
     Duplicate,
     UnsupportedMessage,
+    Filtered,
 }
 
-/// <summary>A reason and its explanation, which never holds an id or a position.</summary>
-internal readonly record struct Rejection(RejectReason Reason, string Detail);
+/// <summary>
+/// A reason and its explanation, which never holds an id or a position. A message about a file may add the value of
+/// <paramref name="Field"/>, the field at fault.
+/// </summary>
+internal readonly record struct Rejection(RejectReason Reason, string Detail, Field? Field = null);
 
 /// <summary>Takes what a decoder finds: exactly one call for each report, good or bad.</summary>
 internal interface IReportSink

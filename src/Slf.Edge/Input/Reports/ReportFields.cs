@@ -13,7 +13,6 @@ namespace Slf.Edge.Input.Reports;
 internal sealed class ReportFields
 {
     private readonly double[] _numbers = new double[Fields.All.Length];
-    private readonly TimeText _times = new();
     private readonly ArrayBufferWriter<byte> _txName = new();
     private readonly ArrayBufferWriter<byte> _rxName = new();
     private int _given;
@@ -22,6 +21,17 @@ internal sealed class ReportFields
 
     /// <summary>What is wrong with the record as a whole, if anything.</summary>
     public Rejection? Fault { get; set; }
+
+    /// <summary>The record fails a <see cref="RowCondition"/>.</summary>
+    public bool IsFilteredOut { get; set; }
+
+    /// <summary>A mapping of the receiver's position that found nothing, so that no default may stand in.</summary>
+    public FieldMapping? UnmatchedReceiver { get; set; }
+
+    /// <summary>The same for the power that was sent.</summary>
+    public FieldMapping? UnmatchedTxPower { get; set; }
+
+    public RecordTime Time { get; } = new();
 
     /// <summary>The source writes decimals with a comma, so the ambiguous form is 1.234 and not 1,234.</summary>
     public bool DecimalComma { get; set; }
@@ -37,7 +47,33 @@ internal sealed class ReportFields
     public RadioId RxRadio => RadioId.Of(RadioName(Field.RxId));
 
     /// <summary>NaN if the field is absent or unreadable.</summary>
-    public double this[Field field] => Has(field) ? _numbers[(int)field] : double.NaN;
+    public double this[Field field] =>
+        field switch
+        {
+            Field.Time => Time.Seconds,
+            _ when field.IsNumber() && Has(field) => _numbers[(int)field],
+            _ => double.NaN,
+        };
+
+    public bool HasSender => Has(Field.TxLat) || Has(Field.TxLon) || Has(Field.TxX) || Has(Field.TxY);
+
+    public bool HasReceiver => Has(Field.RxLat) || Has(Field.RxLon) || Has(Field.RxX) || Has(Field.RxY);
+
+    /// <summary>
+    /// A path loss is preferred, since it needs no assumed transmit power. A measured power beats a bound.
+    /// </summary>
+    public Field Measure
+    {
+        get
+        {
+            if (!double.IsNaN(this[Field.PathLossDb]))
+            {
+                return Field.PathLossDb;
+            }
+
+            return double.IsNaN(this[Field.RssiDbm]) ? Field.BelowDbm : Field.RssiDbm;
+        }
+    }
 
     public bool Has(Field field) => (_given & Bit(field)) != 0;
 
@@ -50,6 +86,10 @@ internal sealed class ReportFields
         _unreadable = 0;
         _ambiguous = 0;
         Fault = null;
+        IsFilteredOut = false;
+        UnmatchedReceiver = null;
+        UnmatchedTxPower = null;
+        Time.Clear();
         TxPath = default;
         MayBeRunningMean = false;
     }
@@ -58,21 +98,36 @@ internal sealed class ReportFields
     {
         _given |= Bit(field);
         _unreadable |= double.IsFinite(value) ? 0 : Bit(field);
-        _numbers[(int)field] = value;
+        _numbers[(int)field] = double.IsFinite(value) ? value : double.NaN;
+    }
+
+    /// <summary>Sets a mapping's constant, which has a decimal point whatever the source has.</summary>
+    public void Set(FieldMapping mapping)
+    {
+        if (mapping.Field.IsNumber() && NumberText.TryParse(mapping.Constant, out double value))
+        {
+            Set(mapping.Field, value);
+        }
+        else
+        {
+            Set(mapping.Field, mapping.Constant);
+        }
     }
 
     public void Set(FieldMapping mapping, ReadOnlySpan<byte> text)
     {
-        if (mapping is { Scale: 1, Offset: 0 } || text.IsEmpty)
+        if (!mapping.Converts || text.IsEmpty)
         {
             Set(mapping.Field, text);
         }
+        else if (mapping.Field == Field.Time)
+        {
+            _given |= Bit(Field.Time);
+            Time.SetTime(NumberText.TryParse(text, out double value) ? mapping.Convert(value) : double.NaN);
+        }
         else
         {
-            Set(
-                mapping.Field,
-                NumberText.TryParse(text, out double value) ? value * mapping.Scale + mapping.Offset : double.NaN
-            );
+            Set(mapping.Field, mapping.Convert(ParseNumber(mapping.Field, text)));
         }
     }
 
@@ -84,19 +139,21 @@ internal sealed class ReportFields
             return;
         }
 
+        _given |= Bit(field);
         if (field.IsNumber())
         {
-            bool ambiguous = field.IsMetres() && NumberText.MayGroupThousands(text, (byte)(DecimalComma ? '.' : ','));
-            _ambiguous |= ambiguous ? Bit(field) : 0;
-            Set(field, !ambiguous && NumberText.TryParse(text, out double value) ? value : double.NaN);
+            Set(field, ParseNumber(field, text));
         }
         else if (field == Field.Time)
         {
-            Set(field, _times.ToSeconds(text));
+            Time.SetTime(text);
+        }
+        else if (field == Field.Date)
+        {
+            Time.SetDate(text);
         }
         else
         {
-            _given |= Bit(field);
             ArrayBufferWriter<byte> name = NameBuffer(field);
             name.ResetWrittenCount();
 
@@ -127,8 +184,38 @@ internal sealed class ReportFields
             (_ambiguous & Bit(field)) != 0
                 ? $"{field.Name()} is ambiguous: its mark may start decimals or group thousands; "
                     + "save numbers without grouping"
-                : $"{field.Name()} is not a finite number"
+                : $"{field.Name()} is not a finite number",
+            field
         );
+    }
+
+    /// <summary>
+    /// A number with a unit, an angle in minutes, or one power for each antenna. NaN for anything else.
+    /// </summary>
+    private static double ParseQuantity(Field field, ReadOnlySpan<byte> text) =>
+        field switch
+        {
+            Field.TxLat or Field.RxLat => QuantityText.Degrees(text, 'N', 'S'),
+            Field.TxLon or Field.RxLon => QuantityText.Degrees(text, 'E', 'W'),
+            _ when field.IsMetres() => QuantityText.InUnit(text, "m"),
+            Field.RssiDbm when QuantityText.FirstOfList(text) is < 0 and double first => first,
+            Field.PathLossDb => QuantityText.InUnit(text, "dB"),
+            Field.TxSpeedMps when QuantityText.InUnit(text, "km/h", "kph") is >= 0 and double kmh => kmh / 3.6,
+            Field.TxSpeedMps => QuantityText.InUnit(text, "m/s"),
+            Field.TxHeadingDeg => QuantityText.InUnit(text, "°", "deg"),
+            _ => QuantityText.Dbm(text),
+        };
+
+    private double ParseNumber(Field field, ReadOnlySpan<byte> text)
+    {
+        byte groupMark = (byte)(DecimalComma ? '.' : ',');
+        if (field.IsMetres() && NumberText.MayGroupThousands(text.TrimEnd(" mM"u8), groupMark))
+        {
+            _ambiguous |= Bit(field);
+            return double.NaN;
+        }
+
+        return NumberText.TryParse(text, out double value) ? value : ParseQuantity(field, text);
     }
 
     private static int Bit(Field field) => 1 << (int)field;

@@ -32,6 +32,9 @@ internal sealed class ReportRules(ReportSettings settings)
     /// <summary>Just under the "unavailable" speeds of ETSI and SAE, which are 163.83 and 163.82 m/s.</summary>
     public const double MostSpeedMps = 163;
 
+    public const string DegreesAdvice =
+        "may hold degrees, and not metres; if so, map them as in --column tx_lon=tx_x --column tx_lat=tx_y";
+
     private volatile StrongBox<GeoPoint> _origin = new(settings.Site?.Origin ?? default);
     private volatile StrongBox<GeoPoint?> _antenna = new(settings.Antenna);
 
@@ -53,9 +56,16 @@ internal sealed class ReportRules(ReportSettings settings)
     public Rejection? ToReport(ReportFields fields, out Report report)
     {
         report = default;
-        Field measure = MeasureOf(fields);
+        if (fields.IsFilteredOut)
+        {
+            return new Rejection(RejectReason.Filtered, "the record does not meet the condition under 'where'");
+        }
+
+        Field measure = fields.Measure;
         double lossDb = LossDb(fields, measure);
-        Rejection? fault = ReadEnds(fields, out GeoPoint tx, out GeoPoint rx) ?? CheckLoss(fields, measure, lossDb);
+        Rejection? fault = ReadEnds(fields, out GeoPoint tx, out GeoPoint rx)
+            ?? CheckFix(fields, tx, rx)
+            ?? CheckLoss(fields, measure, lossDb);
         if (fault is not null)
         {
             return fault;
@@ -98,23 +108,58 @@ internal sealed class ReportRules(ReportSettings settings)
         return fault;
     }
 
+    public static Rejection? CheckTxPower(ReportFields fields) => CheckPower(fields, Field.TxPowerDbm);
+
     public static Rejection? CheckPowers(ReportFields fields) =>
-        CheckPower(fields, Field.TxPowerDbm) ?? CheckPower(fields, Field.SensitivityDbm);
+        CheckTxPower(fields) ?? CheckPower(fields, Field.SensitivityDbm);
 
     /// <summary>Stacks write "unavailable" as a value out of range, such as -1 or 3601, which becomes NaN.</summary>
     private static float UpTo(double value, double most) => value >= 0 && value <= most ? (float)value : float.NaN;
 
+    private static Rejection Unmatched(FieldMapping mapping) =>
+        new(
+            RejectReason.MissingField,
+            $"there is nothing at {mapping.Path} to give {mapping.Field.Name()}, and no default stands in for it",
+            mapping.Field
+        );
+
     /// <summary>
-    /// A path loss is preferred, since it needs no assumed transmit power. A measured power beats a bound.
+    /// GIS programs call longitude and latitude x and y. Read as metres, they have decimals far finer than any fix, and
+    /// lie within centimetres of the site's own degrees.
     /// </summary>
-    private static Field MeasureOf(ReportFields fields)
+    private Rejection? CheckDegreesAsMetres(ReportFields fields, Field east)
     {
-        if (!double.IsNaN(fields[Field.PathLossDb]))
+        const double NearDegrees = 0.05;
+        double x = fields[east];
+        double y = fields[east + 1];
+        bool IsNear(double otherX, double otherY) =>
+            Math.Abs(x - otherX) + Math.Abs(y - otherY) < NearDegrees && Math.Abs(otherX) + Math.Abs(otherY) > 1;
+        bool mayBeDegrees = Math.Max(Math.Abs(x), Math.Abs(y)) <= 180 && (Math.Round(x, 3), Math.Round(y, 3)) != (x, y);
+        GeoPoint origin = Origin;
+        return mayBeDegrees && (IsNear(origin.Longitude, origin.Latitude) || IsNear(origin.Latitude, origin.Longitude))
+            ? new Rejection(RejectReason.BadPosition, $"{east.Name()} and {(east + 1).Name()} {DegreesAdvice}", east)
+            : null;
+    }
+
+    /// <summary>
+    /// A GNSS receiver with no fix gives 0°, 0°. That is a place only for a link whose other end lies near it.
+    /// </summary>
+    private Rejection? CheckFix(ReportFields fields, GeoPoint tx, GeoPoint rx)
+    {
+        bool txIsZero = tx == default && fields.Has(Field.TxLat);
+        bool rxIsZero = rx == default && fields.Has(Field.RxLat);
+        if (!(txIsZero || rxIsZero) || tx.DistanceMetres(rx) is > 0 and <= SiteLocator.LongestLinkMetres)
         {
-            return Field.PathLossDb;
+            return null;
         }
 
-        return double.IsNaN(fields[Field.RssiDbm]) ? Field.BelowDbm : Field.RssiDbm;
+        return new Rejection(
+            settings.Site is null ? RejectReason.PositionUnavailable : RejectReason.OutsideSite,
+            txIsZero
+                ? "the sender is at 0,0, which means that it had no position fix"
+                : "the receiver is at 0,0, which means that it had no position fix; "
+                    + "if it stands still, map rx_lat and rx_lon to its position, as in --column rx_lat=48.1372"
+        );
     }
 
     private static Rejection? CheckPower(ReportFields fields, Field field)
@@ -122,7 +167,7 @@ internal sealed class ReportRules(ReportSettings settings)
         (double least, double most) =
             field == Field.TxPowerDbm ? (LeastSentDbm, MostSentDbm) : (LeastReceivedDbm, MostReceivedDbm);
         return fields[field] < least || fields[field] > most
-            ? new Rejection(RejectReason.BadPower, $"{field.Name()} must be from {least} to {most} dBm")
+            ? new Rejection(RejectReason.BadPower, $"{field.Name()} must be from {least} to {most} dBm", field)
             : fields.Unreadable(field, field);
     }
 
@@ -133,8 +178,14 @@ internal sealed class ReportRules(ReportSettings settings)
             return fields.Unreadable(Field.RssiDbm, Field.BelowDbm)
                 ?? new Rejection(
                     RejectReason.MissingField,
-                    "there is no measurement: give rssi_dbm, path_loss_db or below_dbm"
+                    "there is no measurement: give rssi_dbm, path_loss_db or below_dbm",
+                    Field.RssiDbm
                 );
+        }
+
+        if (measure != Field.PathLossDb && fields.UnmatchedTxPower is { } unmatched)
+        {
+            return Unmatched(unmatched);
         }
 
         Rejection? fault =
@@ -142,7 +193,8 @@ internal sealed class ReportRules(ReportSettings settings)
         return fault is null && lossDb is not (> 0 and <= MostLossDb)
             ? new Rejection(
                 RejectReason.BadPower,
-                $"the path loss that {measure.Name()} gives must be above 0 and at most {MostLossDb} dB"
+                $"the path loss that {measure.Name()} gives must be above 0 and at most {MostLossDb} dB",
+                measure
             )
             : fault;
     }
@@ -167,9 +219,14 @@ internal sealed class ReportRules(ReportSettings settings)
             return fault;
         }
 
-        if (fields.Has(Field.RxLat) || fields.Has(Field.RxLon) || fields.Has(Field.RxX) || fields.Has(Field.RxY))
+        if (fields.HasReceiver)
         {
             return ReadEnd(fields, Field.RxLat, Field.RxX, out rx);
+        }
+
+        if (fields.UnmatchedReceiver is { } unmatched)
+        {
+            return Unmatched(unmatched);
         }
 
         GeoPoint? antenna = Antenna;
@@ -177,7 +234,8 @@ internal sealed class ReportRules(ReportSettings settings)
         return antenna is null
             ? new Rejection(
                 RejectReason.NoReceiverPosition,
-                "the receiver's position is unknown: give rx_lat and rx_lon, or set the site or the antenna's position"
+                "the receiver's position is unknown: give rx_lat and rx_lon, or set the site or the antenna's position",
+                Field.RxLat
             )
             : null;
     }
@@ -192,10 +250,8 @@ internal sealed class ReportRules(ReportSettings settings)
         Field second = first + 1;
         if (!fields.Has(first) || !fields.Has(second))
         {
-            return new Rejection(
-                RejectReason.MissingField,
-                $"{(fields.Has(first) ? second : first).Name()} is missing"
-            );
+            Field missing = fields.Has(first) ? second : first;
+            return new Rejection(RejectReason.MissingField, $"{missing.Name()} is missing", missing);
         }
 
         if (fields.Unreadable(first, second) is { } fault)
@@ -206,7 +262,7 @@ internal sealed class ReportRules(ReportSettings settings)
         point = inMetres ? Origin.Offset(fields[first], fields[second]) : new GeoPoint(fields[first], fields[second]);
         if (point.IsValid && Math.Max(Math.Abs(fields[first]), Math.Abs(fields[second])) <= MostOffsetMetres)
         {
-            return null;
+            return inMetres ? CheckDegreesAsMetres(fields, first) : null;
         }
 
         string detail = inMetres
@@ -214,6 +270,7 @@ internal sealed class ReportRules(ReportSettings settings)
                 + $"within {MostOffsetMetres / 1000} km"
             : $"{first.Name()} must be within {GeoPoint.MaxLatitude} degrees of the equator and {second.Name()} "
                 + "within 180 of Greenwich";
-        return new Rejection(RejectReason.BadPosition, detail);
+        bool isFirstWrong = Math.Abs(fields[first]) > (inMetres ? MostOffsetMetres : GeoPoint.MaxLatitude);
+        return new Rejection(RejectReason.BadPosition, detail, isFirstWrong ? first : second);
     }
 }

@@ -28,6 +28,9 @@ internal sealed record ReportSettings
     /// <summary><c>[mapping]</c>: where another stack keeps each field.</summary>
     public IReadOnlyList<FieldMapping> Mappings { get; init; } = [];
 
+    /// <summary><c>mapping.where</c>: what a record must meet to be learned.</summary>
+    public IReadOnlyList<RowCondition> Conditions { get; init; } = [];
+
     /// <summary>
     /// All that a daemon must subscribe to besides its own <c>report</c> topic, the receivers' own CAMs included.
     /// </summary>
@@ -46,6 +49,7 @@ internal sealed record ReportSettings
             Topics = ReadFilters(values, "reports.topics"),
             Vanetza = ReadFilters(values, "vanetza"),
             Mappings = FieldMapping.ReadAll(values),
+            Conditions = RowCondition.ReadAll(values),
         };
     }
 

@@ -20,7 +20,9 @@ internal sealed class LogEvaluation(
     TextWriter error
 )
 {
-    /// <summary>Every learner goes through the same reports, so they are held in memory, 64 bytes each.</summary>
+    /// <summary>
+    /// Every learner goes through the same reports, so they are held in memory, about 100 bytes each.
+    /// </summary>
     private const int MaxReports = 2_000_000;
 
     private const string LogDistance = "log-distance";
@@ -31,16 +33,25 @@ internal sealed class LogEvaluation(
     /// </summary>
     public bool ComparesAllLearners { get; init; }
 
+    /// <summary>The sensitivity at which being heard is scored, in place of the floor that the log shows.</summary>
+    public double? SensitivityDbm { get; init; }
+
     /// <summary>Returns the scores as a table or as JSON. Without a test log, a part of the log is held out.</summary>
     public string Run(string path, string? testPath, bool asJson)
     {
         Trial trial = ReadTrial(path, testPath);
-        var table = new ResultTable(Compare(trial));
+        SiteLocator locator = Locate(trial.Training);
+        Site site = settings.Site ?? locator.Extent();
+        HearingTrial? hearing = PrepareHearing(site, trial);
+        var table = new ResultTable(Compare(trial with { Hearing = hearing }, site, locator.PixelMetres(site)));
         var result = new JsonObject
         {
             ["training_reports"] = trial.Training.Count,
-            ["test_reports"] = trial.Test.Count,
+            ["test_reports"] = trial.MeasuredCount,
             ["split"] = trial.Split,
+            ["sensitivity_dbm"] = ResultTable.Figure(hearing?.SensitivityDbm ?? double.NaN),
+            ["lost_packets"] = hearing?.LostCount ?? 0,
+            ["lost_packets_inferred"] = hearing is { IsInferred: true },
             ["learners"] = table.ToJson(),
         };
         return asJson ? result.ToJsonString() + "\n" : table.ToString();
@@ -66,7 +77,7 @@ internal sealed class LogEvaluation(
             throw new FailureException($"{path} has over {MaxReports} reports; evaluate a part of it");
         }
 
-        return reports;
+        return LogOrder.Arrange(reports, Warn);
     }
 
     private Trial ReadTrial(string path, string? testPath)
@@ -74,8 +85,7 @@ internal sealed class LogEvaluation(
         (List<Report> training, List<Report> test, double? blockSeconds) = testPath is null
             ? HeldOut.Split(Read(path))
             : (Read(path), Read(testPath), null);
-        test.RemoveAll(report => report.Censored);
-        if (test.Count == 0)
+        if (test.TrueForAll(report => report.Censored))
         {
             throw new FailureException(
                 testPath is null
@@ -91,7 +101,7 @@ internal sealed class LogEvaluation(
 
         string blocks = blockSeconds is { } seconds ? $"blocks of {seconds:0.##} s" : "blocks of rows";
         var trial = new Trial(training, test, testPath is null ? blocks : "test file");
-        error.WriteLine($"Learning {training.Count} reports and predicting {test.Count} ({trial.Split}).");
+        error.WriteLine($"Learning {training.Count} reports and predicting {trial.MeasuredCount} ({trial.Split}).");
         return trial;
     }
 
@@ -101,7 +111,7 @@ internal sealed class LogEvaluation(
         Site whole = Locate(training.Concat(test)).Extent();
         int strays = training.RemoveAll(report => !report.LiesIn(whole));
         strays += test.RemoveAll(report => !report.LiesIn(whole));
-        if (training.Count == 0 || test.Count == 0)
+        if (training.Count == 0 || test.TrueForAll(report => report.Censored))
         {
             throw new FailureException(
                 "the reports to learn and those to predict lie in different places; check their position columns"
@@ -133,10 +143,31 @@ internal sealed class LogEvaluation(
         return locator;
     }
 
-    private IEnumerable<JsonObject> Compare(Trial trial)
+    /// <summary>Null if being heard cannot be scored, as without lost packets it would reward mere optimism.</summary>
+    private HearingTrial? PrepareHearing(Site site, Trial trial)
     {
-        SiteLocator locator = Locate(trial.Training);
-        Site site = settings.Site ?? locator.Extent();
+        var hearing = HearingTrial.Create(site, options.Hearing, trial.Training, trial.Test, SensitivityDbm);
+        if (hearing is not { LostCount: > 0 })
+        {
+            string why = hearing is null
+                ? "the log shows no floor; --sensitivity DBM sets one"
+                : $"no test packet was lost at {hearing.SensitivityDbm:0.#} dBm, and no track shows a missed one";
+            error.WriteLine($"Being heard is not scored: {why}.");
+            return null;
+        }
+
+        string source = hearing.IsInferred
+            ? " The test rows hold only what was heard, so lost packets are inferred from their senders' tracks."
+            : "";
+        error.WriteLine(
+            $"Being heard is scored at {hearing.SensitivityDbm:0.#} dBm on {hearing.Count} packets, "
+                + $"of which {hearing.LostCount} are lost.{source}"
+        );
+        return hearing;
+    }
+
+    private IEnumerable<JsonObject> Compare(Trial trial, Site site, double wantedPixelMetres)
+    {
         int offMap = trial.Test.Count(report => !report.LiesIn(site));
         if (offMap > 0)
         {
@@ -147,7 +178,7 @@ internal sealed class LogEvaluation(
         List<(string Name, ILearner Learner)> learners = [];
         foreach ((string name, LearnerOptions own) in Contenders())
         {
-            double metres = pixelMetres ?? LearnerFactory.FittingPixelMetres(site, locator.PixelMetres(site), own);
+            double metres = pixelMetres ?? LearnerFactory.FittingPixelMetres(site, wantedPixelMetres, own);
             learners.Add((name, LearnerFactory.Create(site, metres, own)));
         }
 
@@ -163,10 +194,12 @@ internal sealed class LogEvaluation(
         }
     }
 
-    private static JsonObject Score(string name, Trial trial, double? pixelMetres, Func<Func<Report, double>> train)
+    private static JsonObject Score(string name, Trial trial, double? pixelMetres, Func<Func<Report, Prediction>> train)
     {
         long began = Stopwatch.GetTimestamp();
-        HeldOutError measured = HeldOut.Measure(train(), trial.Test);
+        Func<Report, Prediction> predict = train();
+        HeldOutError measured = HeldOut.Measure(predict, trial.Test);
+        BrierScore? heard = trial.Hearing?.Score(predict);
         return new JsonObject
         {
             ["learner"] = name,
@@ -174,10 +207,17 @@ internal sealed class LogEvaluation(
             ["bias_db"] = Math.Round(measured.BiasDb, 2) + 0.0,
             ["seconds"] = Math.Round(Stopwatch.GetElapsedTime(began).TotalSeconds, 2),
             ["pixel_m"] = ResultTable.Figure(pixelMetres ?? double.NaN),
+            ["brier"] = heard is null ? null : Math.Round(heard.Value.Brier, 3),
+            ["lost_called_live"] = heard is null ? null : Math.Round(heard.Value.LostCalledLive, 3),
         };
     }
 
     private void Warn(string warning) => error.WriteLine($"slf-edge: {warning}");
 
-    private sealed record Trial(List<Report> Training, List<Report> Test, string Split);
+    private sealed record Trial(List<Report> Training, List<Report> Test, string Split)
+    {
+        public int MeasuredCount => Test.Count(report => !report.Censored);
+
+        public HearingTrial? Hearing { get; init; }
+    }
 }

@@ -1,6 +1,7 @@
-using Slf.Core.Geometry;
+using Slf.Core.Reports;
 using Slf.Edge.Input.Logs;
 using Slf.Edge.Input.Reports;
+using Slf.Edge.Input.Screening;
 using Slf.Edge.Mqtt;
 
 namespace Slf.Edge.Tools.Replay;
@@ -8,54 +9,42 @@ namespace Slf.Edge.Tools.Replay;
 /// <summary>
 /// A log as the messages that would have brought it to a unit, each with the number of reports in it.
 /// </summary>
-internal static class LogMessages
+/// <remarks>Without a survey, the rows go in the order of the file, and the unit screens them.</remarks>
+internal sealed class LogMessages(
+    LogFile log,
+    ReportSettings settings,
+    UnitTopics unit,
+    LogSurvey? survey,
+    Action<string> warn
+)
 {
+    private readonly ReportRules _rules = LogSurvey.RulesFor(settings);
+    private readonly RowTally _tally = new(log, warn);
+
     /// <summary>
     /// Reports go in arrays to the unit's own topic. Vanetza-NAP messages go as they were captured, good or bad.
     /// </summary>
     /// <exception cref="FailureException">The log has no usable row.</exception>
-    public static IEnumerable<(Message Message, int Reports)> Read(
-        LogFile log,
-        ReportSettings settings,
-        UnitTopics unit,
-        int batchReports,
-        Action<string> warn
-    )
+    public IEnumerable<(Message Message, int Reports)> Read(int batchReports)
     {
         log.Notes.ForEach(warn);
-
-        // Only the unit knows where its antenna is.
-        var rules = new ReportRules(settings) { Antenna = default(GeoPoint) };
-        var tally = new RowTally(log, warn);
         using var batch = new ReportBatch();
         (Message, int) TakeBatch(int reports) => (new Message(unit.Report, batch.Take(), AtLeastOnce: true), reports);
-        while (log.MoveNext())
+        foreach ((byte[] json, string? topic, int reports) in Records(batch))
         {
-            if (log is JsonLog { Kind: not RecordKind.Report } capture)
+            if (topic is null)
             {
-                tally.Count(null);
-                if (batch.Count > 0)
-                {
-                    yield return TakeBatch(batch.Count);
-                }
-
-                yield return (
-                    new Message(TopicOf(capture) ?? unit.Report, capture.Record.ToArray()),
-                    log.Kind == RecordKind.VanetzaOwn ? 0 : 1
-                );
+                batch.Add(json);
             }
-            else if (tally.Count(rules.ToReport(log.Fields, out _)))
-            {
-                if (!log.Fields.Has(Field.TxPowerDbm) && settings.TxPowerDbm != ReportSettings.DefaultTxPowerDbm)
-                {
-                    log.Fields.Set(Field.TxPowerDbm, settings.TxPowerDbm);
-                }
 
-                batch.Add(log.Fields);
-                if (batch.Count == batchReports || batch.IsLarge)
-                {
-                    yield return TakeBatch(batch.Count);
-                }
+            if (batch.Count > 0 && (topic is not null || batch.Count == batchReports || batch.IsLarge))
+            {
+                yield return TakeBatch(batch.Count);
+            }
+
+            if (topic is not null)
+            {
+                yield return (new Message(topic, json), reports);
             }
         }
 
@@ -64,7 +53,67 @@ internal static class LogMessages
             yield return TakeBatch(batch.Count);
         }
 
-        tally.Finish();
+        _tally.Finish(survey?.Screen.Doubt);
+    }
+
+    /// <summary>Each native report with no topic, and each Vanetza-NAP message with the topic to send it on.</summary>
+    private IEnumerable<(byte[] Json, string? Topic, int Reports)> Records(ReportBatch batch)
+    {
+        using RowSorter? sorter = survey?.OrderRemark is null ? null : new RowSorter();
+        if (survey?.OrderRemark is { } remark)
+        {
+            warn(remark);
+        }
+
+        var order = new LogOrder();
+        while (log.MoveNext())
+        {
+            bool isOwn = log.Kind == RecordKind.VanetzaOwn;
+            if (log is JsonLog { Kind: not RecordKind.Report } capture && (isOwn || !log.Fields.IsFilteredOut))
+            {
+                _tally.Count(null);
+                yield return (log.Record.ToArray(), TopicOf(capture) ?? unit.Report, isOwn ? 0 : 1);
+            }
+            else if (TryReadReport(out Report report))
+            {
+                order.Add(report);
+                byte[] json = batch.Encode(log.Fields);
+                if (sorter is null)
+                {
+                    yield return (json, null, 1);
+                }
+
+                sorter?.Add(report, json);
+            }
+        }
+
+        foreach (byte[] json in sorter?.Drain() ?? [])
+        {
+            yield return (json, null, 1);
+        }
+
+        if (survey is null && order.Remark is not null)
+        {
+            warn($"{log.Name} is not in order of time, and was sent as it came; replay puts only a file in order");
+        }
+    }
+
+    private bool TryReadReport(out Report report)
+    {
+        Rejection? fault = _rules.ToReport(log.Fields, out report)
+            ?? survey?.Screen.Judge(Reading.Of(log.Fields, report));
+        if (!_tally.Count(fault))
+        {
+            return false;
+        }
+
+        _tally.CheckTime();
+        if (!log.Fields.Has(Field.TxPowerDbm) && settings.TxPowerDbm != ReportSettings.DefaultTxPowerDbm)
+        {
+            log.Fields.Set(Field.TxPowerDbm, settings.TxPowerDbm);
+        }
+
+        return true;
     }
 
     /// <summary>

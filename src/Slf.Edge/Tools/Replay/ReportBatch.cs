@@ -13,22 +13,20 @@ internal sealed class ReportBatch : IDisposable
     private const int FullBytes = 100_000;
 
     private readonly ArrayBufferWriter<byte> _bytes = new();
+    private readonly ArrayBufferWriter<byte> _row = new();
     private readonly Utf8JsonWriter _json;
 
-    public ReportBatch() => _json = new Utf8JsonWriter(_bytes);
+    public ReportBatch() => _json = new Utf8JsonWriter(_row);
 
     public int Count { get; private set; }
 
-    public bool IsLarge => _json.BytesCommitted + _json.BytesPending > FullBytes;
+    public bool IsLarge => _bytes.WrittenCount > FullBytes;
 
-    public void Add(ReportFields fields)
+    /// <summary>A row as one JSON object, to be added now or later.</summary>
+    public byte[] Encode(ReportFields fields)
     {
-        if (Count == 0)
-        {
-            _json.WriteStartArray();
-        }
-
-        Count++;
+        _row.ResetWrittenCount();
+        _json.Reset();
         _json.WriteStartObject();
         foreach (Field field in Fields.All)
         {
@@ -46,16 +44,23 @@ internal sealed class ReportBatch : IDisposable
         }
 
         _json.WriteEndObject();
+        _json.Flush();
+        return _row.WrittenSpan.ToArray();
+    }
+
+    public void Add(ReadOnlySpan<byte> json)
+    {
+        _bytes.Write(Count == 0 ? "["u8 : ","u8);
+        _bytes.Write(json);
+        Count++;
     }
 
     /// <summary>Ends a batch that holds a report, and starts the next.</summary>
     public byte[] Take()
     {
-        _json.WriteEndArray();
-        _json.Flush();
+        _bytes.Write("]"u8);
         byte[] payload = _bytes.WrittenSpan.ToArray();
         _bytes.ResetWrittenCount();
-        _json.Reset();
         Count = 0;
         return payload;
     }
