@@ -35,7 +35,8 @@ internal sealed class StreetLearner : ILearner
     private readonly Scorecard _scorecard = new();
     private readonly HearingScore _hearingScore = new();
     private readonly StreetPredictor _predictor;
-    private long _learned;
+    private readonly RepeatFilter _repeats = new();
+private long _learned;
 
     /// <summary>Counts the reports and the inferred packets.</summary>
     private long _serial;
@@ -48,8 +49,8 @@ internal sealed class StreetLearner : ILearner
         _fit = new LinkFit(grid);
         _schedule = new TrainingSchedule(_memory, _fit, seed);
         _nearby = new NearbyLinks(_memory, _fit);
-        _vehicleTuner = new Tuner(_fit, _fit.Vehicles, _nearby, (float)grid.PixelMetres);
-        _mastTuner = new Tuner(_fit, _fit.Masts, _nearby, (float)grid.PixelMetres);
+        _vehicleTuner = new Tuner(_fit, _fit.Vehicles, _nearby, _scorecard, (float)grid.PixelMetres);
+_mastTuner = new Tuner(_fit, _fit.Masts, _nearby, _scorecard, (float)grid.PixelMetres);
         _changes = new ChangeDetector(grid, _memory, _fit);
 
         _intake = new LinkIntake(_memory, _fit, _nearby, _vehicleTuner, _mastTuner, _fit.Field.EvidenceAt);
@@ -98,7 +99,9 @@ internal sealed class StreetLearner : ILearner
         Link ends = OnGrid(report.Tx, report.Rx);
         NoteStreets(ends, report.RxRadio, notes);
         StoredLink link = ToStored(report, ends, notes);
-        Score(link);
+        if (!_fit.KnowsStreets && !_repeats.Keeps(link)) { return; }
+
+Score(link);
         _intake.Remember(link);
         if (_serial <= FirstLinks)
         {
@@ -144,8 +147,8 @@ internal sealed class StreetLearner : ILearner
         new(
             _learned,
             _memory.Count,
-            _scorecard.ErrorDb,
-            _scorecard.LogDistanceErrorDb,
+            MainTuner.Score?.ErrorDb ?? _scorecard.ErrorDb,
+MainTuner.Score?.LogDistanceErrorDb ?? _scorecard.LogDistanceErrorDb,
             [
                 new("radius_db", ShadowingModel.Radii[_fit.MainClass.Shadowing.Choice]),
                 new("smoothing", _fit.Smoothing),

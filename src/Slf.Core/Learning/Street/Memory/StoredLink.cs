@@ -107,8 +107,12 @@ internal struct StoredLink
         get => Vector128.ConvertToSingle(Vector128.WidenLower(Vector128.LoadUnsafe(in _txX)).AsInt32()) * (1 / Steps);
     }
 
-    public float LossDb
-    {
+    /// <summary>Each end as one number, to tell ends that are exactly the same.</summary>
+public readonly uint TxPlace => (uint)_txX << 16 | _txY;
+
+public readonly uint RxPlace => (uint)_rxX << 16 | _rxY;
+
+public float LossDb {
         readonly get => _loss / Steps;
         set => _loss = (short)Math.Clamp(MathF.Round(value * Steps), short.MinValue, short.MaxValue);
     }

@@ -155,6 +155,12 @@ internal sealed class LinkFit
     /// <summary>A factor on the weights that tie a pixel to its neighbours.</summary>
     public float Smoothing { get; set; } = 1;
 
+    /// <summary>
+    /// The links are a survey from fixed stations. Its rays cannot place a wall, and a road that is cleared only where
+    /// it was driven would put one beside it, for the next day's GNSS error to run into.
+    /// </summary>
+    public bool IsSurvey { get; set; }
+
     public LinkClass ClassOf(in StoredLink link) => link.IsMast ? Masts : Vehicles;
 
     /// <summary>Changes to the priors and the scale of street radio, for good.</summary>
@@ -265,8 +271,7 @@ internal sealed class LinkFit
         var penalty = new FieldPenalty(
             Field.Prior.Level,
             RidgeWeight * pixel * pixel,
-            _roadWeight,
-            SmoothWeight * Smoothing,
+            IsSurvey && !KnowsStreets ? 0 : _roadWeight, SmoothWeight * Smoothing,
             EdgeWeight * Smoothing * pixel,
             Overlap: KnowsStreets ? 1 / MostLinksInPixel : 0
         );

@@ -13,7 +13,7 @@ namespace Slf.Core.Learning.Street.Training;
 /// the window's radius, the reach of nearby links and the smoothing, and calibrates the error bars. Each class of
 /// links has its own.
 /// </summary>
-internal sealed class Tuner(LinkFit fit, LinkClass linkClass, NearbyLinks nearby, float pixelMetres)
+internal sealed class Tuner(LinkFit fit, LinkClass linkClass, NearbyLinks nearby, Scorecard scorecard, float pixelMetres)
 {
     /// <summary>
     /// The latest so many tests decide. More give steadier choices, but follow an improving map later.
@@ -54,6 +54,9 @@ internal sealed class Tuner(LinkFit fit, LinkClass linkClass, NearbyLinks nearby
 
     public ErrorBar TileWeights { get; private set; } = ErrorBar.Prior;
 
+    /// <summary>The error of the unit's answers on the latest tests; null until there are enough.</summary>
+    public TestScore? Score { get; private set; }
+
     /// <summary>True once new tests make up a good share of those that the last choice rested on.</summary>
     private bool IsDue => _sinceChoice >= Math.Max(LeastTests, _decidedBy / 3) && _tested >= _decidedBy;
 
@@ -85,7 +88,8 @@ internal sealed class Tuner(LinkFit fit, LinkClass linkClass, NearbyLinks nearby
         Link ends = link.Link;
         fit.Evaluate(link, out LinkEvaluation fitted);
         trial.ErrorDb = link.LossDb - fitted.LossDb;
-        trial.TileErrorDb = link.LossDb - fitted.TileLossDb;
+        trial.LawErrorDb = link.LossDb - (float)scorecard.Law.LossDb(ends.LengthPixels * pixelMetres);
+trial.TileErrorDb = link.LossDb - fitted.TileLossDb;
         var support = LinkSupport.Of(ends, _evidenceAt);
         trial.TileCauses = TileErrorBar.Causes(support, fitted.Saturation, ends.LengthPixels * pixelMetres);
         trial.GainVariance = fit.GainVariance(link);
@@ -144,6 +148,7 @@ internal sealed class Tuner(LinkFit fit, LinkClass linkClass, NearbyLinks nearby
         }
 
         UnitWeights = Calibration.Fit(errors, _scratch);
+Score = ScoreOf(trials);
         _decidedBy = trials.Length;
         _sinceChoice = 0;
     }
@@ -155,6 +160,7 @@ internal sealed class Tuner(LinkFit fit, LinkClass linkClass, NearbyLinks nearby
         _tested = 0;
         _sinceChoice = 0;
         _decidedBy = 0;
+Score = null;
         NearbyChoice = NearbyLinks.FirstChoice;
         UnitWeights = ErrorBar.Prior;
         TileWeights = ErrorBar.Prior;
@@ -165,6 +171,8 @@ internal sealed class Tuner(LinkFit fit, LinkClass linkClass, NearbyLinks nearby
         writer.Write(_decidedBy);
         writer.Write(NearbyChoice);
         writer.WriteAll<ErrorBar>([UnitWeights, TileWeights]);
+writer.Write(Score is not null);
+if (Score is TestScore score) { writer.WriteAll<float>([score.ErrorDb, score.LogDistanceErrorDb]); }
     }
 
     public void Load(StateReader reader)
@@ -175,10 +183,25 @@ internal sealed class Tuner(LinkFit fit, LinkClass linkClass, NearbyLinks nearby
         reader.ReadWithin(weights, 0, StateIo.Largest);
         UnitWeights = ErrorBar.From(weights[..ErrorBar.Count]);
         TileWeights = ErrorBar.From(weights[ErrorBar.Count..]);
+if (reader.Format >= 2 && reader.ReadBoolean()) { Score = new TestScore(reader.ReadWithin(0, StateIo.Largest), reader.ReadWithin(0, StateIo.Largest)); }
     }
 
     private static int Cheapest(ReadOnlySpan<float> costs) =>
         System.Numerics.Tensors.TensorPrimitives.IndexOfMin(costs);
+
+    private TestScore ScoreOf(ReadOnlySpan<Trial> trials)
+    {
+        float squares = 0;
+        float lawSquares = 0;
+        foreach (ref readonly Trial trial in trials)
+        {
+            float errorDb = trial.ErrorDb - trial.CorrectionsDb[NearbyChoice];
+            squares += errorDb * errorDb;
+            lawSquares += trial.LawErrorDb * trial.LawErrorDb;
+        }
+
+        return new TestScore(MathF.Sqrt(squares / trials.Length), MathF.Sqrt(lawSquares / trials.Length));
+    }
 
     private void ChooseRadiusAndReach(ReadOnlySpan<Trial> trials)
     {
@@ -214,6 +237,7 @@ internal sealed class Tuner(LinkFit fit, LinkClass linkClass, NearbyLinks nearby
         public int Part;
         public float ErrorDb;
         public float TileErrorDb;
+public float LawErrorDb;
         public float GainVariance;
         public Vector4 TileCauses;
         public PerChoice RadiusShiftsDb;
@@ -227,3 +251,6 @@ internal sealed class Tuner(LinkFit fit, LinkClass linkClass, NearbyLinks nearby
         private float _first;
     }
 }
+
+/// <summary>The RMS error of the unit's answers on held-out links, and of a log-distance fit on the same.</summary>
+internal readonly record struct TestScore(float ErrorDb, float LogDistanceErrorDb);
