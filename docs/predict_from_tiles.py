@@ -1,13 +1,16 @@
 #!/usr/bin/env python3
 """Predicts path loss from a tile folder of the street learner, following tiles.md step by step. Needs GDAL.
 
-usage: predict_from_tiles.py TILE_FOLDER < links.csv     (columns tx_lat, tx_lon, rx_lat, rx_lon)
+usage: predict_from_tiles.py TILE_FOLDER [BUDGET_DB] < links.csv     (columns tx_lat, tx_lon, rx_lat, rx_lon)
+
+Given BUDGET_DB, the power sent less the sensitivity, it prints the chance of being heard after each loss.
 """
 import csv
 import json
 import math
 import sys
 from pathlib import Path
+from statistics import NormalDist, mean
 
 from osgeo import gdal
 
@@ -28,6 +31,10 @@ def to_pixel(lat, lon):
     x = (lon + 180) / 360 * across - grid["x"]
     y = (1 - math.asinh(math.tan(math.radians(lat))) / math.pi) / 2 * across - grid["y"]
     return x % across * 64, y * 64
+
+
+def metres(a, b):
+    return math.dist(a, b) * grid["pixel_m"]
 
 
 def band(number, i, j):
@@ -67,8 +74,9 @@ def blockage(disc, a, b):
     return disc["loss_db"] * min(max((disc["radius"] - gap) / 1.5 + 0.5, 0), 1)
 
 
-def loss_db(a, b):
-    log_d = math.log10(max(math.dist(a, b) * grid["pixel_m"], 1))
+def shadow(a, b):
+    """The link's u, and its shadow in dB."""
+    log_d = math.log10(max(metres(a, b), 1))
     x = integral(a, b)
     u = x / (c["saturation_db"] + x)
     centres = [(at_d, at_u) for at_d in c["log_distance_centres"] for at_u in c["u_centres"]]
@@ -76,9 +84,56 @@ def loss_db(a, b):
         alpha * math.exp(-(((log_d - at_d) / c["log_distance_width"]) ** 2 + ((u - at_u) / c["u_width"]) ** 2) / 2)
         for alpha, (at_d, at_u) in zip(c["alpha_db"], centres)
     )
-    law = c["pl0_db"] + 10 * c["exponent"] * log_d
-    return law + u * (c["saturation_db"] + kernel) + local(a) + local(b) + sum(blockage(disc, a, b) for disc in c["blockages"])
+    return u, u * (c["saturation_db"] + kernel)
+
+
+def loss_db(a, b):
+    law = c["pl0_db"] + 10 * c["exponent"] * math.log10(max(metres(a, b), 1))
+    return law + shadow(a, b)[1] + local(a) + local(b) + sum(blockage(disc, a, b) for disc in c["blockages"])
+
+
+def along(number, a, b, shares):
+    """A band's values at these shares of the way from a to b."""
+    return [band(number, int(a[0] + share * (b[0] - a[0])), int(a[1] + share * (b[1] - a[1]))) for share in shares]
+
+
+def variances(a, b, u):
+    """`tested`, and sigma squared."""
+    evidence = along(3, a, b, [i / 8 for i in range(9)])
+    causes = [1, mean((1 + e) ** -0.5 for e in evidence), 6.75 * u * (1 - u) ** 2, 1 / (1 + metres(a, b) ** 2 / 50)]
+    tested = max(sum(weight * cause for weight, cause in zip(c["variance_weights"], causes)), 0.25)
+    unanchored = 1 - 2 * max(evidence[0], evidence[-1]) / max(c["usual_anchor"], 0.001)
+    strange = max(mean((1 + e) ** -2 for e in evidence), unanchored)
+    return tested, tested + strange * max(c["strange_variance"] - tested, 0)
+
+
+def chance(a, b, budget_db):
+    phi = NormalDist().cdf
+    margin_db = budget_db - loss_db(a, b)
+    u, shadow_db = shadow(a, b)
+    tested, variance = variances(a, b, u)
+    hearing = c.get("hearing")
+    if hearing is None:
+        return phi(margin_db / math.sqrt(variance))
+
+    gaps = [min((math.dist(end, (mast["x"], mast["y"])) for mast in hearing["masts"]), default=math.inf) for end in (a, b)]
+    if min(gaps) * grid["pixel_m"] <= 1.5:
+        return phi(margin_db / math.sqrt(variance) - hearing["silence_sigmas"] * u / (1 + min(along(3, a, b, [0, 1]))))
+
+    margin_db += sum(min(local(end), 0) for end, gap in zip((a, b), gaps) if gap < 2)
+    middles = [(i + 0.5) / 32 for i in range(32)]
+    field = along(1, a, b, middles)
+    guessed = mean(3 * f / (3 + e) for f, e in zip(field, along(3, a, b, middles)))
+    unknown = c["unknown_field_db_per_m"]
+    p, q = (min(f / unknown, 1) for f in along(1, a, b, [0, 1]))
+    share = hearing["open_if_both_unknown"] * p * q + hearing["open_if_one_unknown"] * (max(p, q) - p * q)
+    share *= math.exp(-metres(a, b) * guessed / unknown / hearing["open_m"])
+    measured = 1 - guessed / (mean(field) + 1e-9)
+    gain_db = shadow_db * (1 - measured / (1 - u + u * measured))
+    return (1 - share) * phi(margin_db / math.sqrt(tested)) + share * phi((margin_db + gain_db) / math.sqrt(tested))
 
 
 for row in csv.DictReader(sys.stdin):
-    print(f"{loss_db(*(to_pixel(float(row[end + '_lat']), float(row[end + '_lon'])) for end in ('tx', 'rx'))):.3f}")
+    tx, rx = (to_pixel(float(row[end + "_lat"]), float(row[end + "_lon"])) for end in ("tx", "rx"))
+    answers = [loss_db(tx, rx)] + [chance(tx, rx, float(budget_db)) for budget_db in sys.argv[2:3]]
+    print(",".join(f"{answer:.3f}" for answer in answers))

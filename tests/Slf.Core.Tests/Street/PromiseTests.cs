@@ -143,6 +143,22 @@ public class PromiseTests
         Assert.InRange(obstacle.ShareLearned(Town.Test, Town.Clean, learner.Answers()), -0.15, 0.15);
     }
 
+    [Theory]
+    [InlineData(500, false)]
+    [InlineData(50, true)]
+    public void A_change_is_judged_in_seconds_so_a_bus_that_waits_deletes_nothing(double perSecond, bool isChange)
+    {
+        var bus = new Obstacle(Town.Test.BusyPlaces().First());
+        Report[] log = [.. bus.AppearsAfter(Town.Train, 15_000), .. Town.Train[..(isChange ? 0 : 15_000)]];
+        ILearner learner = Town.Empty();
+        foreach ((int number, Report report) in log.Index())
+        {
+            learner.Learn(report, new HearingNotes { SiteSeconds = number / perSecond });
+        }
+
+        Assert.Equal(isChange, learner.Status().Changes is not null);
+    }
+
     [Fact]
     public void A_fixed_receiver_whose_gain_drops_is_not_taken_for_a_changed_place()
     {

@@ -32,31 +32,59 @@ public class TileScriptTests
         return AssertAgreeAsync(DocumentedScript, $"{kept}/street/tiles", $"{kept}/links.csv");
     }
 
-    private static async Task AssertAgreeAsync(string scriptPath, string tiles, string links)
+    [SystemFact]
+    public async Task Both_scripts_read_one_masts_tiles_and_the_documented_one_gives_the_chance()
     {
-        string script = Path.Combine(SlfEdge.Repository, scriptPath);
-        string[] theirs = (
-            await ChildProcess.RunAsync("sh", "-c", "/usr/bin/python3 \"$0\" \"$1\" < \"$2\"", script, tiles, links)
-        )
-            .Succeeded()
-            .TrimEnd()
-            .Split('\n');
-        string[][] ours =
+        using var folder = new TempFolder();
+        string[] outputs =
         [
-            .. (await SlfEdge.RunAsync("predict", tiles, links))
-                .Succeeded()
-                .TrimEnd()
-                .Split('\n')
-                .Select(row => row.Split(',')),
+            "--out",
+            folder["log.csv"],
+            "--test-mast",
+            folder["mast.csv"],
+            "--test-v2v",
+            folder["v2v.csv"],
         ];
-        int column = Array.IndexOf(ours[0], "predicted_loss_db");
+        (await SlfEdge.RunAsync(["simulate", "--masts", "1", "--count", "20000", .. outputs])).Succeeded();
+        (await SlfEdge.RunAsync("learn", folder["log.csv"], "--out", folder["state"])).Succeeded();
+        string tiles = folder["state/tiles"];
+        Assert.Contains("\"masts\":[{", File.ReadAllText($"{tiles}/map.json"));
+        foreach (string test in new[] { "mast.csv", "v2v.csv" })
+        {
+            File.WriteAllLines(folder["links.csv"], File.ReadLines(folder[test]).Take(301));
+            await AssertAgreeAsync(ReleasedScript, tiles, folder["links.csv"]);
+            double[] ours = await PredictAsync("probability_heard", tiles, folder["links.csv"], "--sensitivity", "-92");
+            double[] theirs = await RunScriptAsync(DocumentedScript, tiles, folder["links.csv"], budgetDb: "115");
+            Assert.Equal(ours, theirs, (our, their) => Math.Abs(our - their) <= 0.01);
+        }
+    }
+
+    private static async Task AssertAgreeAsync(string script, string tiles, string links)
+    {
+        double[] theirs = await RunScriptAsync(script, tiles, links);
         Assert.Equal(File.ReadLines(links).Count() - 1, theirs.Length);
-        Assert.All(ours[1..].Zip(theirs), pair =>
-            Assert.Equal(
-                double.Parse(pair.First[column], CultureInfo.InvariantCulture),
-                double.Parse(pair.Second, CultureInfo.InvariantCulture),
-                0.02
-            )
+        Assert.Equal(await PredictAsync("predicted_loss_db", tiles, links), theirs, (our, their) =>
+            Math.Abs(our - their) <= 0.02
         );
     }
+
+    /// <summary>The last number of each line that the script prints.</summary>
+    private static async Task<double[]> RunScriptAsync(string script, string tiles, string links, string budgetDb = "")
+    {
+        const string Line = "/usr/bin/python3 \"$0\" \"$1\" $3 < \"$2\"";
+        string path = Path.Combine(SlfEdge.Repository, script);
+        string output = (await ChildProcess.RunAsync("sh", "-c", Line, path, tiles, links, budgetDb)).Succeeded();
+        return [.. Rows(output).Select(row => Number(row[^1]))];
+    }
+
+    private static async Task<double[]> PredictAsync(string column, params string[] arguments)
+    {
+        string[][] rows = Rows((await SlfEdge.RunAsync(["predict", .. arguments])).Succeeded());
+        int index = Array.IndexOf(rows[0], column);
+        return [.. rows[1..].Select(row => Number(row[index]))];
+    }
+
+    private static string[][] Rows(string csv) => [.. csv.TrimEnd().Split('\n').Select(row => row.Split(','))];
+
+    private static double Number(string text) => double.Parse(text, CultureInfo.InvariantCulture);
 }

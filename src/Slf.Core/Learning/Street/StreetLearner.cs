@@ -36,7 +36,7 @@ internal sealed class StreetLearner : ILearner
     private readonly HearingScore _hearingScore = new();
     private readonly StreetPredictor _predictor;
     private readonly RepeatFilter _repeats = new();
-private long _learned;
+    private long _learned;
 
     /// <summary>Counts the reports and the inferred packets.</summary>
     private long _serial;
@@ -50,7 +50,7 @@ private long _learned;
         _schedule = new TrainingSchedule(_memory, _fit, seed);
         _nearby = new NearbyLinks(_memory, _fit);
         _vehicleTuner = new Tuner(_fit, _fit.Vehicles, _nearby, _scorecard, (float)grid.PixelMetres);
-_mastTuner = new Tuner(_fit, _fit.Masts, _nearby, _scorecard, (float)grid.PixelMetres);
+        _mastTuner = new Tuner(_fit, _fit.Masts, _nearby, _scorecard, (float)grid.PixelMetres);
         _changes = new ChangeDetector(grid, _memory, _fit);
 
         _intake = new LinkIntake(_memory, _fit, _nearby, _vehicleTuner, _mastTuner, _fit.Field.EvidenceAt);
@@ -99,9 +99,12 @@ _mastTuner = new Tuner(_fit, _fit.Masts, _nearby, _scorecard, (float)grid.PixelM
         Link ends = OnGrid(report.Tx, report.Rx);
         NoteStreets(ends, report.RxRadio, notes);
         StoredLink link = ToStored(report, ends, notes);
-        if (!_fit.KnowsStreets && !_repeats.Keeps(link)) { return; }
+        if (!_fit.KnowsStreets && !_repeats.Keeps(link))
+        {
+            return;
+        }
 
-Score(link);
+        Score(link);
         _intake.Remember(link);
         if (_serial <= FirstLinks)
         {
@@ -148,7 +151,7 @@ Score(link);
             _learned,
             _memory.Count,
             MainTuner.Score?.ErrorDb ?? _scorecard.ErrorDb,
-MainTuner.Score?.LogDistanceErrorDb ?? _scorecard.LogDistanceErrorDb,
+            MainTuner.Score?.LogDistanceErrorDb ?? _scorecard.LogDistanceErrorDb,
             [
                 new("radius_db", ShadowingModel.Radii[_fit.MainClass.Shadowing.Choice]),
                 new("smoothing", _fit.Smoothing),

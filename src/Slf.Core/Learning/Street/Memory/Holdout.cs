@@ -40,8 +40,8 @@ internal sealed class Holdout(LinkMemory memory)
             return false;
         }
 
-        // One report in 3 is held at first, so that even a short drive gives several runs. That falls to one in 48 as the
-        // memory grows.
+        // One report in 3 is held at first, so that even a short drive gives several runs. That falls to one in 48 as
+        // the memory grows.
         int oneIn = Math.Clamp(memory.Count / 1000, 3, 48);
         _sinceRun = _sinceRun >= RunReports * oneIn * 3 / 2 ? 0 : _sinceRun + 1;
         return (_sinceRun < RunReports || _sinceRun % (3 * oneIn) == 0) && _inPart[part] < MostInPart;

@@ -108,11 +108,12 @@ internal struct StoredLink
     }
 
     /// <summary>Each end as one number, to tell ends that are exactly the same.</summary>
-public readonly uint TxPlace => (uint)_txX << 16 | _txY;
+    public readonly uint TxPlace => (uint)_txX << 16 | _txY;
 
-public readonly uint RxPlace => (uint)_rxX << 16 | _rxY;
+    public readonly uint RxPlace => (uint)_rxX << 16 | _rxY;
 
-public float LossDb {
+    public float LossDb
+    {
         readonly get => _loss / Steps;
         set => _loss = (short)Math.Clamp(MathF.Round(value * Steps), short.MinValue, short.MaxValue);
     }

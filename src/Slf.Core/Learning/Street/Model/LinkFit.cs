@@ -271,7 +271,8 @@ internal sealed class LinkFit
         var penalty = new FieldPenalty(
             Field.Prior.Level,
             RidgeWeight * pixel * pixel,
-            IsSurvey && !KnowsStreets ? 0 : _roadWeight, SmoothWeight * Smoothing,
+            IsSurvey && !KnowsStreets ? 0 : _roadWeight,
+            SmoothWeight * Smoothing,
             EdgeWeight * Smoothing * pixel,
             Overlap: KnowsStreets ? 1 / MostLinksInPixel : 0
         );

@@ -42,8 +42,8 @@ internal sealed class TrainingSchedule(LinkMemory memory, LinkFit fit, ulong see
     private const int ChunkLinks = 1024;
     private const int ShapeCount = 128;
 
-/// <summary>A check costs about as much as a small batch.</summary>
-private const int StepsBetweenSurveyChecks = 32;
+    /// <summary>A check costs about as much as a small batch.</summary>
+    private const int StepsBetweenSurveyChecks = 32;
 
     /// <summary>
     /// 2³² over the golden ratio. Stepping by it spreads a batch evenly over the memory, and so over bursts.
@@ -56,7 +56,7 @@ private const int StepsBetweenSurveyChecks = 32;
     private int _batchLinks = LeastBatchLinks;
     private int _stepLinks = LeastBatchLinks;
     private long _steps;
-private long _forcedSteps;
+    private long _forcedSteps;
     private long _pendingSteps;
 
     /// <summary>The backlog as a share of a full anneal.</summary>
@@ -81,7 +81,8 @@ private long _forcedSteps;
     /// <summary>For when the memory has changed much at once.</summary>
     public void ScheduleFullAnneal() => _pendingSteps = FullAnneal;
 
-    public void Step() {
+    public void Step()
+    {
         if (_steps % StepsBetweenSurveyChecks == 0)
         {
             fit.IsSurvey = FixedEnds.AreTheRule(memory.Slots);

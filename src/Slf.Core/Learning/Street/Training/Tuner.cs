@@ -13,7 +13,13 @@ namespace Slf.Core.Learning.Street.Training;
 /// the window's radius, the reach of nearby links and the smoothing, and calibrates the error bars. Each class of
 /// links has its own.
 /// </summary>
-internal sealed class Tuner(LinkFit fit, LinkClass linkClass, NearbyLinks nearby, Scorecard scorecard, float pixelMetres)
+internal sealed class Tuner(
+    LinkFit fit,
+    LinkClass linkClass,
+    NearbyLinks nearby,
+    Scorecard scorecard,
+    float pixelMetres
+)
 {
     /// <summary>
     /// The latest so many tests decide. More give steadier choices, but follow an improving map later.
@@ -89,7 +95,7 @@ internal sealed class Tuner(LinkFit fit, LinkClass linkClass, NearbyLinks nearby
         fit.Evaluate(link, out LinkEvaluation fitted);
         trial.ErrorDb = link.LossDb - fitted.LossDb;
         trial.LawErrorDb = link.LossDb - (float)scorecard.Law.LossDb(ends.LengthPixels * pixelMetres);
-trial.TileErrorDb = link.LossDb - fitted.TileLossDb;
+        trial.TileErrorDb = link.LossDb - fitted.TileLossDb;
         var support = LinkSupport.Of(ends, _evidenceAt);
         trial.TileCauses = TileErrorBar.Causes(support, fitted.Saturation, ends.LengthPixels * pixelMetres);
         trial.GainVariance = fit.GainVariance(link);
@@ -148,7 +154,7 @@ trial.TileErrorDb = link.LossDb - fitted.TileLossDb;
         }
 
         UnitWeights = Calibration.Fit(errors, _scratch);
-Score = ScoreOf(trials);
+        Score = ScoreOf(trials);
         _decidedBy = trials.Length;
         _sinceChoice = 0;
     }
@@ -160,7 +166,7 @@ Score = ScoreOf(trials);
         _tested = 0;
         _sinceChoice = 0;
         _decidedBy = 0;
-Score = null;
+        Score = null;
         NearbyChoice = NearbyLinks.FirstChoice;
         UnitWeights = ErrorBar.Prior;
         TileWeights = ErrorBar.Prior;
@@ -171,8 +177,11 @@ Score = null;
         writer.Write(_decidedBy);
         writer.Write(NearbyChoice);
         writer.WriteAll<ErrorBar>([UnitWeights, TileWeights]);
-writer.Write(Score is not null);
-if (Score is TestScore score) { writer.WriteAll<float>([score.ErrorDb, score.LogDistanceErrorDb]); }
+        writer.Write(Score is not null);
+        if (Score is TestScore score)
+        {
+            writer.WriteAll<float>([score.ErrorDb, score.LogDistanceErrorDb]);
+        }
     }
 
     public void Load(StateReader reader)
@@ -183,7 +192,10 @@ if (Score is TestScore score) { writer.WriteAll<float>([score.ErrorDb, score.Log
         reader.ReadWithin(weights, 0, StateIo.Largest);
         UnitWeights = ErrorBar.From(weights[..ErrorBar.Count]);
         TileWeights = ErrorBar.From(weights[ErrorBar.Count..]);
-if (reader.Format >= 2 && reader.ReadBoolean()) { Score = new TestScore(reader.ReadWithin(0, StateIo.Largest), reader.ReadWithin(0, StateIo.Largest)); }
+        if (reader.Format >= 2 && reader.ReadBoolean())
+        {
+            Score = new TestScore(reader.ReadWithin(0, StateIo.Largest), reader.ReadWithin(0, StateIo.Largest));
+        }
     }
 
     private static int Cheapest(ReadOnlySpan<float> costs) =>
@@ -237,7 +249,7 @@ if (reader.Format >= 2 && reader.ReadBoolean()) { Score = new TestScore(reader.R
         public int Part;
         public float ErrorDb;
         public float TileErrorDb;
-public float LawErrorDb;
+        public float LawErrorDb;
         public float GainVariance;
         public Vector4 TileCauses;
         public PerChoice RadiusShiftsDb;
