@@ -10,24 +10,33 @@ internal sealed record CoverageTile(TileKey Key, float[] LossDb, float[] SigmaDb
 {
     public static CoverageTile Predict(FleetMap fleet, GeoPoint transmitter, Tile known)
     {
-        var area = new TileArea(known.Key, 1, 1);
         var coverage = new CoverageTile(known.Key, new float[Tile.Pixels], new float[Tile.Pixels]);
-        for (int at = 0; at < Tile.Pixels; at++)
+        Array.Fill(coverage.LossDb, float.NaN);
+        Array.Fill(coverage.SigmaDb, float.NaN);
+        foreach ((int at, _, Prediction link) in Links(fleet, transmitter, known))
         {
-            GeoPoint receiver = area.ToGeo(at % TileKey.Size + 0.5, at / TileKey.Size + 0.5);
-            coverage.LossDb[at] = float.NaN;
-            coverage.SigmaDb[at] = float.NaN;
-            if (known.Evidence[at] > 0 && receiver.IsValid)
-            {
-                Prediction prediction = fleet.Predict(transmitter, receiver);
-                if (prediction.OnMap)
-                {
-                    coverage.LossDb[at] = (float)prediction.LossDb;
-                    coverage.SigmaDb[at] = (float)prediction.SigmaDb;
-                }
-            }
+            coverage.LossDb[at] = (float)link.LossDb;
+            coverage.SigmaDb[at] = (float)link.SigmaDb;
         }
 
         return coverage;
+    }
+
+    /// <summary>The link to each pixel that is known and on the map.</summary>
+    public static IEnumerable<(int At, GeoPoint Receiver, Prediction Link)> Links(
+        FleetMap fleet,
+        GeoPoint transmitter,
+        Tile known
+    )
+    {
+        var area = new TileArea(known.Key, 1, 1);
+        for (int at = 0; at < Tile.Pixels; at++)
+        {
+            GeoPoint receiver = area.ToGeo(at % TileKey.Size + 0.5, at / TileKey.Size + 0.5);
+            if (known.Evidence[at] > 0 && fleet.AnswerOnMap(transmitter, receiver) is { } answer)
+            {
+                yield return (at, receiver, answer.Prediction);
+            }
+        }
     }
 }

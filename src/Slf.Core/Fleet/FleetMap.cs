@@ -3,51 +3,199 @@ using Slf.Core.Maps;
 
 namespace Slf.Core.Fleet;
 
+/// <summary>A prediction, with the unit that knows the link best and the revision of its map.</summary>
+internal readonly record struct FleetAnswer(Prediction Prediction, string Unit, long Revision);
+
 /// <summary>Predicts links from the maps of many units. Immutable, and safe to share between threads.</summary>
 public sealed class FleetMap
 {
     /// <summary>More samples notice shorter gaps in the evidence, but make the choice of a unit slower.</summary>
     private const int SamplesPerLink = 32;
 
-    private readonly KeyValuePair<string, LossMap>[] _units;
+    /// <summary>
+    /// Where more sites than this overlap, only the nearest count. More would take more maps in memory.
+    /// </summary>
+    private const int MostUnitsAtOnce = 8;
+
+    /// <summary>For the joined tiles of a fleet whose maps are all in memory: those of about 40 sites.</summary>
+    private const long JoinedTileBytes = 32 << 20;
+
+    private readonly SiteIndex _sites;
+    private readonly MapCache _cache;
 
     /// <summary>Makes a fleet of one or more maps.</summary>
     /// <param name="units">Each unit's map, by the unit's name.</param>
     /// <exception cref="ArgumentException">There is no unit.</exception>
     public FleetMap(IEnumerable<KeyValuePair<string, LossMap>> units)
+        : this(units.Select(unit => FleetUnit.InMemory(unit.Key, unit.Value)), new MapCache(JoinedTileBytes)) { }
+
+    private FleetMap(IEnumerable<FleetUnit> units, MapCache cache)
     {
-        ArgumentNullException.ThrowIfNull(units);
+        _cache = cache;
 
         // Sorted so that a tie goes to the same unit whatever order they came in.
-        _units = [.. units.OrderBy(unit => unit.Key, StringComparer.Ordinal)];
-        if (_units.Length == 0)
+        Units = [.. units.OrderBy(unit => unit.Name, StringComparer.Ordinal)];
+        if (Units.Count == 0)
         {
             throw new ArgumentException("A fleet needs at least one unit.", nameof(units));
         }
 
-        Maps = Array.ConvertAll(_units, unit => unit.Value);
+        _sites = new SiteIndex(Units);
     }
 
-    internal IReadOnlyList<LossMap> Maps { get; }
+    /// <summary>In the order of their names.</summary>
+    internal IReadOnlyList<FleetUnit> Units { get; }
+
+    /// <summary>The sound maps, each loaded when its turn comes.</summary>
+    internal IEnumerable<LossMap> Maps => MapsOf(Units);
 
     /// <summary>
-    /// Predicts a link with the map that has the best evidence on it, among those that hold both its ends.
-    /// If none does, the distance law of the nearest unit answers, with a wide sigma.
+    /// Makes a fleet that loads a map when a link needs it, and keeps only those that were used last.
+    /// </summary>
+    /// <param name="units">Where each unit's map lies, by the unit's name.</param>
+    /// <param name="load">Loads a unit's map. Any thread may call it, and its exceptions pass through.</param>
+    /// <param name="cacheBytes">How much memory the maps may take together.</param>
+    /// <exception cref="ArgumentException">There is no unit.</exception>
+    public static FleetMap OnDemand(
+        IEnumerable<KeyValuePair<string, MapSummary>> units,
+        Func<string, LossMap> load,
+        long cacheBytes
+    )
+    {
+        ArgumentNullException.ThrowIfNull(load);
+        return OnDemand(units, name => new LoadedMap(load(name), 0), new MapCache(cacheBytes));
+    }
+
+    /// <summary>
+    /// Predicts a link from the maps of all sites that it crosses, joined by their evidence. If it leaves the sites,
+    /// the distance law of the nearest unit answers, with a wide sigma.
     /// </summary>
     /// <exception cref="ArgumentOutOfRangeException">
     /// A position is not a number or lies beyond 85° of latitude.
     /// </exception>
-    public Prediction Predict(GeoPoint tx, GeoPoint rx) => Choose(tx, rx).Value.Predict(tx, rx);
+    public Prediction Predict(GeoPoint tx, GeoPoint rx) => Answer(tx, rx).Prediction;
 
-    /// <summary>The name of the unit whose map <see cref="Predict"/> uses for this link.</summary>
-    public string UnitFor(GeoPoint tx, GeoPoint rx) => Choose(tx, rx).Key;
+    /// <summary>The name of the unit that knows this link best, whose constants <see cref="Predict"/> uses.</summary>
+    public string UnitFor(GeoPoint tx, GeoPoint rx) => Answer(tx, rx).Unit;
 
-    /// <summary>The units whose site holds a point; null if none does.</summary>
-    internal FleetMap? Holding(GeoPoint point)
+    /// <summary>
+    /// The coverage of a transmitter: its link to each pixel that a measured link has crossed, in the sites that hold
+    /// it. There is none if it lies off the map.
+    /// </summary>
+    public IEnumerable<(GeoPoint Receiver, Prediction Link)> CoverageFrom(GeoPoint transmitter)
     {
-        KeyValuePair<string, LossMap>[] units = Array.FindAll(_units, unit => unit.Value.Site.Contains(point));
-        return units.Length > 0 ? new FleetMap(units) : null;
+        List<FleetUnit> holding = Near(transmitter);
+        int zoom = holding.Select(unit => unit.Summary.Grid.Zoom).DefaultIfEmpty().Max();
+        return holding
+            .SelectMany(unit => unit.Summary.Keys)
+            .SelectMany(key => Mosaic.KeysAt(key, zoom))
+            .Distinct()
+            .Select(JoinedTile)
+            .OfType<Tile>()
+            .SelectMany(tile => CoverageTile.Links(this, transmitter, tile))
+            .Select(pixel => (pixel.Receiver, pixel.Link));
     }
+
+    /// <summary>A unit whose <paramref name="load"/> gives null is left out. Fleets may share a cache.</summary>
+    internal static FleetMap OnDemand(
+        IEnumerable<KeyValuePair<string, MapSummary>> units,
+        Func<string, LoadedMap?> load,
+        MapCache cache
+    ) => new(units.Select(unit => FleetUnit.Cached(unit.Key, unit.Value, load, cache)), cache);
+
+    internal static IEnumerable<LossMap> MapsOf(IEnumerable<FleetUnit> units) =>
+        units.Select(unit => unit.Load()?.Map).OfType<LossMap>();
+
+    /// <summary>The fleet of one unit; null if there is none of that name.</summary>
+    internal FleetMap? Only(string name) =>
+        Units.FirstOrDefault(unit => unit.Name == name) is { } found ? new FleetMap([found], _cache) : null;
+
+    /// <inheritdoc cref="SiteIndex.Near"/>
+    internal List<FleetUnit> Near(GeoPoint point, double metres = 0) => _sites.Near(point, metres);
+
+    /// <summary>The units that have a tile on this tile's ground, whatever their zoom.</summary>
+    internal List<FleetUnit> Under(TileKey key)
+    {
+        var area = new TileArea(key, 1, 1);
+        GeoPoint middle = area.ToGeo(TileKey.Size / 2, TileKey.Size / 2);
+
+        // Twice the way to a corner, since a unit's tiles reach beyond its site, and Mercator stretches a large tile.
+        List<FleetUnit> near = Near(middle, 2 * middle.DistanceMetres(area.ToGeo(0, 0)));
+        return near.FindAll(unit => Array.Exists(unit.Summary.Keys, own => Mosaic.Overlap(own, key)));
+    }
+
+    /// <summary>What all units know of a tile's ground; null if none knows anything.</summary>
+    internal Tile? JoinedTile(TileKey key) => Mosaic.Join(MapsOf(Under(key)), key);
+
+    internal FleetAnswer Answer(GeoPoint tx, GeoPoint rx) => AnswerOnMap(tx, rx) ?? AnswerOffMap(tx, rx);
+
+    /// <summary>Null if the link is off the map.</summary>
+    internal FleetAnswer? AnswerOnMap(GeoPoint tx, GeoPoint rx)
+    {
+        if (!tx.IsValid || !rx.IsValid)
+        {
+            return null;
+        }
+
+        HeldUnit[] crossed = [.. NearestFirst(SitesCrossed(tx, rx), tx, rx).Take(MostUnitsAtOnce)];
+        HeldUnit[] holding = Array.FindAll(crossed, held => held.Unit.Site.Contains(tx, rx));
+        if (crossed.Length <= 1)
+        {
+            return holding.Length == 0 ? null : AnswerFrom(holding[0], tx, rx);
+        }
+
+        // A mast's links were measured by its own unit, whose map fits them better than a blend does.
+        HeldUnit[] owners = Array.FindAll(holding, held => EndsAtMast(held, tx) || EndsAtMast(held, rx));
+        if (owners.Length > 0)
+        {
+            return AnswerFrom(BestKnowing(owners, tx, rx), tx, rx);
+        }
+
+        HeldUnit best = BestKnowing(holding.Length > 0 ? holding : crossed, tx, rx);
+        if (holding.Length > 0 && best.Street?.Chance is null)
+        {
+            // Such a map is fitted to links between any two places. Blending raised its error by 6%.
+            return AnswerFrom(best, tx, rx);
+        }
+
+        HeldUnit[] joined =
+        [
+            best,
+            .. crossed
+                .Where(held => held != best && JoinedMap.CanJoin(best, held))
+                .OrderBy(held => held.Unit.Name, StringComparer.Ordinal),
+        ];
+        if (joined.Length > 1 && (holding.Length > 0 || Cover(joined, tx, rx)))
+        {
+            return new JoinedMap(joined, _cache).Predict(tx, rx) is { } prediction
+                ? new FleetAnswer(prediction, best.Unit.Name, best.Loaded.Revision)
+                : null;
+        }
+
+        return holding.Length == 0 ? null : AnswerFrom(best, tx, rx);
+    }
+
+    private static bool EndsAtMast(HeldUnit held, GeoPoint end)
+    {
+        PixelGrid grid = held.Map.Grid;
+        (double x, double y) = grid.ToPixel(end);
+        return Array.Exists(held.Street?.Masts ?? [], mast =>
+            double.Hypot(mast.X - x, mast.Y - y) * grid.PixelMetres <= StreetChance.MastMetres
+        );
+    }
+
+    /// <summary>True if each part of a link lies in one of the sites.</summary>
+    private static bool Cover(HeldUnit[] units, GeoPoint tx, GeoPoint rx)
+    {
+        (double east, double north) = rx.MetresFrom(tx);
+        return Enumerable
+            .Range(0, SamplesPerLink + 1)
+            .Select(i => tx.Offset(east * i / SamplesPerLink, north * i / SamplesPerLink))
+            .All(point => Array.Exists(units, held => held.Unit.Site.Contains(point)));
+    }
+
+    private static HeldUnit BestKnowing(HeldUnit[] units, GeoPoint tx, GeoPoint rx) =>
+        units.OrderBy(held => held.Unit.Name, StringComparer.Ordinal).MaxBy(held => Evidence(held.Map, tx, rx));
 
     /// <summary>
     /// The mean along the link of log(1 + links a metre), since a wider pixel is crossed by more links. The logarithm
@@ -68,16 +216,44 @@ public sealed class FleetMap
         return sum / SamplesPerLink;
     }
 
-    /// <summary>
-    /// Evidence is never negative, so any map that holds the link outranks all that do not, and those rank by nearness.
-    /// </summary>
-    private static double Rank(LossMap map, GeoPoint tx, GeoPoint rx)
+    private static IEnumerable<HeldUnit> NearestFirst(IEnumerable<FleetUnit> units, GeoPoint tx, GeoPoint rx)
     {
-        double beyondMetres =
-            Math.Max(map.Site.Centre.DistanceMetres(tx), map.Site.Centre.DistanceMetres(rx)) - map.Site.RadiusMetres;
-        return beyondMetres <= 0 ? Evidence(map, tx, rx) : -beyondMetres;
+        foreach (FleetUnit unit in units.OrderBy(unit => unit.MetresBeyond(tx, rx)))
+        {
+            if (unit.Load() is { } loaded)
+            {
+                yield return new HeldUnit(unit, loaded);
+            }
+        }
     }
 
-    private KeyValuePair<string, LossMap> Choose(GeoPoint tx, GeoPoint rx) =>
-        _units.Length == 1 ? _units[0] : _units.MaxBy(unit => Rank(unit.Value, tx, rx));
+    private static FleetAnswer AnswerFrom(HeldUnit from, GeoPoint tx, GeoPoint rx) =>
+        new(from.Map.Predict(tx, rx), from.Unit.Name, from.Loaded.Revision);
+
+    /// <summary>The units whose site holds a part of the link; none unless both ends lie in some site.</summary>
+    private List<FleetUnit> SitesCrossed(GeoPoint tx, GeoPoint rx)
+    {
+        (double east, double north) = rx.MetresFrom(tx);
+        var line = new Link(0, 0, (float)east, (float)north);
+        bool IsCrossed(Site site)
+        {
+            (double x, double y) = site.Centre.MetresFrom(tx);
+            return Blockage.SquaredDistance(line, (float)x, (float)y) <= site.RadiusMetres * site.RadiusMetres
+                || site.Contains(tx)
+                || site.Contains(rx);
+        }
+
+        List<FleetUnit> units = Near(tx, tx.DistanceMetres(rx));
+        units.RemoveAll(unit => !IsCrossed(unit.Site));
+        bool HasSite(GeoPoint end) => units.Exists(unit => unit.Site.Contains(end));
+        return HasSite(tx) && HasSite(rx) ? units : [];
+    }
+
+    private FleetAnswer AnswerOffMap(GeoPoint tx, GeoPoint rx)
+    {
+        HeldUnit nearest = NearestFirst(Units, tx, rx).FirstOrDefault();
+        return nearest.Unit is null
+            ? throw new InvalidDataException("no unit's map can be read")
+            : AnswerFrom(nearest, tx, rx);
+    }
 }

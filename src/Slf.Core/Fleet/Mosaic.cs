@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using Slf.Core.Geometry;
 using Slf.Core.Maps;
 
@@ -8,30 +9,48 @@ namespace Slf.Core.Fleet;
 /// </summary>
 internal static class Mosaic
 {
-    /// <summary>The weight of a pixel that no link has crossed: it counts only where no map knows more.</summary>
-    private const float LeastWeight = 1e-6f;
-
-    /// <summary>
-    /// Pixels that overlap are averaged with their evidence as the weight, and their evidence adds up.
-    /// </summary>
+    /// <summary>Pixels that overlap are averaged as <see cref="TileBlend"/> says, and their evidence adds up.</summary>
     public static Dictionary<TileKey, Tile> Blend(IEnumerable<LossMap> maps, int zoom)
     {
-        var sums = new Dictionary<TileKey, (Tile Tile, float[] Weights)>();
-        foreach (Tile source in maps.SelectMany(map => map.Tiles.All))
+        var blends = new Dictionary<TileKey, TileBlend>();
+        foreach (LossMap map in maps)
         {
-            foreach (TileKey key in KeysAt(source.Key, zoom))
+            foreach (Tile source in map.Tiles.All)
             {
-                if (!sums.TryGetValue(key, out (Tile Tile, float[] Weights) sum))
+                foreach (TileKey key in KeysAt(source.Key, zoom))
                 {
-                    sum = (new Tile(key), new float[Tile.Pixels]);
-                    sums[key] = sum;
+                    ref TileBlend? blend = ref CollectionsMarshal.GetValueRefOrAddDefault(blends, key, out _);
+                    blend ??= new TileBlend(key);
+                    blend.Add(source, map.Formula);
                 }
-
-                Add(source, sum.Tile, sum.Weights);
             }
         }
 
-        return sums.ToDictionary(sum => sum.Key, sum => sum.Value.Tile);
+        return blends.ToDictionary(blend => blend.Key, blend => blend.Value.Finish());
+    }
+
+    /// <summary>One tile of <see cref="Blend"/>; null if no map has a tile on its ground.</summary>
+    public static Tile? Join(IEnumerable<LossMap> maps, TileKey key)
+    {
+        TileBlend? blend = null;
+        foreach (LossMap map in maps)
+        {
+            foreach (Tile source in map.Tiles.All.Where(tile => Overlap(tile.Key, key)))
+            {
+                blend ??= new TileBlend(key);
+                blend.Add(source, map.Formula);
+            }
+        }
+
+        return blend?.Finish();
+    }
+
+    /// <summary>True if two tiles share ground, so that one lies within the other.</summary>
+    public static bool Overlap(TileKey one, TileKey other)
+    {
+        (TileKey coarse, TileKey fine) = one.Z <= other.Z ? (one, other) : (other, one);
+        int shift = fine.Z - coarse.Z;
+        return fine.X >> shift == coarse.X && fine.Y >> shift == coarse.Y;
     }
 
     /// <summary>The tiles of another zoom that share ground with this one.</summary>
@@ -42,29 +61,5 @@ internal static class Mosaic
         return from y in Enumerable.Range(key.Y >> down << up, 1 << up)
             from x in Enumerable.Range(key.X >> down << up, 1 << up)
             select new TileKey(zoom, x, y);
-    }
-
-    /// <summary>Walks the pixels of the finer tile; each lies in one pixel of the coarser.</summary>
-    private static void Add(Tile source, Tile target, float[] weights)
-    {
-        bool sourceIsFiner = source.Key.Z >= target.Key.Z;
-        TileKey finer = sourceIsFiner ? source.Key : target.Key;
-        int shift = Math.Abs(source.Key.Z - target.Key.Z);
-        for (int fine = 0; fine < Tile.Pixels; fine++)
-        {
-            int x = (finer.X * TileKey.Size + fine % TileKey.Size) >> shift;
-            int y = (finer.Y * TileKey.Size + fine / TileKey.Size) >> shift;
-            int coarse = y % TileKey.Size * TileKey.Size + x % TileKey.Size;
-            int from = sourceIsFiner ? fine : coarse;
-            int to = sourceIsFiner ? coarse : fine;
-
-            // A link crosses about n of the n x n fine pixels in a coarse one, so either way the count is divided by n.
-            float links = source.Evidence[from] / (1 << shift);
-            weights[to] += links + LeastWeight;
-            float share = (links + LeastWeight) / weights[to];
-            target.Field[to] += share * (source.Field[from] - target.Field[to]);
-            target.Local[to] += share * (source.Local[from] - target.Local[to]);
-            target.Evidence[to] += links;
-        }
     }
 }

@@ -1,0 +1,123 @@
+namespace Slf.Core.Fleet;
+
+/// <summary>
+/// Keeps what was used last, up to a number of bytes. Any thread may use it, and threads that want the same thing wait
+/// for one load.
+/// </summary>
+internal sealed class MapCache(long capacityBytes)
+{
+    private readonly Lock _lock = new();
+    private readonly Dictionary<object, LinkedListNode<Entry>> _entries = [];
+
+    /// <summary>From the entry that was used longest ago to the one used last.</summary>
+    private readonly LinkedList<Entry> _byAge = [];
+
+    public long Bytes { get; private set; }
+
+    public long Hits { get; private set; }
+
+    public long Loads { get; private set; }
+
+    /// <summary>
+    /// The value of a key at a version. Another version of it is dropped. If <paramref name="load"/> throws, nothing is
+    /// kept.
+    /// </summary>
+    public T? Get<T>(object key, long version, Func<(T? Value, long Bytes)> load)
+        where T : class
+    {
+        LinkedListNode<Entry> node = FindOrAdd(key, version);
+        Entry entry = node.Value;
+        lock (entry.Loading)
+        {
+            if (!entry.IsLoaded)
+            {
+                long? bytes = null;
+                try
+                {
+                    (entry.Value, bytes) = load();
+                    entry.IsLoaded = true;
+                }
+                finally
+                {
+                    Settle(node, bytes);
+                }
+            }
+
+            return (T?)entry.Value;
+        }
+    }
+
+    private LinkedListNode<Entry> FindOrAdd(object key, long version)
+    {
+        lock (_lock)
+        {
+            if (_entries.TryGetValue(key, out LinkedListNode<Entry>? node))
+            {
+                if (node.Value.Version == version)
+                {
+                    Hits++;
+                    _byAge.Remove(node);
+                    _byAge.AddLast(node);
+                    return node;
+                }
+
+                Remove(node);
+            }
+
+            Loads++;
+            node = _byAge.AddLast(new Entry(key, version));
+            _entries[key] = node;
+            return node;
+        }
+    }
+
+    /// <summary>Counts an entry that was loaded, or drops one that failed and so has no size.</summary>
+    private void Settle(LinkedListNode<Entry> node, long? bytes)
+    {
+        lock (_lock)
+        {
+            bool wasDropped = node.List is null;
+            if (wasDropped)
+            {
+                return;
+            }
+
+            if (bytes is null)
+            {
+                Remove(node);
+                return;
+            }
+
+            node.Value.Bytes = bytes.Value;
+            Bytes += bytes.Value;
+
+            // One entry that is larger than the whole cache stays, or it would be loaded again for every link.
+            while (Bytes > capacityBytes && _byAge.Count > 1)
+            {
+                Remove(_byAge.First == node ? node.Next! : _byAge.First!);
+            }
+        }
+    }
+
+    private void Remove(LinkedListNode<Entry> node)
+    {
+        _entries.Remove(node.Value.Key);
+        _byAge.Remove(node);
+        Bytes -= node.Value.Bytes;
+    }
+
+    private sealed class Entry(object key, long version)
+    {
+        public object Key => key;
+
+        public long Version => version;
+
+        public Lock Loading { get; } = new();
+
+        public bool IsLoaded { get; set; }
+
+        public object? Value { get; set; }
+
+        public long Bytes { get; set; }
+    }
+}
