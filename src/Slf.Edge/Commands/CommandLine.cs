@@ -93,6 +93,7 @@ internal static class CommandLine
             ReplayCommand.Create(),
             WatchCommand.Create(),
             CollectCommand.Create(),
+            ServeCommand.Create(),
             ExportCommand.Create(),
             DemoCommand.Create(),
             EvaluateCommand.Create(),

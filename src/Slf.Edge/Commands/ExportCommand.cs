@@ -1,8 +1,10 @@
 using System.CommandLine;
+using Slf.Core.Fleet.Junctions;
 using Slf.Core.Geometry;
 using Slf.Core.Learning.Factory;
 using Slf.Edge.Fleet.Export;
 using Slf.Edge.Input.Reports;
+using Slf.Edge.Settings;
 
 namespace Slf.Edge.Commands;
 
@@ -17,8 +19,8 @@ internal static class ExportCommand
         var target = new Option<string>("--out")
         {
             Required = true,
-            HelpName = "FILE.tif|FILE.png|FOLDER",
-            Description = "One GeoTIFF, a picture, or coloured XYZ tiles with TileJSON.",
+            HelpName = "FILE.tif|FILE.png|FILE.geojson|FOLDER",
+            Description = "One GeoTIFF, a picture, the blind spots, or coloured XYZ tiles with TileJSON.",
         };
         var command = new Command(
             "export",
@@ -28,18 +30,32 @@ internal static class ExportCommand
             folder,
             target,
         };
+        Encounter usual = BlindSpotJson.DefaultEncounter;
         var flags = new ValueFlags(
             command,
-            ("from", "LAT,LON", "Draw the path loss from a transmitter there, in place of the loss field.")
+            (
+                "from",
+                "LAT,LON",
+                "Draw the path loss from a transmitter there, in place of the loss field. "
+                    + "For blind spots: judge the junction there, in place of each unit's."
+            ),
+            ("url", "URL", "Where the folder of tiles will be served, so that its TileJSON has absolute addresses."),
+            ("speed_kmh", "N", $"For blind spots: the vehicles' speed. Default: {usual.SpeedKmh}."),
+            ("tx_power_dbm", "N", $"For blind spots: the power that they send at. Default: {usual.TxPowerDbm}."),
+            ("sensitivity_dbm", "N", $"For blind spots: the weakest power heard. Default: {usual.SensitivityDbm}."),
+            ("min_probability", "N", $"For blind spots: the chance that is enough. Default: {usual.LeastProbability}.")
         );
         command.SetAction(parsed =>
         {
-            GeoPoint? transmitter = SiteSettings.ReadPoint(flags.Read(parsed), "from");
+            SettingValues values = flags.Read(parsed);
+            GeoPoint? transmitter = SiteSettings.ReadPoint(values, "from");
+            Uri? url = WebAddress.Read(values, "url");
+            Encounter encounter = BlindSpotJson.ReadEncounter(values.Number);
             string path = parsed.GetRequiredValue(target);
             Action<MapExport> write = MapExport.WriterFor(path);
             Action<string> tell = LogFlags.Teller(parsed);
             MapFolder maps = MapFolder.Open(parsed.GetRequiredValue(folder), new LearnerOptions(), tell);
-            write(new MapExport(maps.Fleet, transmitter, tell));
+            write(new MapExport(maps.Fleet, transmitter, tell) { Url = url, Encounter = encounter });
             parsed.InvocationConfiguration.Output.WriteLine($"Wrote {path}.");
         });
         return command;

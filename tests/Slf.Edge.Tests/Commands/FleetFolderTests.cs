@@ -95,6 +95,18 @@ public sealed class FleetFolderTests : IDisposable
         }
     }
 
+    [Fact]
+    public async Task TileJSON_has_absolute_addresses_with_a_url_and_says_so_without()
+    {
+        string Address() => (string)JsonNode.Parse(File.ReadAllText(_folder["web/tiles.json"]))!["tiles"]![0]!;
+        string[] export = ["export", _folder["fleet"], "--out", _folder["web"]];
+        Assert.Contains("--url", (await Ran.Async(export)).Error);
+        Assert.Equal("{z}/{x}/{y}.png", Address());
+        Assert.Empty((await Ran.Async([.. export, "--url", "https://maps.example/a b"])).Error);
+        Assert.Equal("https://maps.example/a%20b/{z}/{x}/{y}.png", Address());
+        (await Ran.Async([.. export, "--url", "maps.example"])).AssertFails(2, "--url must be an address");
+    }
+
     [Theory]
     [InlineData(2, "must end in .tif or .png", "fleet", "map.jpg", "48.1372,11.5754")]
     [InlineData(2, "--from must be LAT,LON", "fleet", "map.png", "48.1372")]

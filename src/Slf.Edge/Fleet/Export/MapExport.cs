@@ -1,4 +1,7 @@
+using System.Text;
+using System.Text.Json.Nodes;
 using Slf.Core.Fleet;
+using Slf.Core.Fleet.Junctions;
 using Slf.Core.Geometry;
 using Slf.Core.Maps;
 using Slf.Core.Tiles;
@@ -8,7 +11,7 @@ using Slf.Edge.Pictures;
 namespace Slf.Edge.Fleet.Export;
 
 /// <summary>
-/// Writes the loss field of some maps, or one transmitter's coverage, in the form that the output's name asks for.
+/// Writes the loss field of some maps, one transmitter's coverage, or blind spots, as the output's name asks.
 /// </summary>
 internal sealed class MapExport(FleetMap fleet, GeoPoint? transmitter, Action<string> tell)
 {
@@ -17,17 +20,24 @@ internal sealed class MapExport(FleetMap fleet, GeoPoint? transmitter, Action<st
 
     private readonly Progress _progress = new(tell, TimeProvider.System);
 
+    /// <summary>Where a folder of tiles will be served. Without it, the TileJSON's addresses are relative.</summary>
+    public Uri? Url { get; init; }
+
+    public Encounter Encounter { get; init; } = BlindSpotJson.DefaultEncounter;
+
     /// <exception cref="UsageException">The name is of a file of another kind.</exception>
     public static Action<MapExport> WriterFor(string path) =>
         Path.GetExtension(path).ToLowerInvariant() switch
         {
             ".tif" or ".tiff" => export => Replace(path, export.GeoTiff()),
             ".png" => export => Replace(path, export.Picture()),
+            ".geojson" => export => Replace(path, export.BlindSpots()),
             string extension
                 when path.Trim() != "" && !File.Exists(path) && (extension == "" || Directory.Exists(path)) => export =>
                 export.WriteWebTiles(path),
             _ => throw new UsageException(
-                $"--out must end in .tif or .png, or name a folder (end it with /), and '{path}' does neither"
+                "--out must end in .tif or .png, or in .geojson for blind spots, or name a folder (end it with /), "
+                    + $"and '{path}' does neither"
             ),
         };
 
@@ -84,10 +94,51 @@ internal sealed class MapExport(FleetMap fleet, GeoPoint? transmitter, Action<st
         long written = 0;
         foreach ((string name, byte[] bytes) in WebTiles.Files(Layer(asOneRaster: false)))
         {
-            Replace(Path.Combine(folder, name), bytes);
+            Replace(Path.Combine(folder, name), name == WebTiles.IndexName ? WithAddresses(bytes) : bytes);
             written++;
             _progress.Say($"wrote {written:N0} tiles");
         }
+    }
+
+    private byte[] WithAddresses(byte[] tileJson)
+    {
+        if (Url is null)
+        {
+            tell("MapLibre and OpenLayers need absolute addresses in tiles.json; give the folder's with --url");
+            return tileJson;
+        }
+
+        JsonNode index = JsonNode.Parse(tileJson)!;
+        index["tiles"] = new JsonArray(Url.AbsoluteUri + (string)index["tiles"]![0]!);
+        return Encoding.UTF8.GetBytes(index.ToJsonString());
+    }
+
+    /// <summary>Of the junction at each unit or, with a point given, of the one there.</summary>
+    private byte[] BlindSpots()
+    {
+        List<JudgedJunction> junctions = [];
+        if (transmitter is { } from)
+        {
+            string unit = Holding(from).MinBy(held => held.MetresFromMast(from))!.Name;
+            junctions.Add(JudgedJunction.Near(fleet, unit, from, Encounter));
+        }
+        else
+        {
+            foreach (FleetUnit unit in fleet.Units)
+            {
+                _progress.Say($"judged {junctions.Count:N0} junctions of {fleet.Units.Count:N0} units");
+                junctions.AddRange(JudgedJunction.Of(fleet, unit, Encounter));
+            }
+        }
+
+        JudgedJunction[] missed = [.. junctions.Where(junction => junction.Junction is null)];
+        if (missed.Length == junctions.Count)
+        {
+            throw new FailureException($"{JudgedJunction.NotFound}; --from LAT,LON names another place to look");
+        }
+
+        Array.ForEach(missed, junction => tell($"{junction.Unit} is not judged: {JudgedJunction.NotFound}"));
+        return BlindSpotJson.Write(junctions, Encounter);
     }
 
     private MapLayer Layer(bool asOneRaster)
@@ -103,12 +154,11 @@ internal sealed class MapExport(FleetMap fleet, GeoPoint? transmitter, Action<st
 
     private CoverageTile[] Cover(GeoPoint from, Dictionary<TileKey, Tile> tiles)
     {
-        FleetMap near = fleet.Holding(from)!;
         List<CoverageTile> coverage = [];
         foreach (Tile tile in tiles.Values)
         {
             _progress.Say($"predicted {coverage.Count:N0} of {tiles.Count:N0} tiles");
-            coverage.Add(CoverageTile.Predict(near, from, tile));
+            coverage.Add(CoverageTile.Predict(fleet, from, tile));
         }
 
         return [.. coverage];
@@ -117,13 +167,8 @@ internal sealed class MapExport(FleetMap fleet, GeoPoint? transmitter, Action<st
     /// <summary>At the finest zoom of any map, or as near to it as the limit on size allows.</summary>
     private Dictionary<TileKey, Tile> Blend(bool asOneRaster)
     {
-        IReadOnlyList<LossMap> maps = fleet.Maps;
-        if (transmitter is { } from)
-        {
-            maps = fleet.Holding(from)?.Maps ?? throw OffTheMap(from);
-        }
-
-        TileKey[] keys = [.. maps.SelectMany(map => map.Tiles.All).Select(tile => tile.Key)];
+        IReadOnlyList<FleetUnit> units = transmitter is { } from ? Holding(from) : fleet.Units;
+        TileKey[] keys = [.. units.SelectMany(unit => unit.Summary.Keys)];
         if (keys.Length == 0)
         {
             throw NothingLearned();
@@ -145,7 +190,8 @@ internal sealed class MapExport(FleetMap fleet, GeoPoint? transmitter, Action<st
             );
         }
 
-        return Mosaic.Blend(maps, zoom);
+        Dictionary<TileKey, Tile> tiles = Mosaic.Blend(FleetMap.MapsOf(units), zoom);
+        return tiles.Count > 0 ? tiles : throw NothingLearned();
     }
 
     /// <summary>One raster also holds the empty tiles between the maps, so there the whole rectangle counts.</summary>
@@ -167,10 +213,15 @@ internal sealed class MapExport(FleetMap fleet, GeoPoint? transmitter, Action<st
         return (long)area.Columns * area.Rows > most;
     }
 
-    private FailureException OffTheMap(GeoPoint from)
+    private List<FleetUnit> Holding(GeoPoint from)
     {
-        Site nearest = fleet.Maps.Select(map => map.Site).MinBy(site => site.Centre.DistanceMetres(from))!;
-        return new FailureException(
+        if (fleet.Near(from) is [_, ..] units)
+        {
+            return units;
+        }
+
+        Site nearest = fleet.Units.Select(unit => unit.Site).MinBy(site => site.Centre.DistanceMetres(from))!;
+        throw new FailureException(
             $"--from is off the map; the nearest site reaches {nearest.RadiusMetres:0} m from "
                 + $"{nearest.Centre.Latitude:0.######},{nearest.Centre.Longitude:0.######}"
         );

@@ -4,8 +4,8 @@ using Slf.Core.Learning;
 using Slf.Core.Learning.Factory;
 using Slf.Core.Maps;
 using Slf.Core.Tiles;
+using Slf.Edge.Fleet.Sources;
 using Slf.Edge.Input.Reports;
-using Slf.Edge.Input.Text;
 using Slf.Edge.Unit.Storage;
 
 namespace Slf.Edge.Fleet.Export;
@@ -15,13 +15,14 @@ namespace Slf.Edge.Fleet.Export;
 /// </summary>
 internal sealed class MapFolder
 {
-    private const int ReadAttempts = 3;
+    /// <summary>About 400 default maps. Beyond that, a log that jumps about the fleet reads some maps again.</summary>
+    private const long CacheBytes = 512 << 20;
 
     private readonly ILearner? _learner;
 
-    private MapFolder(Dictionary<string, LossMap> units, bool isFleet, ILearner? learner = null)
+    private MapFolder(FleetMap fleet, bool isFleet, ILearner? learner = null)
     {
-        Fleet = new FleetMap(units);
+        Fleet = fleet;
         IsFleet = isFleet;
         _learner = learner;
     }
@@ -32,28 +33,20 @@ internal sealed class MapFolder
     public bool IsFleet { get; }
 
     /// <summary>The site, if there is only one.</summary>
-    public Site? Site => Fleet.Maps is [LossMap only] ? only.Site : null;
+    public Site? Site => Fleet.Units is [FleetUnit only] ? only.Site : null;
 
     /// <summary>In a fleet, a unit that cannot be read is left out with a warning.</summary>
     /// <exception cref="FailureException">The folder holds no sound map.</exception>
     public static MapFolder Open(string folder, LearnerOptions options, Action<string> warn)
     {
-        if (!Directory.Exists(folder))
-        {
-            throw new FailureException(
-                File.Exists(folder)
-                    ? $"{folder} is a file; name the folder that holds the map"
-                    : $"{folder}: there is no such folder"
-            );
-        }
-
+        FolderSource.Require(folder);
         string ownTiles = Path.Combine(folder, StateFolder.TilesName);
         if (StateFolder.HoldsMap(folder))
         {
             try
             {
                 ILearner learner = StateFolder.Read(folder, options, warn);
-                return new MapFolder(new() { [""] = learner.Snapshot() }, isFleet: false, learner);
+                return new MapFolder(Alone(learner.Snapshot()), isFleet: false, learner);
             }
             catch (InvalidDataException fault) when (TileFiles.AreIn(ownTiles))
             {
@@ -69,11 +62,13 @@ internal sealed class MapFolder
 
         if (TileFiles.AreIn(folder))
         {
-            return new MapFolder(new() { [""] = ReadTiles(folder) }, isFleet: false);
+            return new MapFolder(Alone(FolderSource.ReadTiles(folder).Map), isFleet: false);
         }
 
-        Dictionary<string, LossMap> units = ReadUnits(folder, warn);
-        if (units.Count == 0)
+        var source = new FolderSource(folder, warn);
+        IReadOnlyDictionary<string, MapSummary> units = source.ReadSummaries();
+        FleetMap? fleet = units.Count > 0 ? FleetMap.OnDemand(units, source.Load, new MapCache(CacheBytes)) : null;
+        if (fleet is null || !fleet.Maps.Any())
         {
             throw new FailureException(
                 $"{folder} holds no map; name a state folder, a tile folder (with {Manifest.FileName}), "
@@ -81,7 +76,7 @@ internal sealed class MapFolder
             );
         }
 
-        return new MapFolder(units, isFleet: true);
+        return new MapFolder(fleet, isFleet: true);
     }
 
     /// <summary>A state folder answers with all that its learner knows, the radios' gains included.</summary>
@@ -90,55 +85,5 @@ internal sealed class MapFolder
             ? _learner.Predict(link.Tx, link.Rx, link.TxRadio, link.RxRadio)
             : Fleet.Predict(link.Tx, link.Rx);
 
-    private static Dictionary<string, LossMap> ReadUnits(string folder, Action<string> warn)
-    {
-        Dictionary<string, LossMap> units = [];
-        var progress = new Progress(warn, TimeProvider.System);
-        IEnumerable<string> unitFolders = Directory
-            .EnumerateDirectories(folder)
-            .Where(path => !Path.GetFileName(path).StartsWith('.'))
-            .Order(StringComparer.Ordinal);
-        foreach (string unit in unitFolders)
-        {
-            try
-            {
-                if (Array.Find([unit, Path.Combine(unit, StateFolder.TilesName)], TileFiles.AreIn) is { } tiles)
-                {
-                    units[Path.GetFileName(unit)] = ReadTiles(tiles);
-                    progress.Say($"read {units.Count:N0} units");
-                }
-                else if (StateFolder.HoldsMap(unit))
-                {
-                    throw new FailureException($"{unit} has a checkpoint but no tiles");
-                }
-            }
-            catch (FailureException fault)
-            {
-                warn($"{fault.Message}; this unit is left out");
-            }
-        }
-
-        return units;
-    }
-
-    /// <summary>
-    /// A collector may swap the folder between two of its files being read, so a mismatch is tried again.
-    /// </summary>
-    private static LossMap ReadTiles(string folder)
-    {
-        for (int attempt = 1; ; attempt++)
-        {
-            try
-            {
-                return TileFiles.Read(folder).Decode();
-            }
-            catch (Exception fault) when (fault is InvalidDataException || StateFolder.IsDiskFault(fault))
-            {
-                if (attempt == ReadAttempts)
-                {
-                    throw new FailureException($"{folder}: {fault.Message.TrimEnd('.')}", fault);
-                }
-            }
-        }
-    }
+    private static FleetMap Alone(LossMap map) => new([KeyValuePair.Create("", map)]);
 }

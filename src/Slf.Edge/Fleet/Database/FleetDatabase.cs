@@ -1,0 +1,76 @@
+using System.Net.Sockets;
+using System.Security.Cryptography;
+using Npgsql;
+using Slf.Edge.Input.Text;
+
+namespace Slf.Edge.Fleet.Database;
+
+/// <summary>The pool of connections to a fleet's database. Any thread may use it.</summary>
+internal sealed class FleetDatabase(PostgresAddress address) : IDisposable
+{
+    private readonly NpgsqlDataSource _pool = new NpgsqlSlimDataSourceBuilder(address.ConnectionString)
+        .EnableTransportSecurity()
+        .Build();
+
+    /// <summary>A statement with the values of $1, $2 and so on. Values are never part of its text.</summary>
+    public static NpgsqlBatchCommand Statement(string sql, params object?[] values)
+    {
+        var statement = new NpgsqlBatchCommand(sql);
+        foreach (object? value in values)
+        {
+            statement.Parameters.Add(new NpgsqlParameter { Value = value ?? DBNull.Value });
+        }
+
+        return statement;
+    }
+
+    /// <summary>Sends statements in one round trip, and reads the rows of all of them.</summary>
+    public static List<T> Query<T>(
+        NpgsqlConnection connection,
+        Func<NpgsqlDataReader, T> readRow,
+        params IEnumerable<NpgsqlBatchCommand> statements
+    )
+    {
+        using NpgsqlBatch batch = connection.CreateBatch();
+        foreach (NpgsqlBatchCommand statement in statements)
+        {
+            batch.BatchCommands.Add(statement);
+        }
+
+        using NpgsqlDataReader reader = batch.ExecuteReader();
+        List<T> rows = [];
+        do
+        {
+            while (reader.Read())
+            {
+                rows.Add(readRow(reader));
+            }
+        } while (reader.NextResult());
+        return rows;
+    }
+
+    public static void Execute(NpgsqlConnection connection, params IEnumerable<NpgsqlBatchCommand> statements) =>
+        Query(connection, _ => 0, statements);
+
+    /// <exception cref="FailureException">The database cannot be reached, or refuses the work.</exception>
+    public T Use<T>(Func<NpgsqlConnection, T> work)
+    {
+        try
+        {
+            using NpgsqlConnection connection = _pool.OpenConnection();
+            return work(connection);
+        }
+        catch (Exception fault)
+            when (fault is NpgsqlException or IOException or SocketException or CryptographicException)
+        {
+            // The other connections are likely to be dead too, and each would fail one more request.
+            _pool.Clear();
+            string reason = fault is PostgresException refusal ? refusal.MessageText : fault.GetBaseException().Message;
+            throw new FailureException($"{address}: {Encodings.Printable(reason, 300)}", fault);
+        }
+    }
+
+    public override string ToString() => address.ToString();
+
+    public void Dispose() => _pool.Dispose();
+}

@@ -1,0 +1,23 @@
+import { map } from "./map.js";
+
+/** What the server last said. The tiles are its TileJSON, and the revisions a number that changes with any map. */
+export const fleet = { units: [], tiles: null, revisions: null };
+
+export const placeOf = (unit) => L.latLng(unit.lat, unit.lon);
+
+export const siteOf = (unit) => L.latLng(unit.site_lat ?? unit.lat, unit.site_lon ?? unit.lon);
+
+export const mappedUnits = () => fleet.units.filter((unit) => unit.tiles > 0);
+
+export const isOnMap = (point) => mappedUnits().some((unit) => siteOf(unit).distanceTo(point) < unit.radius_m);
+
+export function nearestUnit(point) {
+  const metres = (unit) => placeOf(unit).distanceTo(point);
+  return mappedUnits().reduce((best, unit) => (metres(unit) < metres(best) ? unit : best));
+}
+
+/** Shows a junction and its streets, but no more than the site. */
+export function lookAt(unit) {
+  const WIDTH_METRES = 330;
+  map.fitBounds(placeOf(unit).toBounds(Math.min(2 * (unit.radius_m ?? Infinity), WIDTH_METRES)), { animate: false });
+}

@@ -1,0 +1,151 @@
+using System.Diagnostics;
+using Microsoft.AspNetCore.Http;
+using Slf.Edge.Fleet.Sources;
+using Slf.Edge.Fleet.Web.Api;
+using Slf.Edge.Input.Text;
+using Slf.Edge.Queries;
+
+namespace Slf.Edge.Fleet.Web;
+
+/// <summary>Takes a request through the guard to its endpoint, and turns what that throws into a response.</summary>
+internal sealed class Router : IDisposable
+{
+    private readonly RequestGuard _guard;
+    private readonly WorkQueue _queue = new();
+    private readonly RequestCounts _counts = new();
+    private readonly Action<string> _tell;
+    private readonly Endpoint[] _endpoints;
+
+    public Router(LiveFleet fleet, HttpOptions options, Action<string> tell)
+    {
+        _guard = new RequestGuard(options);
+        _tell = tell;
+        var links = new LinkApi(fleet, _counts);
+        var tiles = new TileApi(fleet, options.PublicUrl);
+        var units = new UnitApi(fleet, options.BaseMap, options.BaseMapCredit);
+        _endpoints =
+        [
+            Queued("POST", "/api/predict", links.Predict),
+            Queued("POST", "/api/route", links.Route),
+            Queued("GET", "/api/blind-spots", links.BlindSpots),
+            Queued("GET", "/tiles.json", tiles.Index),
+            Queued("GET", "/tiles/{z}/{x}/{y}.png", tiles.Field),
+            Queued("GET", "/coverage/{z}/{x}/{y}.png", tiles.Coverage),
+            Queued("GET", "/api/units", _ => units.List()),
+            new("POST", "/api/units/{unit}/identify", units.IdentifyAsync),
+            Queued("GET", "/metrics", _ => Metrics.Write(fleet, _counts)),
+            File("/openapi.json", _ => "openapi.json"),
+            File("/schemas/{file}", call => $"schemas/{call.Path["file"]}"),
+            File("/page/{file}", call => call.Path["file"]),
+            File("/", _ => "index.html"),
+        ];
+    }
+
+    /// <summary>Each endpoint's method and path, as OpenAPI writes them.</summary>
+    public IEnumerable<(string Method, string Path)> Endpoints =>
+        _endpoints.Select(endpoint => (endpoint.Method, endpoint.Template));
+
+    public async Task HandleAsync(HttpContext http)
+    {
+        long began = Stopwatch.GetTimestamp();
+        string[] levels = (http.Request.Path.Value ?? "").Split('/');
+        Dictionary<string, string>? values = null;
+        Endpoint? endpoint = Array.Find(_endpoints, candidate => (values = candidate.Match(levels)) is not null);
+        Reply reply;
+        try
+        {
+            reply = await AnswerAsync(endpoint, new ApiCall(http, values ?? []));
+        }
+        catch (Exception fault) when (!http.RequestAborted.IsCancellationRequested)
+        {
+            reply = Explain(fault);
+        }
+
+        _counts.Add(endpoint?.Template ?? "other", reply.Status, Stopwatch.GetElapsedTime(began));
+        await reply.SendAsync(http);
+    }
+
+    public void Dispose() => _queue.Dispose();
+
+    private static Endpoint File(string template, Func<ApiCall, string> name) =>
+        new("GET", template, call => Task.FromResult(PageFiles.Find(name(call)) ?? throw NotFound()));
+
+    private static HttpException NotFound() =>
+        new(StatusCodes.Status404NotFound, "there is nothing at this path; /openapi.json lists what there is");
+
+    private Endpoint Queued(string method, string template, Func<ApiCall, Reply> work) =>
+        new(method, template, call => _queue.RunAsync(call.Http, body => work(call with { Body = body })));
+
+    private Task<Reply> AnswerAsync(Endpoint? endpoint, ApiCall call)
+    {
+        HttpContext http = call.Http;
+        _guard.CheckSite(http);
+
+        // A browser asks this before it lets a listed site send a request, and sends no login with it.
+        if (HttpMethods.IsOptions(http.Request.Method))
+        {
+            return Task.FromResult(new Reply("text/plain", []));
+        }
+
+        _guard.CheckLogin(http);
+        string method = HttpMethods.IsHead(http.Request.Method) ? "GET" : http.Request.Method;
+        if (method != (endpoint ?? throw NotFound()).Method)
+        {
+            http.Response.Headers.Allow = endpoint.Method;
+            throw new HttpException(StatusCodes.Status405MethodNotAllowed, $"this path takes {endpoint.Method}");
+        }
+
+        return endpoint.Answer(call);
+    }
+
+    private Reply Explain(Exception fault)
+    {
+        switch (fault)
+        {
+            case HttpException refusal:
+                return Reply.Error(refusal.Status, refusal.Message);
+            case RequestException:
+                return Reply.Error(
+                    StatusCodes.Status400BadRequest,
+                    fault.Message.Replace("request/help", "/openapi.json")
+                );
+            case FailureException or InvalidDataException:
+                return Reply.Error(StatusCodes.Status503ServiceUnavailable, fault.Message);
+            default:
+                _tell($"a request failed: {Encodings.Printable(fault.ToString(), 2000)}");
+                return Reply.Error(StatusCodes.Status500InternalServerError, "the server failed; its log says why");
+        }
+    }
+
+    private sealed record Endpoint(string Method, string Template, Func<ApiCall, Task<Reply>> Answer)
+    {
+        private readonly string[] _levels = Template.Split('/');
+
+        /// <summary>What stands for each name in braces; null if the path is another.</summary>
+        public Dictionary<string, string>? Match(string[] path)
+        {
+            if (path.Length != _levels.Length)
+            {
+                return null;
+            }
+
+            Dictionary<string, string> values = [];
+            foreach ((string wanted, string given) in _levels.Zip(path))
+            {
+                int close = wanted.IndexOf('}');
+                string ending = wanted[(close + 1)..];
+                if (close < 0 ? given != wanted : !given.EndsWith(ending, StringComparison.Ordinal))
+                {
+                    return null;
+                }
+
+                if (close > 0)
+                {
+                    values[wanted[1..close]] = given[..^ending.Length];
+                }
+            }
+
+            return values;
+        }
+    }
+}

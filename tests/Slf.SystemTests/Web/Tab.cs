@@ -1,0 +1,103 @@
+using System.Collections.Concurrent;
+using PuppeteerSharp;
+using Slf.SystemTests.Harness;
+
+namespace Slf.SystemTests.Web;
+
+/// <summary>The page in a headless Chromium, with all that it logged and asked for.</summary>
+internal sealed class Tab : IAsyncDisposable
+{
+    private readonly ConcurrentQueue<string> _faults = new();
+    private readonly ConcurrentQueue<string> _requests = new();
+    private IBrowser _browser = null!;
+
+    public IPage Page { get; private set; } = null!;
+
+    /// <summary>Errors and warnings on the console, and exceptions.</summary>
+    public IEnumerable<string> Faults => _faults;
+
+    public IEnumerable<string> Requests => _requests.Where(url => !url.StartsWith("data:", StringComparison.Ordinal));
+
+    /// <summary>A narrow tab is a phone's, with touch.</summary>
+    public static async Task<Tab> OpenAsync(string url, int width, string colourScheme)
+    {
+        bool isPhone = width < 600;
+        var options = new LaunchOptions
+        {
+            ExecutablePath = "/usr/bin/chromium",
+
+            // CI runs as root, where Chromium has no sandbox. No name resolves, so it can reach only this machine.
+            Args = ["--no-sandbox", "--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"],
+            DefaultViewport = new()
+            {
+                Width = width,
+                Height = 800,
+                IsMobile = isPhone,
+                HasTouch = isPhone,
+            },
+            Timeout = (int)Wait.Deadline.TotalMilliseconds,
+        };
+        var tab = new Tab { _browser = await Puppeteer.LaunchAsync(options) };
+        tab.Page = await tab._browser.NewPageAsync();
+        tab.Page.DefaultTimeout = options.Timeout;
+        tab.Page.Console += (_, logged) => tab._faults.Enqueue(logged.Message.Text);
+        tab.Page.PageError += (_, thrown) => tab._faults.Enqueue(thrown.Message);
+        tab.Page.Request += (_, sent) => tab._requests.Enqueue(sent.Request.Url);
+        await tab.Page.EmulateMediaFeaturesAsync([
+            new() { MediaFeature = MediaFeature.PrefersColorScheme, Value = colourScheme },
+        ]);
+        await tab.Page.GoToAsync(url, WaitUntilNavigation.DOMContentLoaded);
+        return tab;
+    }
+
+    public Task<T> EvaluateAsync<T>(string script) => Page.EvaluateExpressionAsync<T>(script);
+
+    public Task<string> TextAsync(string selector) =>
+        EvaluateAsync<string>($"document.querySelector('{selector}')?.textContent ?? ''");
+
+    /// <summary>Waits until an element's text matches a pattern, and returns the text.</summary>
+    public async Task<string> ShowsAsync(string selector, string pattern)
+    {
+        string text = "";
+        try
+        {
+            await Wait.UntilAsync(async () =>
+                System.Text.RegularExpressions.Regex.IsMatch(text = await TextAsync(selector), pattern)
+            );
+            return text;
+        }
+        catch (TimeoutException)
+        {
+            throw new TimeoutException($"{selector} shows '{text}', not '{pattern}'. {string.Join('\n', _faults)}");
+        }
+    }
+
+    public Task ChangesAsync(string selector, string from) =>
+        Wait.UntilAsync(async () => await TextAsync(selector) != from, $"{selector} changes from '{from}'");
+
+    /// <summary>Waits until a pane of the map shows tiles that have something drawn on them.</summary>
+    public Task ShowsTilesAsync(string pane) =>
+        Page.WaitForFunctionAsync(
+            """
+            (pane) => [...document.querySelectorAll(`.leaflet-${pane}-pane .leaflet-tile-loaded`)].some((tile) => {
+              const drawn = new OffscreenCanvas(256, 256).getContext("2d");
+              drawn.drawImage(tile, 0, 0);
+              const isShown = tile.closest(".leaflet-layer").style.opacity === "1";
+              return isShown && drawn.getImageData(0, 0, 256, 256).data.some((value) => value > 0);
+            })
+            """,
+            new WaitForFunctionOptions { PollingInterval = 200 },
+            pane
+        );
+
+    /// <summary>Keeps a picture in artifacts/screenshots, to be looked at.</summary>
+    public Task KeepPictureAsync(string name)
+    {
+        string folder = Directory
+            .CreateDirectory(Path.Combine(SlfEdge.Repository, "artifacts", "screenshots"))
+            .FullName;
+        return Page.ScreenshotAsync(Path.Combine(folder, $"{Page.Viewport.Width}-{name}.png"));
+    }
+
+    public ValueTask DisposeAsync() => _browser.DisposeAsync();
+}
