@@ -10,12 +10,21 @@ internal sealed record Cost(double CpuSeconds, double PeakMegabytes, string Outp
 /// <param name="Peers">The folder of the peers' scripts, if one was given.</param>
 internal sealed record Bench(string? Data, string? Peers)
 {
+    /// <summary>Debian's own, which has Debian's NumPy.</summary>
+    public const string Python = "/usr/bin/python3";
+
     private static readonly Dictionary<string, string> OneThread = new()
     {
         ["OPENBLAS_NUM_THREADS"] = "1",
         ["OMP_NUM_THREADS"] = "1",
         ["PYTHONDONTWRITEBYTECODE"] = "1",
     };
+
+    /// <summary>The ARM64 binary, with its symbols beside it.</summary>
+    public string? Arm64 { get; init; }
+
+    /// <summary>The ARM64 binary of the release that it is compared with.</summary>
+    public string? Arm64Release { get; init; }
 
     public int Missed { get; private set; }
 
@@ -42,7 +51,7 @@ internal sealed record Bench(string? Data, string? Peers)
 
     /// <summary>Runs one of the peers' Python scripts on one thread.</summary>
     public Task<Cost> PeerAsync(string script, params string[] arguments) =>
-        MeasureAsync("/usr/bin/python3", [Path.Combine(Peers!, script), .. arguments]);
+        MeasureAsync(Python, [Path.Combine(Peers!, script), .. arguments]);
 
     /// <summary>Prints a row. <paramref name="met"/> is null where there is no goal, or no peer to judge by.</summary>
     public void Row(string measure, string result, string goal = "", bool? met = null)

@@ -1,14 +1,29 @@
+using System.Diagnostics;
 using Slf.Benchmarks;
+using Slf.Benchmarks.Arm64;
 using Slf.Benchmarks.Daemon;
+using Slf.Benchmarks.Hearing;
 using Slf.Benchmarks.Learner;
 using Slf.Benchmarks.Paper;
 
-Dictionary<string, Func<Bench, Task>> groups = new()
+// A group is asked for by its name, and one part of it as group/part.
+Dictionary<string, Func<Bench, Task>> parts = new()
 {
-    ["accuracy"] = AccuracyRows.RunAsync,
+    ["hearing/junctions"] = JunctionRows.RunAsync,
+    ["hearing/town"] = TownRows.RunAsync,
+    ["hearing/crowd"] = CrowdRows.RunAsync,
+    ["accuracy/sets"] = AccuracyRows.RunAsync,
+    ["accuracy/splits"] = SplitRows.RunAsync,
     ["hardship"] = HardshipRows.RunAsync,
-    ["speed"] = SpeedRows.RunAsync,
+    ["speed/trees"] = SpeedRows.BesideTreesAsync,
+    ["speed/scaling"] = SpeedRows.ScalingAsync,
+    ["speed/long-log"] = LongLogRows.RunAsync,
+    ["speed/step"] = SpeedRows.LinkStepAsync,
     ["paper"] = PaperRows.RunAsync,
+    ["channel/cpu"] = ChannelRows.RunAsync,
+    ["channel/starved"] = StarvedRows.RunAsync,
+    ["arm64/kernels"] = KernelRows.RunAsync,
+    ["arm64/instructions"] = InstructionRows.RunAsync,
     ["flood"] = FloodRows.RunAsync,
     ["daemon"] = ServiceRows.RunAsync,
     ["traffic"] = TrafficRows.RunAsync,
@@ -18,7 +33,7 @@ Dictionary<string, string> flags = [];
 List<string> asked = [];
 for (int i = 0; i < args.Length; i++)
 {
-    if (args[i] is "--binary" or "--data" or "--peers" && i + 1 < args.Length)
+    if (args[i] is "--binary" or "--data" or "--peers" or "--arm64" or "--arm64-release" && i + 1 < args.Length)
     {
         flags[args[i]] = Path.GetFullPath(args[++i]);
     }
@@ -28,20 +43,35 @@ for (int i = 0; i < args.Length; i++)
     }
 }
 
-if (!flags.TryGetValue("--binary", out string? binary) || !asked.All(groups.ContainsKey))
+if (!flags.TryGetValue("--binary", out string? binary) || !asked.All(name => PartsOf(name).Any()))
 {
     Console.Error.WriteLine(
-        $"usage: run [--binary FILE] [--data DIR] [--peers DIR] [{string.Join('|', groups.Keys)}]..."
+        "usage: run [--data DIR] [--peers DIR] [--binary FILE] [--arm64 FILE] [--arm64-release FILE] [GROUP[/PART]]..."
     );
+    Console.Error.WriteLine($"parts: {string.Join(' ', parts.Keys)}");
     return 2;
 }
 
 SlfEdge.Binary = binary;
-var bench = new Bench(flags.GetValueOrDefault("--data"), flags.GetValueOrDefault("--peers"));
-Console.WriteLine("| Measure | Result | Goal | Met |\n|---|---|---|---|");
-foreach (string group in asked.Count > 0 ? asked : [.. groups.Keys])
+var bench = new Bench(flags.GetValueOrDefault("--data"), flags.GetValueOrDefault("--peers"))
 {
-    await groups[group](bench);
+    Arm64 = flags.GetValueOrDefault("--arm64"),
+    Arm64Release = flags.GetValueOrDefault("--arm64-release"),
+};
+Console.WriteLine("| Measure | Result | Goal | Met |\n|---|---|---|---|");
+foreach (string part in asked.Count > 0 ? asked.SelectMany(PartsOf) : parts.Keys)
+{
+    if (bench.Arm64 is null && PartsOf("arm64").Contains(part))
+    {
+        Console.Error.WriteLine($"{part} is left out: it runs when the group is named, or with --arm64");
+        continue;
+    }
+
+    var elapsed = Stopwatch.StartNew();
+    await parts[part](bench);
+    Console.Error.WriteLine($"{part} took {elapsed.Elapsed.TotalSeconds:0} s");
 }
 
 return bench.Missed == 0 ? 0 : 1;
+
+IEnumerable<string> PartsOf(string name) => parts.Keys.Where(part => part == name || part.Split('/')[0] == name);

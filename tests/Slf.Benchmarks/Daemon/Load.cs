@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Net.Sockets;
 using System.Text;
 using Slf.Core.Geometry;
@@ -38,20 +39,39 @@ internal sealed class Load : IDisposable
     public static string ReportTopic { get; } = new UnitTopics(UnitTopics.DefaultPrefix, NativeUnit.Name).Report;
 
     /// <summary>The whole pool as QoS 0 packets of so many reports each.</summary>
-    public static byte[][] Packets(int each) => [.. Traffic.Payloads(Reports, each).Select(Packet)];
+    public static byte[][] Packets(int each) =>
+        [.. Traffic.Payloads(Reports, each).Select(payload => Packet(ReportTopic, payload))];
 
-    public void Send(ReadOnlySpan<byte> packets) => _socket.GetStream().Write(packets);
-
-    public void Dispose() => _socket.Dispose();
-
-    private static byte[] Packet(byte[] payload)
+    public static byte[] Packet(string topic, byte[] payload)
     {
         List<byte> header = [0x30];
-        for (int left = 2 + ReportTopic.Length + payload.Length; left > 0; left >>= 7)
+        for (int left = 2 + topic.Length + payload.Length; left > 0; left >>= 7)
         {
             header.Add((byte)((left & 0x7F) | (left > 0x7F ? 0x80 : 0)));
         }
 
-        return [.. header, 0, (byte)ReportTopic.Length, .. Encoding.ASCII.GetBytes(ReportTopic), .. payload];
+        return [.. header, 0, (byte)topic.Length, .. Encoding.ASCII.GetBytes(topic), .. payload];
+    }
+
+    public void Send(ReadOnlySpan<byte> packets) => _socket.GetStream().Write(packets);
+
+    /// <summary>Sends each packet by itself, when it is due, from a thread of its own.</summary>
+    public Task PaceAsync(IEnumerable<byte[]> packets, double perSecond) =>
+        Task.Factory.StartNew(() => Pace(packets, perSecond), TaskCreationOptions.LongRunning);
+
+    public void Dispose() => _socket.Dispose();
+
+    private void Pace(IEnumerable<byte[]> packets, double perSecond)
+    {
+        var elapsed = Stopwatch.StartNew();
+        foreach ((int index, byte[] packet) in packets.Index())
+        {
+            while (elapsed.Elapsed.TotalSeconds < index / perSecond)
+            {
+                Thread.Sleep(1);
+            }
+
+            Send(packet);
+        }
     }
 }

@@ -89,11 +89,10 @@ internal static class ServiceRows
 
     private static async Task<double> ShareOfCoreAsync(NativeUnit unit, Task during)
     {
-        Process process = unit.Process.Process;
-        (TimeSpan before, long start) = (process.TotalProcessorTime, Stopwatch.GetTimestamp());
+        var clock = new CpuClock(unit.Process.Process);
+        (double before, long start) = (clock.Seconds, Stopwatch.GetTimestamp());
         await during;
-        process.Refresh();
-        return (process.TotalProcessorTime - before) / Stopwatch.GetElapsedTime(start);
+        return (clock.Seconds - before) / Stopwatch.GetElapsedTime(start).TotalSeconds;
     }
 
     /// <summary>Predictions and echoes take turns, so that both meet the same load.</summary>
@@ -130,10 +129,11 @@ internal static class ServiceRows
                 echoes.Add(await RoundTripAsync("echo/request", link));
             }
         });
-        double busy = await ShareOfCoreAsync(
-            unit,
-            Task.Factory.StartNew(() => Pace(load, packets, asking), TaskCreationOptions.LongRunning)
-        );
+        IEnumerable<byte[]> meanwhile = Enumerable
+            .InfiniteSequence(0, 1)
+            .Select(sent => packets[sent % packets.Length])
+            .TakeWhile(_ => !asking.IsCompleted);
+        double busy = await ShareOfCoreAsync(unit, load.PaceAsync(meanwhile, ReportsPerSecond));
         await asking;
         (double predictMs, double echoMs) = (
             predicts.Order().ElementAt(Samples * 99 / 100),
@@ -149,16 +149,5 @@ internal static class ServiceRows
             $"Daemon's CPU at {ReportsPerSecond} reports/s, memory full",
             $"{100 * busy:0}% of a core, in {unit.PeakMegabytes:0.0} MB"
         );
-    }
-
-    private static void Pace(Load load, byte[][] packets, Task until)
-    {
-        for (long start = Stopwatch.GetTimestamp(), sent = 0; !until.IsCompleted; Thread.Sleep(1))
-        {
-            while (sent < Stopwatch.GetElapsedTime(start).TotalSeconds * ReportsPerSecond)
-            {
-                load.Send(packets[sent++ % packets.Length]);
-            }
-        }
     }
 }

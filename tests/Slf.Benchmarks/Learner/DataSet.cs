@@ -1,6 +1,4 @@
-using System.Globalization;
 using System.IO.Compression;
-using Slf.Core.Geometry;
 using Slf.Core.Reports;
 using Slf.Core.Simulation;
 
@@ -9,8 +7,6 @@ namespace Slf.Benchmarks.Learner;
 /// <summary>Reports to learn, in the order that they arrived, and others to be tested on.</summary>
 internal sealed record DataSet(string Name, Report[] Train, Report[] Test, string? Folder = null)
 {
-    private const double TxPowerDbm = 23;
-
     /// <summary>The set named "town" if there is one, else one from the simulator.</summary>
     public static DataSet Town(string? data) =>
         data != null && Directory.Exists(Path.Combine(data, "town"))
@@ -37,15 +33,20 @@ internal sealed record DataSet(string Name, Report[] Train, Report[] Test, strin
 
     public static void Write(string path, IEnumerable<Report> reports)
     {
+        // Only the columns that the first report has are written.
+        Report first = reports.First();
+        bool isTimed = !double.IsNaN(first.TimeSeconds);
+        bool hasMotion = !float.IsNaN(first.TxSpeedMps);
         using var file = new StreamWriter(new GZipStream(File.Create(path), CompressionLevel.Fastest));
-        file.WriteLine("tx_lat,tx_lon,rx_lat,rx_lon,rssi_dbm,below_dbm,tx_power_dbm,tx_id,rx_id");
+        file.Write("tx_lat,tx_lon,rx_lat,rx_lon,rssi_dbm,below_dbm,tx_power_dbm,tx_id,rx_id");
+        file.WriteLine((isTimed ? ",time" : "") + (hasMotion ? ",tx_speed_mps,tx_heading_deg" : ""));
         foreach (Report r in reports)
         {
-            string power = r.Censored ? $",{TxPowerDbm - r.LossDb:F2}" : $"{TxPowerDbm - r.LossDb:F2},";
-            file.WriteLine(
-                $"{r.Tx.Latitude:F7},{r.Tx.Longitude:F7},{r.Rx.Latitude:F7},{r.Rx.Longitude:F7},"
-                    + $"{power},{TxPowerDbm},{Id(r.TxRadio)},{Id(r.RxRadio)}"
-            );
+            file.Write($"{r.Tx.Latitude:F7},{r.Tx.Longitude:F7},{r.Rx.Latitude:F7},{r.Rx.Longitude:F7},");
+            file.Write(r.Censored ? $",{r.RxPowerDbm:F2}," : $"{r.RxPowerDbm:F2},,");
+            file.Write($"{r.TxPowerDbm},{Id(r.TxRadio)},{Id(r.RxRadio)}");
+            file.Write(isTimed ? $",{r.TimeSeconds:F3}" : "");
+            file.WriteLine(hasMotion ? $",{r.TxSpeedMps},{r.TxHeadingDeg}" : "");
         }
 
         static string Id(RadioId radio) => radio.IsNamed ? $"r{radio.Hash >> 24:x}" : "";
@@ -54,26 +55,8 @@ internal sealed record DataSet(string Name, Report[] Train, Report[] Test, strin
     private static DataSet Read(string folder) =>
         new(
             Path.GetFileName(folder),
-            [.. Rows(Path.Combine(folder, "train.csv.gz"))],
-            [.. Rows(Path.Combine(folder, "test.csv.gz"))],
+            CsvTable.ReadGzip(Path.Combine(folder, "train.csv.gz")).Reports(),
+            CsvTable.ReadGzip(Path.Combine(folder, "test.csv.gz")).Reports(),
             folder
         );
-
-    private static IEnumerable<Report> Rows(string path)
-    {
-        using var file = new StreamReader(new GZipStream(File.OpenRead(path), CompressionMode.Decompress));
-        string[] header = file.ReadLine()!.Split(',');
-        while (file.ReadLine()?.Split(',') is string[] cells)
-        {
-            string Cell(string name) => cells.ElementAtOrDefault(Array.IndexOf(header, name)) ?? "";
-            double Number(string name) => double.Parse(Cell(name), CultureInfo.InvariantCulture);
-            yield return new Report(
-                new GeoPoint(Number("tx_lat"), Number("tx_lon")),
-                new GeoPoint(Number("rx_lat"), Number("rx_lon")),
-                (float)(Number("tx_power_dbm") - Number("rssi_dbm")),
-                TxRadio: RadioId.Of(Cell("tx_id")),
-                RxRadio: RadioId.Of(Cell("rx_id"))
-            );
-        }
-    }
 }

@@ -1,5 +1,4 @@
 using System.Globalization;
-using System.Text.Json;
 using Slf.Core.Geometry;
 using Slf.Core.Reports;
 
@@ -12,16 +11,24 @@ internal static class SpeedRows
 {
     private const int Runs = 5;
 
-    public static async Task RunAsync(Bench bench)
+    private const int TreesRuns = 3;
+    private const double LeastTreesRatio = 13;
+
+    /// <summary>Prints the CPU time of the peers' boosted trees, without running their slower methods.</summary>
+    private const string TimeTrees = """
+        import sys, time
+        sys.path.insert(0, sys.argv[1])
+        from predictors import boosted_trees, log_distance, read
+        train, test, _ = read(sys.argv[2])
+        left, wanted = log_distance(train, test)
+        began = time.process_time()
+        boosted_trees(train, left, test, wanted)
+        print(time.process_time() - began)
+        """;
+
+    public static async Task BesideTreesAsync(Bench bench)
     {
         DataSet town = DataSet.Town(bench.Data);
-        await BesideTreesAsync(bench, town);
-        await ScalingAsync(bench, town);
-        await LinkStepAsync(bench);
-    }
-
-    private static async Task BesideTreesAsync(Bench bench, DataSet town)
-    {
         const string Measure = "Whole-process CPU time of `learn` on the town";
         if (bench.Peers == null || town.Folder == null)
         {
@@ -29,21 +36,28 @@ internal static class SpeedRows
             return;
         }
 
-        using JsonDocument peers = JsonDocument.Parse(
-            (await bench.PeerAsync("predictors.py", town.Folder, "4")).Output
-        );
-        double treesSeconds = peers.RootElement.GetProperty("boosted_trees")[1].GetDouble();
-        double seconds = await LearnSecondsAsync(Path.Combine(town.Folder, "train.csv.gz"));
+        // The two take turns, so that both meet the same state of the machine.
+        double treesSeconds = double.MaxValue;
+        double seconds = double.MaxValue;
+        for (int turn = 0; turn < TreesRuns; turn++)
+        {
+            Cost trees = await Bench.MeasureAsync(Bench.Python, "-c", TimeTrees, bench.Peers, town.Folder);
+            Cost own = await Native.LeastCostAsync(Path.Combine(town.Folder, "train.csv.gz"), runs: 2);
+            treesSeconds = Math.Min(treesSeconds, double.Parse(trees.Output, CultureInfo.InvariantCulture));
+            seconds = Math.Min(seconds, own.CpuSeconds);
+        }
+
         bench.Row(
             Measure,
             $"1/{treesSeconds / seconds:F1} of the boosted trees' ({seconds:F3} s, {treesSeconds:F2} s)",
-            "1/8",
-            treesSeconds / seconds >= 8
+            $"1/{LeastTreesRatio}",
+            treesSeconds / seconds >= LeastTreesRatio
         );
     }
 
-    private static async Task ScalingAsync(Bench bench, DataSet town)
+    public static async Task ScalingAsync(Bench bench)
     {
+        DataSet town = DataSet.Town(bench.Data);
         Report[] many = DataSet.Simulated(seed: 2, reports: 500_000).Train;
         double reportsRatio = await LearnSecondsAsync(many) / await LearnSecondsAsync(many[..50_000]);
         bench.Row(
@@ -67,7 +81,7 @@ internal static class SpeedRows
         bench.Row("Ten times the area, the same links", $"{areaRatio:F2} times the CPU time", "2", areaRatio <= 2);
     }
 
-    private static async Task LinkStepAsync(Bench bench)
+    public static async Task LinkStepAsync(Bench bench)
     {
         using var folder = new TempFolder();
         (
@@ -123,25 +137,6 @@ internal static class SpeedRows
             );
     }
 
-    private static async Task<double> LearnSecondsAsync(IEnumerable<Report> reports)
-    {
-        using var folder = new TempFolder();
-        DataSet.Write(folder["train.csv.gz"], reports);
-        return await LearnSecondsAsync(folder["train.csv.gz"]);
-    }
-
-    private static async Task<double> LearnSecondsAsync(string log)
-    {
-        double least = double.MaxValue;
-        for (int run = 0; run < Runs; run++)
-        {
-            using var folder = new TempFolder();
-            least = Math.Min(
-                least,
-                (await Bench.MeasureAsync(SlfEdge.Binary, "learn", log, "--out", folder["state"])).CpuSeconds
-            );
-        }
-
-        return least;
-    }
+    private static async Task<double> LearnSecondsAsync(IEnumerable<Report> reports) =>
+        (await Native.LeastCostAsync(reports, Runs)).CpuSeconds;
 }

@@ -8,6 +8,8 @@ internal static class PaperRows
     /// <summary>The product and the peer take turns, and the fastest run of each counts.</summary>
     private const int Turns = 3;
 
+    private const double LeastRatio = 7;
+
     public static async Task RunAsync(Bench bench)
     {
         double exact = Figure(await MadridAsync("none", "0"), "nmse_field");
@@ -45,11 +47,11 @@ internal static class PaperRows
         // The peer's own clock leaves out its start and the making of its data; ours leaves out nothing.
         double learning = peer.Min(cost => Figure(cost, "seconds"));
         bench.Row(
-            "Its whole-process CPU time / NumPy's learning alone",
-            $"{seconds:0.00} s / {learning:0.00} s = {seconds / learning:0.00} "
+            "NumPy's CPU time, learning alone, over that whole process's",
+            $"{learning:0.00} s / {seconds:0.00} s = {learning / seconds:0.0} "
                 + $"(NumPy's whole process: {peer.Min(cost => cost.CpuSeconds):0.00} s)",
-            "at most a third",
-            seconds <= learning / 3
+            $"at least {LeastRatio}",
+            learning / seconds >= LeastRatio
         );
     }
 
