@@ -45,6 +45,30 @@ public sealed class WatchScreenTests
         Assert.Contains("no map yet", Screen());
     }
 
+    [Theory]
+    [InlineData("-92.5", "0.081", 0, "-92.5 dBm", "0.081", true)]
+    [InlineData("null", "null", 7, "not found", "-", false)]
+    public void A_unit_shows_what_it_knows_of_missed_packets_and_warns_without_links_between_vehicles(
+        string floor,
+        string score,
+        int vehicleLinks,
+        string shownFloor,
+        string shownScore,
+        bool warns
+    )
+    {
+        string hearing = $$"""
+            {"map":{"learned":988},
+             "hearing":{"floor_dbm":{{floor}},"inferred":1234,"brier_score":{{score}},"vehicle_links":{{vehicleLinks}}},
+            """;
+        Send("u/status", hearing + Status(1000)[1..]);
+        string line = Assert.Single(_view.TakeNews());
+
+        Assert.Matches($@"(?s)floor +{shownFloor}.*inferred +1,234.*Brier score +{shownScore}.*rejected +12", Screen());
+        Assert.Contains($"floor {shownFloor}, inferred 1234, Brier score {shownScore}", line);
+        Assert.All([Screen(), line], text => Assert.Equal(warns, text.Contains("No link between two vehicles")));
+    }
+
     [Fact]
     public void No_rate_is_made_of_a_retained_status_or_a_restart()
     {

@@ -14,6 +14,12 @@ internal static class ScreenText
     public static string Decibels(UnitView unit, string name) =>
         unit.Status.At(name).AsNumber() is { } db ? $"{db:0.0} dB" : "-";
 
+    public static string Floor(UnitView unit) => unit.Hearing("floor_dbm") is { } dbm ? $"{dbm:0.0} dBm" : "not found";
+
+    public static string BrierScore(UnitView unit) => unit.Hearing("brier_score") is { } score ? $"{score:0.000}" : "-";
+
+    public static string Yellow(string text) => $"\e[33m{text}{Reset}";
+
     public static string Bold(string text) => $"\e[1m{text}{Reset}";
 
     public static string Dim(string text) => $"\e[2m{text}{Reset}";
@@ -64,8 +70,14 @@ internal static class ScreenText
     {
         string figures = unit.HasStatus ? Figures(unit) : "";
         string advice = unit.Advice == "" ? "" : $"; {unit.Advice}";
-        return $"{unit.Name}: {unit.Health}{figures}{advice}";
+        string warning = unit.Warning == "" ? "" : $"; {unit.Warning}";
+        return $"{unit.Name}: {unit.Health}{figures}{Hearing(unit)}{advice}{warning}";
     }
+
+    private static string Hearing(UnitView unit) =>
+        unit.Hearing("inferred") is { } inferred
+            ? $"; floor {Floor(unit)}, inferred {inferred:0}, Brier score {BrierScore(unit)}"
+            : "";
 
     private static string Figures(UnitView unit)
     {

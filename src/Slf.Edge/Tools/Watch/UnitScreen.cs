@@ -25,6 +25,7 @@ internal sealed class UnitScreen(bool inColour)
         string name = ScreenText.Fit(unit.Name, columns - health.Length - 2);
         List<string> lines = [$"{ScreenText.Bold(name)}  {ScreenText.InHealthColour(unit, health)}"];
         lines.AddRange(unit.Advice == "" ? [] : ScreenText.Wrap(unit.Advice, columns, AdviceLines));
+        lines.AddRange(unit.Warning == "" ? [] : ScreenText.Wrap(unit.Warning, columns, 2).Select(ScreenText.Yellow));
         if (
             unit.Status.At("last_rejection", "detail").AsText() is { } detail
             && !unit.Advice.Contains(detail, StringComparison.Ordinal)
@@ -60,6 +61,7 @@ internal sealed class UnitScreen(bool inColour)
             ("  this map", ScreenText.Decibels(unit, "error_db")),
             ("  log-distance", ScreenText.Decibels(unit, "log_distance_error_db")),
             ("", ""),
+            .. HearingFigures(unit),
             ("Reports a second", ""),
             ("  received", ScreenText.Rate(unit.ReceivedPerSecond)),
             ("  learned", ScreenText.Rate(unit.LearnedPerSecond)),
@@ -91,6 +93,19 @@ internal sealed class UnitScreen(bool inColour)
 
         return figures.Count <= rows ? figures : figures[..(figures.FindLastIndex(figure => figure == ("", "")))];
     }
+
+    /// <summary>None for a unit whose status says nothing of them.</summary>
+    private static (string, string)[] HearingFigures(UnitView unit) =>
+        unit.Hearing("inferred") is { } inferred
+            ?
+            [
+                ("Missed packets", ""),
+                ("  floor", ScreenText.Floor(unit)),
+                ("  inferred", ScreenText.Whole(inferred)),
+                ("  Brier score", ScreenText.BrierScore(unit)),
+                ("", ""),
+            ]
+            : [];
 
     /// <summary>Drawn again only when the map or the room for it changes.</summary>
     private string[] Picture(LossMap? map, int columns, int rows)

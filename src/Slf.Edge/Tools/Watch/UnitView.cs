@@ -35,6 +35,12 @@ internal sealed class UnitView(string name, TimeProvider time)
             ? "The unit is stopped or has lost its broker: check its power and network. The figures are its last."
             : Status.At("advice").AsText() ?? "";
 
+    /// <summary>Empty unless the unit has a map that no link between two vehicles has tested.</summary>
+    public string Warning =>
+        Hearing("vehicle_links") == 0 && Status.At("map", "learned").AsNumber() > 0
+            ? "No link between two vehicles has been measured, so answers about such links are estimates."
+            : "";
+
     public double? ReceivedPerSecond { get; private set; }
 
     public double? LearnedPerSecond { get; private set; }
@@ -51,6 +57,8 @@ internal sealed class UnitView(string name, TimeProvider time)
         ];
 
     public double? Count(string kind) => Status.At("reports", kind).AsNumber();
+
+    public double? Hearing(string figure) => Status.At("hearing", figure).AsNumber();
 
     public void Receive(UnitTopic topic, Message message)
     {
