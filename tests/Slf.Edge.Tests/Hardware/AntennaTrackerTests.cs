@@ -63,6 +63,45 @@ public sealed class AntennaTrackerTests
         Assert.Contains("check that gpsd runs", tracker.Trouble);
     }
 
+    [Fact]
+    public async Task A_receiver_in_binary_mode_is_named_as_such()
+    {
+        using var receiver = new TcpListener(IPAddress.Loopback, 0);
+        using AntennaTracker tracker = Track(receiver);
+        using TcpClient line = await receiver.AcceptTcpClientAsync().WaitAsync(Wait.Deadline);
+        byte[] message = [0xB5, 0x62, 0x01, 0x07, 92, 0, .. new byte[92], 0x64, 0x7D];
+        line.Client.Send([.. message, .. message, .. message]);
+
+        await Wait.UntilAsync(() =>
+        {
+            _time.Advance(TimeSpan.FromMilliseconds(100));
+            return !_warnings.IsEmpty;
+        });
+
+        Assert.Contains("sends u-blox binary messages and no NMEA", _warnings.First());
+        Assert.DoesNotContain("wiring", _warnings.First());
+    }
+
+    [Fact]
+    public void Neither_noise_nor_binary_messages_between_sentences_count_as_binary_mode()
+    {
+        byte[] noise = new byte[20_000];
+        new Random(1).NextBytes(noise);
+        var reader = new NmeaReader(_ => { });
+        reader.Add(noise);
+        Assert.False(reader.HearsOnlyBinary);
+
+        reader.Add([0xB5, 0x62, 1, 0xB5, 0x62, 1, 0xB5, 0x62, 1]);
+        Assert.True(reader.HearsOnlyBinary);
+
+        reader.Add(Encoding.ASCII.GetBytes(Nmea.Fixes(Antenna, 1)));
+        Assert.False(reader.HearsOnlyBinary);
+    }
+
+    [Fact]
+    public void The_advice_for_serial0_names_the_header_of_a_Pi_5() =>
+        Assert.Contains("/dev/ttyAMA0", new SerialSource("/dev/serial0", 9600).Check);
+
     [LinuxFact]
     public async Task A_serial_port_that_appears_late_is_set_to_its_speed_and_read_without_echo()
     {

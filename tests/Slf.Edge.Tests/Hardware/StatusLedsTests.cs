@@ -120,22 +120,47 @@ public sealed class StatusLedsTests : IDisposable
         Assert.Empty(_warnings);
     }
 
+    [Theory]
+    [InlineData("Raspberry Pi 5 Model B Rev 1.0\0", "ACT", "", true)]
+    [InlineData("Raspberry Pi Compute Module 5 Rev 1.0\0", "ACT", "", true)]
+    [InlineData("Raspberry Pi 5 Model B Rev 1.0\0", "PWR", "", false)]
+    [InlineData("Raspberry Pi 5 Model B Rev 1.0\0", "ACT", "active_low = false", false)]
+    [InlineData("Raspberry Pi 4 Model B Rev 1.5\0", "ACT", "", false)]
+    [InlineData("Raspberry Pi 4 Model B Rev 1.5\0", "ACT", "active_low = true", true)]
+    public void The_board_decides_its_leds_polarity_unless_the_settings_do(
+        string model,
+        string led,
+        string settings,
+        bool activeLow
+    )
+    {
+        using var folder = new TempFolder();
+        Assert.Equal(activeLow, BoardLamp.IsActiveLow(led, Read(settings).ActiveLow, folder.Write("model", model)));
+    }
+
     [LinuxFact]
-    public void The_board_led_shows_any_colour_and_gets_its_trigger_back()
+    public void The_board_led_shows_any_colour_and_gets_its_trigger_back() =>
+        CheckBoardLed("none timer [mmc0] heartbeat\n", activeLow: false, lit: "255", dark: "0");
+
+    [LinuxFact]
+    public void An_inverted_board_led_is_lit_at_zero_and_gets_back_a_trigger_that_is_listed_last() =>
+        CheckBoardLed("none timer heartbeat [mmc0]\n", activeLow: true, lit: "0", dark: "255");
+
+    private void CheckBoardLed(string triggers, bool activeLow, string lit, string dark)
     {
         using var folder = new TempFolder();
         Directory.CreateDirectory(folder["led0"]);
         folder.Write("led0/brightness", "0\n");
         folder.Write("led0/max_brightness", "255\n");
-        folder.Write("led0/trigger", "none timer [mmc0] heartbeat\n");
+        folder.Write("led0/trigger", triggers);
         string name = Path.GetRelativePath(BoardLamp.Folder, folder[BoardLamp.Find(null, folder.Path)]);
 
-        using (var leds = new StatusLeds(new BoardLamp(name), _time, _warnings.Add))
+        using (var leds = new StatusLeds(new BoardLamp(name, activeLow), _time, _warnings.Add))
         {
             leds.Show(Health.NoBroker);
-            Assert.Equal("255", Brightness());
+            Assert.Equal(lit, Brightness());
             _time.Advance(TimeSpan.FromMilliseconds(200));
-            Assert.Equal("0", Brightness());
+            Assert.Equal(dark, Brightness());
         }
 
         Assert.Equal("mmc0", File.ReadAllText(folder["led0/trigger"]));

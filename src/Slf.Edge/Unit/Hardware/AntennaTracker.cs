@@ -19,6 +19,12 @@ internal sealed class AntennaTracker : IDisposable
     /// </summary>
     public static readonly TimeSpan LongestSilence = TimeSpan.FromSeconds(15);
 
+    /// <summary>
+    /// A receiver that sends both kinds gives a sentence within this. Shorter names binary mode sooner, and may mistake
+    /// a slow receiver for one in that mode.
+    /// </summary>
+    private static readonly TimeSpan LongestBinaryRun = TimeSpan.FromSeconds(5);
+
     /// <summary>How long one read may block. Shorter ends the thread sooner after a stop, and wakes it more.</summary>
     private static readonly TimeSpan ReadTimeout = TimeSpan.FromMilliseconds(500);
 
@@ -104,7 +110,10 @@ internal sealed class AntennaTracker : IDisposable
             catch (IOException fault)
             {
                 Task pause = Task.Delay(RetryAfter, _time, stop);
-                string advice = $"the GNSS receiver {_source} is not heard, as {fault.Message}: {_source.Check}";
+                string advice =
+                    fault is BinaryModeException
+                        ? $"the GNSS receiver {_source} {fault.Message}"
+                        : $"the GNSS receiver {_source} is not heard, as {fault.Message}: {_source.Check}";
                 _fault = advice;
                 if (!_warned && !stop.IsCancellationRequested)
                 {
@@ -140,6 +149,10 @@ internal sealed class AntennaTracker : IDisposable
                     _warned = false;
                 }
             }
+            else if (reader.HearsOnlyBinary && _time.GetElapsedTime(opened) > LongestBinaryRun)
+            {
+                throw new BinaryModeException();
+            }
             else if (_time.GetElapsedTime(lastSentence) > LongestSilence)
             {
                 throw new IOException($"no NMEA sentence came in {LongestSilence.TotalSeconds:0} s");
@@ -154,4 +167,10 @@ internal sealed class AntennaTracker : IDisposable
             _average.Add(fix);
         }
     }
+
+    private sealed class BinaryModeException()
+        : IOException(
+            "sends u-blox binary messages and no NMEA, as it may after gpsd has used it: "
+                + "set nmea = gpsd, or switch it back with 'gpsctl -n'"
+        );
 }

@@ -7,22 +7,43 @@ internal sealed class BoardLamp : ILamps
 {
     public const string Folder = "/sys/class/leds";
 
+    private const string ModelFile = "/sys/firmware/devicetree/base/model";
+    private const string NoTrigger = "none";
+
+    private static readonly string[] Pi5Models = ["Raspberry Pi 5", "Raspberry Pi Compute Module 5"];
+
     /// <summary>A Raspberry Pi's activity LED, since kernel 6.1 and before it.</summary>
     private static readonly string[] ActivityNames = ["ACT", "led0"];
 
     private readonly BoardLed _led;
     private readonly string _formerTrigger;
-    private readonly int _full;
+    private readonly int _formerBrightness;
+    private readonly int _lit;
+    private readonly int _dark;
 
     /// <param name="name">The LED's folder, relative to <see cref="Folder"/>.</param>
-    public BoardLamp(string name)
+    /// <param name="activeLow">It is lit at brightness 0.</param>
+    public BoardLamp(string name, bool activeLow)
     {
+        _formerTrigger = ReadTrigger(name);
         _led = new BoardLed(name);
-        _formerTrigger = _led.Trigger;
-        _full = _led.MaxBrightness;
+        _formerBrightness = _formerTrigger == NoTrigger ? _led.Brightness : 0;
+        _lit = activeLow ? 0 : _led.MaxBrightness;
+        _dark = activeLow ? _led.MaxBrightness : 0;
 
         // Zero also ends the kernel's trigger, which would blink the LED for the SD card.
         _led.Brightness = 0;
+    }
+
+    /// <summary>
+    /// Whether an LED is lit at brightness 0: as the settings say, or else only for a Raspberry Pi 5's activity LED,
+    /// which is reported to be (raspberrypi/linux, issue 6783).
+    /// </summary>
+    public static bool IsActiveLow(string name, bool? setting, string modelFile = ModelFile)
+    {
+        string model = File.Exists(modelFile) ? File.ReadAllText(modelFile) : "";
+        bool isPi5 = Pi5Models.Any(start => model.StartsWith(start, StringComparison.Ordinal));
+        return setting ?? (isPi5 && ActivityNames.Contains(name));
     }
 
     /// <summary>
@@ -53,14 +74,26 @@ internal sealed class BoardLamp : ILamps
         return name;
     }
 
-    public void Light(Colours colours) => _led.Brightness = colours == Colours.None ? 0 : _full;
+    public void Light(Colours colours) => _led.Brightness = colours == Colours.None ? _dark : _lit;
 
     public void Dispose()
     {
         using (_led)
         {
-            _led.Brightness = 0;
-            _led.Trigger = _formerTrigger;
+            _led.Brightness = _formerBrightness;
+            if (_formerTrigger != NoTrigger)
+            {
+                _led.Trigger = _formerTrigger;
+            }
         }
+    }
+
+    /// <summary>
+    /// The kernel lists every trigger, with the present one in brackets. The bindings miss it when it is the last.
+    /// </summary>
+    private static string ReadTrigger(string name)
+    {
+        string[] parts = File.ReadAllText(Path.Combine(Folder, name, "trigger")).Split('[', ']');
+        return parts is [_, string present, _] ? present : NoTrigger;
     }
 }

@@ -21,7 +21,7 @@ internal sealed class GpioLamps : ILamps
             (Colours.Yellow, settings.YellowPin),
             (Colours.Red, settings.RedPin),
         ];
-        _activeLow = settings.ActiveLow;
+        _activeLow = settings.ActiveLow ?? false;
         foreach ((_, int pin) in _leds)
         {
             try

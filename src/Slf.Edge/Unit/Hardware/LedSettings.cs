@@ -14,8 +14,11 @@ internal sealed record LedSettings(LedMode Mode, int GreenPin = 17, int YellowPi
 {
     private const int MaxPin = 511;
 
-    /// <summary>An LED is lit by a low level, as when its other leg is on 3.3 V.</summary>
-    public bool ActiveLow { get; init; }
+    /// <summary>
+    /// An LED is lit by a low level, as when its other leg is on 3.3 V. Null means no for wired LEDs, and goes by the
+    /// board for the board's own.
+    /// </summary>
+    public bool? ActiveLow { get; init; }
 
     /// <summary>A GPIO chip's label or device name. Null means the one behind a Raspberry Pi's header.</summary>
     public string? Chip { get; init; }
@@ -52,7 +55,7 @@ internal sealed record LedSettings(LedMode Mode, int GreenPin = 17, int YellowPi
         }
 
         string? boardLed = values.Text("leds.board_led");
-        bool activeLow = values.Switch("leds.active_low") ?? false;
+        bool? activeLow = values.Switch("leds.active_low");
         string? chip = values.Text("leds.chip");
         if (boardLed is not null && boardLed.Contains('/'))
         {

@@ -16,10 +16,22 @@ internal sealed class NmeaReader(Action<GeoPoint> onFix)
     /// <summary>The standard says 82, and precise receivers exceed it.</summary>
     private const int MaxSentenceBytes = 160;
 
+    /// <summary>
+    /// The noise of a wrong baud rate starts like a binary message about once in 300 KB, so one is no proof.
+    /// </summary>
+    private const int LeastBinaryMessages = 3;
+
     private readonly byte[] _sentence = new byte[MaxSentenceBytes];
 
     /// <summary>The bytes of the present sentence so far, without its '$'; null between sentences.</summary>
     private int? _length;
+
+    /// <summary>The last three bytes, with the newest lowest.</summary>
+    private int _lastBytes;
+    private long _binaryMessages;
+
+    /// <summary>True if u-blox's binary messages have come, and no sentence.</summary>
+    public bool HearsOnlyBinary => _binaryMessages >= LeastBinaryMessages && Sentences == 0;
 
     /// <summary>Sentences of any kind whose checksum was right.</summary>
     public long Sentences { get; private set; }
@@ -28,6 +40,13 @@ internal sealed class NmeaReader(Action<GeoPoint> onFix)
     {
         foreach (byte next in bytes)
         {
+            // A binary message starts with B5 62 and its class.
+            _lastBytes = ((_lastBytes << 8) | next) & 0xFFFFFF;
+            if (_lastBytes is >= 0xB56201 and <= 0xB56230)
+            {
+                _binaryMessages++;
+            }
+
             if (next == '$')
             {
                 _length = 0;

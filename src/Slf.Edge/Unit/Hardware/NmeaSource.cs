@@ -50,7 +50,7 @@ internal abstract record NmeaSource
             return new GpsdSource(uri.IdnHost, uri.Port > 0 ? uri.Port : GpsdSource.DefaultPort);
         }
 
-        throw values.Wrong(Key, "a serial device such as /dev/serial0, gpsd, or gpsd://HOST:PORT");
+        throw values.Wrong(Key, "a serial device such as /dev/ttyACM0, gpsd, or gpsd://HOST:PORT");
     }
 
     /// <exception cref="IOException">It cannot be opened.</exception>

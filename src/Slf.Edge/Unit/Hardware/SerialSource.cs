@@ -9,7 +9,8 @@ internal sealed record SerialSource(string Device, int Baud) : NmeaSource
     public const int DefaultBaud = 9600;
 
     public override string Check =>
-        $"check its wiring, that it sends at {Baud} baud (nmea_baud), and that this user is in the group dialout";
+        $"check its wiring, that it sends at {Baud} baud (nmea_baud), and that this user is in the group dialout"
+        + (Device == "/dev/serial0" ? "; on a Raspberry Pi 5 the header's port is /dev/ttyAMA0" : "");
 
     public override INmeaLine Open(CancellationToken stop)
     {

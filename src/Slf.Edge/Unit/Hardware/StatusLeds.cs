@@ -47,7 +47,7 @@ internal sealed class StatusLeds : IDisposable
             lamps = settings.Mode switch
             {
                 LedMode.Gpio => new GpioLamps(driver?.Invoke() ?? GpioChip.Find(settings.Chip).OpenDriver(), settings),
-                LedMode.Board => new BoardLamp(BoardLamp.Find(settings.BoardLed)),
+                LedMode.Board => OpenBoardLamp(settings),
                 _ => null,
             };
         }
@@ -103,6 +103,12 @@ internal sealed class StatusLeds : IDisposable
 
             _lamps = null;
         }
+    }
+
+    private static BoardLamp OpenBoardLamp(LedSettings settings)
+    {
+        string name = BoardLamp.Find(settings.BoardLed);
+        return new BoardLamp(name, BoardLamp.IsActiveLow(name, settings.ActiveLow));
     }
 
     private static string Warning(Exception fault) =>
