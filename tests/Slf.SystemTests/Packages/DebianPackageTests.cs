@@ -16,6 +16,20 @@ public sealed class DebianPackageTests
     public async Task Lintian_has_no_complaint() =>
         Assert.Equal("", await ToolAsync("lintian", "--fail-on", "error,warning", Deb("arm64")));
 
+    [PackageFact]
+    public void Every_file_that_the_packaged_pages_link_to_is_in_the_package()
+    {
+        string folder = Unpacked("arm64", "usr/share/doc/slf-edge");
+        string[] targets =
+        [
+            .. from page in Directory.GetFiles(folder, "*.md")
+            from link in Regex.Matches(File.ReadAllText(page), @"\]\((?!https?:)([^)#]+)")
+            select link.Groups[1].Value,
+        ];
+        Assert.Contains("asyncapi.json", targets);
+        Assert.All(targets, target => Assert.True(Path.Exists(Path.Combine(folder, target)), target));
+    }
+
     [SystemFact]
     public async Task The_man_page_has_every_command_and_every_flag_of_the_daemon()
     {
