@@ -24,11 +24,13 @@ internal static class CollectCommand
                 "The units to mirror, as in city/north/+ or slf/rsu-7. May be repeated. Default: all under the prefix.",
         };
         var once = new Option<bool>("--once") { Description = "Mirror what the broker retains now, and end." };
+        Option<string> wait = ClientFlags.NewWaitFlag();
         var command = new Command("collect", "Mirrors each unit's map from a broker into a tile folder.")
         {
             flags.Broker,
             folder,
             once,
+            wait,
             filters,
             flags.Prefix,
             flags.Config,
@@ -36,8 +38,12 @@ internal static class CollectCommand
         command.SetAction(
             async (parsed, stop) =>
             {
-                var values = SettingValues.Load(parsed.GetValue(flags.Config), flags.Values(parsed));
-                BrokerOptions broker = ClientFlags.ReadBroker(values);
+                var values = SettingValues.Load(
+                    parsed.GetValue(flags.Config),
+                    [.. flags.Values(parsed), ("wait", parsed.GetValue(wait))]
+                );
+                BrokerOptions broker = ClientFlags.ReadServiceBroker(values);
+                TimeSpan listening = ClientFlags.ReadWait(values);
                 string prefix = BrokerSettings.ReadPrefix(values);
                 var fleet = FleetTopics.Parse(parsed.GetValue(filters) is [_, ..] given ? given : [$"{prefix}/+"]);
                 values.RejectMisspelt();
@@ -49,7 +55,7 @@ internal static class CollectCommand
                     tell,
                     TimeProvider.System
                 );
-                var collector = new Collector(broker, fleet, mirror, tell, TimeProvider.System);
+                var collector = new Collector(broker, fleet, mirror, tell, TimeProvider.System) { Wait = listening };
                 if (!parsed.GetValue(once))
                 {
                     await collector.FollowAsync(stop);

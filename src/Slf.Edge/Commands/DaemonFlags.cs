@@ -17,7 +17,7 @@ internal sealed class DaemonFlags
         new("--broker")
         {
             HelpName = "mqtt://HOST:PORT",
-            Description = "The broker that carries the reports; mqtts:// for TLS.",
+            Description = "The broker that carries the reports; also mqtts://, ws:// or wss://, or several.",
         },
         new("--listen")
         {

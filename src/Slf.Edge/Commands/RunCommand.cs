@@ -3,6 +3,7 @@ using System.Runtime.InteropServices;
 using Slf.Edge.Unit;
 using Slf.Edge.Unit.Configuration;
 using Slf.Edge.Unit.Hardware;
+using Slf.Edge.Unit.Storage;
 
 namespace Slf.Edge.Commands;
 
@@ -45,6 +46,10 @@ internal static class RunCommand
             if (settings.StateFolder is null)
             {
                 Log("the map will not be saved; give --state DIR to keep it");
+            }
+            else if (Disk.ExplainVolatile(settings.StateFolder) is { } warning)
+            {
+                Log(warning);
             }
 
             Task ended = Task.WhenAny(daemon.Broken, hungUp.Task);

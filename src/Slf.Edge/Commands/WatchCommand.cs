@@ -21,6 +21,7 @@ internal static class WatchCommand
             Description = "The same as --unit.",
         };
         var once = new Option<bool>("--once") { Description = "Print one plain line for each unit, and end." };
+        Option<string> wait = ClientFlags.NewWaitFlag();
         var command = new Command("watch", "Shows a unit's health, figures and map live, or lists the fleet.")
         {
             bareUnit,
@@ -29,6 +30,7 @@ internal static class WatchCommand
             flags.Prefix,
             flags.Config,
             once,
+            wait,
         };
         command.SetAction(
             (parsed, stop) =>
@@ -36,7 +38,7 @@ internal static class WatchCommand
                 string? name = parsed.GetValue(unit) ?? parsed.GetValue(bareUnit);
                 var values = SettingValues.Load(
                     parsed.GetValue(flags.Config),
-                    [.. flags.Values(parsed), ("unit", name)]
+                    [.. flags.Values(parsed), ("unit", name), ("wait", parsed.GetValue(wait))]
                 );
                 var view = new FleetView(
                     new UnitTopics(BrokerSettings.ReadPrefix(values), ClientFlags.ReadUnit(values) ?? "+"),
@@ -50,8 +52,9 @@ internal static class WatchCommand
                     LogFlags.Teller(parsed),
                     TimeProvider.System
                 );
+                TimeSpan listening = ClientFlags.ReadWait(values);
                 values.RejectMisspelt();
-                return parsed.GetValue(once) ? watcher.PrintOnceAsync(stop) : watcher.FollowAsync(stop);
+                return parsed.GetValue(once) ? watcher.PrintOnceAsync(listening, stop) : watcher.FollowAsync(stop);
             }
         );
         return command;

@@ -23,6 +23,12 @@ internal sealed class BrokerConnection : IBroker, IAsyncDisposable
     /// </summary>
     private const int TimeoutsPerAcknowledgement = 4;
 
+    /// <summary>AWS IoT takes no more in one SUBSCRIBE or UNSUBSCRIBE.</summary>
+    private const int FiltersPerPacket = 8;
+
+    /// <summary>More need fewer round trips, but AWS IoT allows a connection only 50 subscriptions.</summary>
+    private const int FiltersPerVisit = 32;
+
     /// <summary>How long a DISCONNECT may take. Longer helps a slow link, and delays closing a dead one.</summary>
     private static readonly TimeSpan DisconnectTimeout = TimeSpan.FromSeconds(2);
 
@@ -35,6 +41,10 @@ internal sealed class BrokerConnection : IBroker, IAsyncDisposable
         TaskCreationOptions.RunContinuationsAsynchronously
     );
     private readonly FlushBarrier _flushBarrier;
+    private readonly DottedTopics _dots = new();
+
+    /// <summary>The filters that were subscribed to for good, which the end of a visit must leave alone.</summary>
+    private readonly HashSet<string> _followed = [];
     private volatile RetainedVisitor? _visitor;
 
     private BrokerConnection(BrokerOptions broker, PacketChannel channel, Action<Message>? receive, TimeProvider time)
@@ -43,18 +53,31 @@ internal sealed class BrokerConnection : IBroker, IAsyncDisposable
         _channel = channel;
         _receive = receive;
         _time = time;
-        _flushBarrier = new FlushBarrier(channel, time);
+        _flushBarrier = new FlushBarrier(channel, MeterFilters, time);
         channel.Intercept = ReceiveAsync;
+        channel.InterceptOther = ReceiveOther;
         _client = new MqttClient(new DialledChannel(channel), MqttNetNullLogger.Instance);
         _client.DisconnectedAsync += ended =>
         {
-            Lose(BrokerException.Closed(broker, ended.Exception));
+            Exception? cause = ended.Exception;
+            bool isBug = cause is not null && !IsLinkFault(cause);
+            Lose(isBug ? BrokerException.Bug(broker, cause!) : BrokerException.Closed(broker, cause));
             return Task.CompletedTask;
         };
     }
 
     /// <summary>Completes, with the reason, when the connection has ended.</summary>
     public Task<BrokerException> Lost => _lost.Task;
+
+    /// <summary>The one address that it is connected to.</summary>
+    public BrokerOptions Address => _broker;
+
+    public BrokerLimits Limits { get; private set; } = new();
+
+    public bool ReportsRefusals => IsMqtt5 && Limits.TakesQos1;
+
+    /// <summary>True once the broker has turned a topic's dots into slashes. Receivers get the dots back.</summary>
+    public bool SplitsDots => _dots.WereSplit;
 
     public bool IsMqtt5 => _channel.PacketFormatterAdapter.ProtocolVersion == MqttProtocolVersion.V500;
 
@@ -70,7 +93,7 @@ internal sealed class BrokerConnection : IBroker, IAsyncDisposable
     /// <param name="will">What the broker is to publish if the connection dies.</param>
     /// <param name="time">The system's, unless a test gives another.</param>
     /// <param name="stop">Gives up connecting.</param>
-    public static async Task<BrokerConnection> ConnectAsync(
+    public static Task<BrokerConnection> ConnectAsync(
         BrokerOptions broker,
         Action<Message>? receive = null,
         Message? will = null,
@@ -78,88 +101,72 @@ internal sealed class BrokerConnection : IBroker, IAsyncDisposable
         CancellationToken stop = default
     )
     {
-        time ??= TimeProvider.System;
-        if (!broker.Mqtt311Only)
-        {
-            try
-            {
-                return await ConnectInVersionAsync(broker, MqttProtocolVersion.V500, receive, will, time, stop);
-            }
-            catch (BrokerException why) when (why.Fault is BrokerFault.Refused or BrokerFault.Closed)
-            {
-                // A broker that knows only 3.1.1 refuses the version or just hangs up.
-            }
-        }
-
-        return await ConnectInVersionAsync(broker, MqttProtocolVersion.V311, receive, will, time, stop);
+        var negotiation = new BrokerNegotiation(
+            (address, version, offered) =>
+                ConnectInVersionAsync(address, version, receive, offered, time ?? TimeProvider.System, stop)
+        );
+        return negotiation.ConnectAsync(broker, will);
     }
 
+    /// <summary>Only one subscription or visit may be under way at a time.</summary>
     public async Task SubscribeAsync(
         IEnumerable<string> filters,
         bool atLeastOnce = false,
         CancellationToken stop = default
     )
     {
-        MqttQualityOfServiceLevel level = atLeastOnce
-            ? MqttQualityOfServiceLevel.AtLeastOnce
-            : MqttQualityOfServiceLevel.AtMostOnce;
-        var options = new MqttClientSubscribeOptions
+        foreach (string[] some in filters.Chunk(FiltersPerPacket))
         {
-            TopicFilters =
-            [
-                .. filters.Select(filter => new MqttTopicFilter { Topic = filter, QualityOfServiceLevel = level }),
-            ],
-        };
-        MqttClientSubscribeResult result = await CallAsync(token => _client.SubscribeAsync(options, token), stop);
-        MqttClientSubscribeResultItem? refused = result.Items.FirstOrDefault(item =>
-            item.ResultCode > MqttClientSubscribeResultCode.GrantedQoS2
-        );
-        if (refused is not null)
-        {
-            throw Refusal($"a subscription to {refused.TopicFilter.Topic} ({refused.ResultCode})");
+            MqttClientSubscribeResult result = await SendSubscribeAsync(some, atLeastOnce, stop);
+            _followed.UnionWith(some);
+            MqttClientSubscribeResultItem? refused = result.Items.FirstOrDefault(item =>
+                item.ResultCode > MqttClientSubscribeResultCode.GrantedQoS2
+            );
+            if (refused is not null)
+            {
+                string topic = refused.TopicFilter.Topic;
+                string what = $"a subscription to {topic}{(topic.Contains('.') ? ", perhaps for its dot" : "")}";
+                throw BrokerException.Refused(_broker, what, (int)refused.ResultCode, result.ReasonString);
+            }
         }
     }
 
     public async Task PublishAsync(Message message, CancellationToken stop = default)
     {
+        if (message.PacketBytes > Limits.MostPacketBytes)
+        {
+            throw BrokerException.TooLarge(this, $"a message on {message.Topic}", message.PacketBytes);
+        }
+
+        Message allowed = message with
+        {
+            Retain = message.Retain && Limits.Retains,
+            AtLeastOnce = message.AtLeastOnce && Limits.TakesQos1,
+        };
         MqttClientPublishResult result = await CallAsync(
-            token => _client.PublishAsync(message.ToMqttNet(), token),
+            token => _client.PublishAsync(allowed.ToMqttNet(), token),
             stop
         );
         if (!result.IsSuccess)
         {
-            throw Refusal($"a message on {message.Topic} ({result.ReasonCode})");
+            string what = $"a message on {message.Topic} of {message.PacketBytes} bytes";
+            throw BrokerException.Refused(_broker, what, (int)result.ReasonCode, result.ReasonString);
         }
     }
 
-    /// <summary>
-    /// MQTT does not mark the end of the retained messages, and some brokers interleave their answers with them. They
-    /// have ended when two flushes in a row bring no more.
-    /// </summary>
-    public async Task VisitRetainedAsync(string filter, Action<Message> visit, CancellationToken stop = default)
-    {
-        int visits = 0;
-        _visitor = new RetainedVisitor(filter, message =>
-        {
-            visit(message);
-            Interlocked.Increment(ref visits);
-        });
-        try
-        {
-            var options = new MqttClientSubscribeOptions { TopicFilters = [new MqttTopicFilter { Topic = filter }] };
-            await CallAsync(token => _client.SubscribeAsync(options, token), stop);
-            do
-            {
-                Volatile.Write(ref visits, 0);
-                await FlushAsync(stop);
-                await FlushAsync(stop);
-            } while (Volatile.Read(ref visits) > 0);
+    /// <inheritdoc cref="IBroker.VisitRetainedAsync"/>
+    public Task VisitRetainedAsync(string filter, Action<Message> visit, CancellationToken stop = default) =>
+        VisitRetainedAsync([filter], visit, stop);
 
-            await CallAsync(token => _flushBarrier.UnsubscribeAsync(filter, token), stop);
-        }
-        finally
+    public async Task VisitRetainedAsync(
+        IEnumerable<string> filters,
+        Action<Message> visit,
+        CancellationToken stop = default
+    )
+    {
+        foreach (string[] some in filters.Chunk(FiltersPerVisit))
         {
-            _visitor = null;
+            await VisitSomeAsync(some, visit, stop);
         }
     }
 
@@ -167,8 +174,7 @@ internal sealed class BrokerConnection : IBroker, IAsyncDisposable
     /// Ends when the broker has read everything that was sent before, even at QoS 0, and everything that it then had
     /// for this client has been received.
     /// </summary>
-    public Task FlushAsync(CancellationToken stop = default) =>
-        CallAsync(token => _flushBarrier.UnsubscribeAsync(FlushBarrier.NoFilter, token), stop);
+    public Task FlushAsync(CancellationToken stop = default) => UnsubscribeAsync([FlushBarrier.NoFilter], stop);
 
     /// <summary>Sends a DISCONNECT if it still can, in which case the broker does not publish the will.</summary>
     public async ValueTask DisposeAsync()
@@ -181,7 +187,7 @@ internal sealed class BrokerConnection : IBroker, IAsyncDisposable
                 await _client.DisconnectAsync(new MqttClientDisconnectOptions(), deadline.Token);
             }
         }
-        catch (Exception fault) when (IsLinkFault(fault))
+        catch (Exception fault) when (IsLinkFault(fault) || IsClosingRace(fault))
         {
             // It is closing either way.
         }
@@ -210,14 +216,20 @@ internal sealed class BrokerConnection : IBroker, IAsyncDisposable
             _ = connection.WatchAsync();
             return connection;
         }
-        catch (Exception fault) when (IsLinkFault(fault))
+        catch (Exception fault)
         {
+            bool isBug = !IsLinkFault(fault) && connection?.IsClosingRace(fault) != true;
             if (connection is not null)
             {
                 await connection.DisposeAsync();
             }
 
             stop.ThrowIfCancellationRequested();
+            if (isBug)
+            {
+                throw BrokerException.Bug(broker, fault);
+            }
+
             if (deadline.IsCancellationRequested)
             {
                 throw BrokerException.Stalled(broker);
@@ -230,10 +242,6 @@ internal sealed class BrokerConnection : IBroker, IAsyncDisposable
     /// <summary>
     /// All that MQTTnet throws, or passes on, when a link breaks or the other end does not speak MQTT.
     /// </summary>
-    /// <remarks>
-    /// MQTTnet clears its fields without a lock when it loses a link, so a call made at that moment throws a
-    /// NullReferenceException.
-    /// </remarks>
     private static bool IsLinkFault(Exception fault) =>
         fault
             is IOException
@@ -241,8 +249,80 @@ internal sealed class BrokerConnection : IBroker, IAsyncDisposable
                 or MqttProtocolViolationException
                 or TimeoutException
                 or OperationCanceledException
-                or InvalidOperationException
-                or NullReferenceException;
+                or ObjectDisposedException;
+
+    /// <summary>
+    /// MQTTnet closes the channel and then clears its fields without a lock, so a call made at that moment trips over
+    /// them. With the channel still open, the same exception is a bug.
+    /// </summary>
+    private bool IsClosingRace(Exception fault) =>
+        fault is NullReferenceException or InvalidOperationException && _channel.IsClosed;
+
+    /// <summary>
+    /// MQTT does not mark the end of the retained messages, and some brokers interleave their answers with them. They
+    /// have ended when two flushes in a row bring no more.
+    /// </summary>
+    private async Task VisitSomeAsync(string[] filters, Action<Message> visit, CancellationToken stop)
+    {
+        int visits = 0;
+        _visitor = new RetainedVisitor(filters, message =>
+        {
+            visit(message);
+            Interlocked.Increment(ref visits);
+        });
+        try
+        {
+            foreach (string[] some in filters.Chunk(FiltersPerPacket))
+            {
+                await SendSubscribeAsync(some, atLeastOnce: false, stop);
+            }
+
+            do
+            {
+                Volatile.Write(ref visits, 0);
+                await FlushAsync(stop);
+                await FlushAsync(stop);
+            } while (Volatile.Read(ref visits) > 0);
+
+            foreach (string[] some in filters.Except(_followed).Chunk(FiltersPerPacket))
+            {
+                await UnsubscribeAsync(some, stop);
+            }
+        }
+        finally
+        {
+            _visitor = null;
+        }
+    }
+
+    private Task<MqttClientSubscribeResult> SendSubscribeAsync(
+        string[] filters,
+        bool atLeastOnce,
+        CancellationToken stop
+    )
+    {
+        Array.ForEach(filters, _dots.NoteFilter);
+        MeterFilters(filters);
+        var options = new MqttClientSubscribeOptions
+        {
+            TopicFilters =
+            [
+                .. filters.Select(filter => new MqttTopicFilter
+                {
+                    Topic = filter,
+                    QualityOfServiceLevel = Message.QosLevel(atLeastOnce),
+                }),
+            ],
+        };
+        return CallAsync(token => _client.SubscribeAsync(options, token), stop);
+    }
+
+    private Task<bool> UnsubscribeAsync(string[] filters, CancellationToken stop) =>
+        CallAsync(token => _flushBarrier.UnsubscribeAsync(filters, token), stop);
+
+    /// <summary>The request and its answer are a packet each.</summary>
+    private void MeterFilters(string[] filters) =>
+        _broker.Meter?.Invoke(2 * Message.OverheadBytes + filters.Sum(filter => filter.Length));
 
     private async Task LogInAsync(Message? will, CancellationToken stop)
     {
@@ -263,7 +343,7 @@ internal sealed class BrokerConnection : IBroker, IAsyncDisposable
                 .WithWillTopic(last.Topic)
                 .WithWillPayload(last.Payload.ToArray())
                 .WithWillRetain(last.Retain)
-                .WithWillQualityOfServiceLevel(MqttQualityOfServiceLevel.AtLeastOnce);
+                .WithWillQualityOfServiceLevel(Message.QosLevel(last.AtLeastOnce));
         }
 
         MqttClientConnectResult result = await _client.ConnectAsync(options.Build(), stop);
@@ -278,19 +358,52 @@ internal sealed class BrokerConnection : IBroker, IAsyncDisposable
 
         if (code != MqttClientConnectResultCode.Success)
         {
-            throw Refusal($"the connection ({code})");
+            throw BrokerException.Refused(_broker, "the connection", (int)code, result.ReasonString);
         }
+
+        if (IsMqtt5)
+        {
+            Limits = new BrokerLimits(
+                result.MaximumPacketSize is > 0 and uint bytes ? bytes : long.MaxValue,
+                result.RetainAvailable,
+                result.MaximumQoS != MqttQualityOfServiceLevel.AtMostOnce
+            );
+        }
+    }
+
+    private bool ReceiveOther(MqttPacket packet)
+    {
+        if (packet is MqttUnsubAckPacket answer)
+        {
+            _flushBarrier.NoteAnswer(answer);
+        }
+        else if (packet is MqttDisconnectPacket goodbye)
+        {
+            Lose(BrokerException.Disconnected(_broker, (int)goodbye.ReasonCode, goodbye.ReasonString));
+        }
+
+        return packet is MqttUnsubAckPacket;
     }
 
     private async ValueTask<bool> ReceiveAsync(MqttPublishPacket packet, bool tooLarge)
     {
+        packet.Topic = _dots.Restore(packet.Topic);
         Action<Message>? receive = _receive;
-        if (packet.Retain && _visitor is { } visitor && visitor.Matches(packet.Topic))
+        if (packet.Retain)
         {
-            receive = visitor.Visit;
+            _broker.Meter?.Invoke(_channel.LastPacketBytes + Message.OverheadBytes);
+            receive = _visitor is { } visitor && visitor.Matches(packet.Topic) ? visitor.Visit : _receive;
         }
 
-        receive?.Invoke(Message.From(packet, tooLarge));
+        try
+        {
+            receive?.Invoke(Message.From(packet, tooLarge));
+        }
+        catch (Exception bug)
+        {
+            Lose(BrokerException.Bug(_broker, bug));
+        }
+
         if (packet.QualityOfServiceLevel == MqttQualityOfServiceLevel.AtLeastOnce)
         {
             await _channel.SendPacketAsync(
@@ -344,7 +457,13 @@ internal sealed class BrokerConnection : IBroker, IAsyncDisposable
         {
             return await call(stop).WaitAsync(_broker.Timeout * TimeoutsPerAcknowledgement, _time, stop);
         }
-        catch (Exception fault) when (IsLinkFault(fault))
+        catch (Exception bug) when (!IsLinkFault(bug) && !IsClosingRace(bug))
+        {
+            var fault = BrokerException.Bug(_broker, bug);
+            Lose(fault);
+            throw fault;
+        }
+        catch (Exception fault)
         {
             stop.ThrowIfCancellationRequested();
             bool timedOut = fault is TimeoutException or MqttCommunicationTimedOutException;
@@ -359,13 +478,9 @@ internal sealed class BrokerConnection : IBroker, IAsyncDisposable
         _channel.Dispose();
     }
 
-    private BrokerException Refusal(string what) =>
-        new(BrokerFault.Refused, $"the broker {_broker} refused {what}: check its access rules and its log");
-
-    private sealed record RetainedVisitor(string Filter, Action<Message> Visit)
+    private sealed record RetainedVisitor(string[] Filters, Action<Message> Visit)
     {
-        public bool Matches(string topic) =>
-            MqttTopicFilterComparer.Compare(topic, Filter) == MqttTopicFilterCompareResult.IsMatch;
+        public bool Matches(string topic) => Filters.Any(filter => UnitTopics.Matches(filter, topic));
     }
 
     /// <summary>Gives MQTTnet a channel that is already connected.</summary>

@@ -1,5 +1,6 @@
 using System.Net.Security;
 using System.Net.Sockets;
+using System.Net.WebSockets;
 using System.Security.Authentication;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
@@ -7,9 +8,23 @@ using MQTTnet.Formatter;
 
 namespace Slf.Edge.Mqtt;
 
-/// <summary>Opens the TCP and TLS connection to a broker, and puts what goes wrong into a technician's words.</summary>
+/// <summary>
+/// Opens the TCP connection to a broker, with TLS and a WebSocket if need be, and puts what goes wrong into a
+/// technician's words.
+/// </summary>
 internal static class BrokerDialler
 {
+    /// <summary>A TCP connection's first packets, or its refusal.</summary>
+    private const int TcpBytes = 200;
+
+    /// <summary>CONNECT, its answer, and the packets that close the connection.</summary>
+    private const int LoginBytes = 800;
+
+    /// <summary>A handshake with a chain of RSA certificates each way.</summary>
+    private const int TlsBytes = 8000;
+
+    private const int WebSocketBytes = 700;
+
     /// <exception cref="BrokerException">The broker cannot be reached, or a certificate is not accepted.</exception>
     public static async Task<PacketChannel> DialAsync(
         BrokerOptions broker,
@@ -20,29 +35,26 @@ internal static class BrokerDialler
         var socket = new Socket(SocketType.Stream, ProtocolType.Tcp) { NoDelay = true };
         try
         {
-            await socket.ConnectAsync(broker.Host, broker.Port, stop);
-            Stream stream = new NetworkStream(socket, ownsSocket: true);
+            Stream stream = await ReachAsync(socket, broker, stop);
+            broker.Meter?.Invoke(LoginBytes);
             if (broker.Tls)
             {
+                broker.Meter?.Invoke(TlsBytes);
                 stream = await SecureAsync(stream, broker, stop);
+            }
+
+            if (broker.WebSocketPath is not null)
+            {
+                broker.Meter?.Invoke(WebSocketBytes);
+                stream = await UpgradeAsync(stream, broker, stop);
             }
 
             var formatter = new MqttPacketFormatterAdapter(version, PacketChannel.NewWriter());
             return new PacketChannel(socket, stream, formatter);
         }
-        catch (Exception fault)
+        catch
         {
             socket.Dispose();
-            if (fault is SocketException unreachable)
-            {
-                throw new BrokerException(
-                    BrokerFault.Unreachable,
-                    $"the broker {broker} cannot be reached ({unreachable.Message.ToLowerInvariant()}): "
-                        + "check its address, that it is running, and the network",
-                    fault
-                );
-            }
-
             throw;
         }
     }
@@ -56,6 +68,11 @@ internal static class BrokerDialler
             RevocationMode = broker.CheckRevocation ? X509RevocationMode.Online : X509RevocationMode.NoCheck,
         };
         var options = new SslClientAuthenticationOptions { TargetHost = broker.Host, CertificateChainPolicy = policy };
+        if (broker.Alpn is not null)
+        {
+            options.ApplicationProtocols = [new SslApplicationProtocol(broker.Alpn)];
+        }
+
         try
         {
             if (broker.CaFile is not null)
@@ -97,6 +114,60 @@ internal static class BrokerDialler
         return certificates;
     }
 
+    private static async Task<Stream> ReachAsync(Socket socket, BrokerOptions broker, CancellationToken stop)
+    {
+        try
+        {
+            broker.Meter?.Invoke(TcpBytes);
+            await socket.ConnectAsync(broker.Host, broker.Port, stop);
+            return new NetworkStream(socket, ownsSocket: true);
+        }
+        catch (Exception fault) when (fault is SocketException or ArgumentException)
+        {
+            throw new BrokerException(
+                BrokerFault.Unreachable,
+                $"the broker {broker} cannot be reached ({fault.Message.ToLowerInvariant()}): "
+                    + "check its address, that it is running, and the network",
+                fault
+            );
+        }
+    }
+
+    /// <summary>The stream has its TLS already, so the request is a plain one. Closing the socket ends it all.</summary>
+    private static async Task<Stream> UpgradeAsync(Stream stream, BrokerOptions broker, CancellationToken stop)
+    {
+        using var http = new HttpMessageInvoker(
+            new SocketsHttpHandler
+            {
+                ConnectCallback = (_, _) => ValueTask.FromResult(stream),
+                UseProxy = false,
+                AllowAutoRedirect = false,
+            }
+        );
+        var webSocket = new ClientWebSocket();
+        webSocket.Options.AddSubProtocol("mqtt");
+        webSocket.Options.KeepAliveInterval = TimeSpan.Zero;
+        webSocket.Options.CollectHttpResponseDetails = true;
+        try
+        {
+            await webSocket.ConnectAsync(new Uri($"ws://{broker.Authority}{broker.WebSocketPath}"), http, stop);
+            return WebSocketStream.Create(webSocket, WebSocketMessageType.Binary, ownsWebSocket: false);
+        }
+        catch (WebSocketException fault) when (webSocket.HttpStatusCode != 0)
+        {
+            throw new BrokerException(
+                BrokerFault.Unreachable,
+                $"the broker {broker} opens no WebSocket (HTTP {(int)webSocket.HttpStatusCode}): "
+                    + "check the port and the path",
+                fault
+            );
+        }
+        catch (WebSocketException fault)
+        {
+            throw BrokerException.Closed(broker, fault);
+        }
+    }
+
     private static async Task<Stream> SecureAsync(Stream plain, BrokerOptions broker, CancellationToken stop)
     {
         string? distrust = null;
@@ -119,7 +190,7 @@ internal static class BrokerDialler
                 BrokerFault.Certificate,
                 distrust is null
                     ? $"the TLS handshake with the broker {broker} failed: "
-                        + "check that this port speaks TLS, and whether it wants a client certificate"
+                        + "check that this port speaks TLS, and whether it wants a client certificate (cert_file) or alpn"
                     : $"the certificate of the broker {broker} is not trusted: {distrust}",
                 fault
             );

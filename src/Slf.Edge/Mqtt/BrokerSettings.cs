@@ -1,4 +1,5 @@
 using System.Net;
+using System.Text;
 using Slf.Edge.Input.Text;
 using Slf.Edge.Settings;
 
@@ -22,7 +23,11 @@ internal static class BrokerSettings
         BrokerOptions? address = url is null ? new BrokerOptions("", 0) : BrokerOptions.TryParse(url);
         if (address is null)
         {
-            throw values.Fault(addressKey, "must be mqtt://HOST:PORT or mqtts://HOST:PORT");
+            throw values.Fault(
+                addressKey,
+                $"must be {BrokerOptions.Forms}; several, separated by commas, "
+                    + "must agree in their login and in using TLS"
+            );
         }
 
         // The section is read even without an address, so that its keys are checked and do not count as unknown.
@@ -33,6 +38,7 @@ internal static class BrokerSettings
             CaFile = values.Text($"{section}.ca_file"),
             CertificateFile = values.Text($"{section}.cert_file"),
             KeyFile = values.Text($"{section}.key_file") ?? Credential($"{section}-key"),
+            Alpn = values.Text($"{section}.alpn"),
             CheckRevocation = values.Switch($"{section}.check_revocation") ?? false,
             Mqtt311Only = values.Choice($"{section}.protocol", "auto", "3.1.1") == "3.1.1",
             ClientId = values.Text($"{section}.client_id"),
@@ -47,7 +53,12 @@ internal static class BrokerSettings
 
         if (!broker.Tls && (broker.CaFile is not null || broker.CertificateFile is not null))
         {
-            throw values.Fault(addressKey, $"must start with mqtts:// since [{section}] names certificates");
+            throw values.Fault(addressKey, $"must start with mqtts:// or wss:// since [{section}] names certificates");
+        }
+
+        if (broker.Alpn is { } alpn && (!broker.Tls || alpn.Length > byte.MaxValue || !Ascii.IsValid(alpn)))
+        {
+            throw values.Wrong($"{section}.alpn", "a protocol's name, for an mqtts:// or wss:// address");
         }
 
         if (broker is { Username: null, Password: not null })

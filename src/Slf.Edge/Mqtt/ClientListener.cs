@@ -13,7 +13,8 @@ namespace Slf.Edge.Mqtt;
 /// Accepts the clients of an <see cref="EmbeddedBroker"/> on exactly one address, and gives each a
 /// <see cref="PacketChannel"/>.
 /// </summary>
-internal sealed class ClientListener(IPEndPoint address, Action<Message>? receive) : IMqttServerAdapter
+internal sealed class ClientListener(IPEndPoint address, RetainedQuota quota, Action<Message>? receive)
+    : IMqttServerAdapter
 {
     /// <summary>
     /// Each client has a read buffer and a queue, so more clients would take more of the unit's memory.
@@ -27,6 +28,7 @@ internal sealed class ClientListener(IPEndPoint address, Action<Message>? receiv
     private const int BacklogBytes = 16 << 20;
 
     private readonly ConcurrentDictionary<PacketChannel, Socket> _channels = new();
+    private readonly ConcurrentDictionary<PacketChannel, MqttConnectPacket> _hellos = new();
     private readonly TcpListener _socket = new(address);
     private volatile bool _stopped;
     private int _clients;
@@ -47,20 +49,24 @@ internal sealed class ClientListener(IPEndPoint address, Action<Message>? receiv
     /// Passes a client's messages to the owner from now on. Call it once the client has logged in. The retain flag is
     /// cleared for the owner, since the message is a live one.
     /// </summary>
-    public void Admit(IMqttChannelAdapter channel) =>
-        ((PacketChannel)channel).Intercept = (packet, tooLarge) =>
+    public void Admit(IMqttChannelAdapter adapter)
+    {
+        var channel = (PacketChannel)adapter;
+        if (_hellos.TryRemove(channel, out MqttConnectPacket? hello) && hello is { WillFlag: true, WillRetain: true })
+        {
+            hello.WillRetain = quota.TryReserve(hello.WillTopic, channel.LastPacketBytes);
+        }
+
+        channel.Intercept = (packet, tooLarge) =>
         {
             receive?.Invoke(Message.From(packet, tooLarge) with { Retain = false });
 
             // MQTTnet still has to acknowledge a skipped message, but its emptied payload must not clear a retained
             // one.
-            if (tooLarge)
-            {
-                packet.Retain = false;
-            }
-
+            packet.Retain = packet.Retain && !tooLarge && MayRetain(packet, channel.LastPacketBytes);
             return ValueTask.FromResult(false);
         };
+    }
 
     /// <summary>Ends when what the clients had sent by now has been read, even by one that has since hung up.</summary>
     public async Task CatchUpAsync(CancellationToken stop)
@@ -135,6 +141,18 @@ internal sealed class ClientListener(IPEndPoint address, Action<Message>? receiv
         channel.Dispose();
     }
 
+    /// <summary>A message that has only an alias for its topic cannot be counted, and is not kept.</summary>
+    private bool MayRetain(MqttPublishPacket packet, int packetBytes)
+    {
+        if (packet.Payload.IsEmpty)
+        {
+            quota.Clear(packet.Topic);
+            return true;
+        }
+
+        return packet.Topic.Length > 0 && quota.TryReplace(packet.Topic, packetBytes);
+    }
+
     private async Task AcceptAsync()
     {
         while (!_stopped)
@@ -167,6 +185,7 @@ internal sealed class ClientListener(IPEndPoint address, Action<Message>? receiv
             if (packet is MqttConnectPacket hello)
             {
                 channel.InterceptOther = null;
+                _hellos[channel] = hello;
                 AdjustConnect(hello, channel, ended.Token);
             }
 
@@ -180,6 +199,7 @@ internal sealed class ClientListener(IPEndPoint address, Action<Message>? receiv
         finally
         {
             _channels.TryRemove(channel, out _);
+            _hellos.TryRemove(channel, out _);
             await ended.CancelAsync();
         }
     }

@@ -19,6 +19,7 @@ internal sealed class EmbeddedBroker : IBroker, IAsyncDisposable
     /// </summary>
     private const int MaxPendingMessagesPerClient = 1000;
 
+    private readonly RetainedQuota _quota = new();
     private readonly ListenOptions _options;
     private readonly ClientListener _listener;
     private readonly MqttServer _server;
@@ -26,7 +27,7 @@ internal sealed class EmbeddedBroker : IBroker, IAsyncDisposable
     private EmbeddedBroker(ListenOptions options, Action<Message>? receive)
     {
         _options = options;
-        _listener = new ClientListener(options.Address, receive);
+        _listener = new ClientListener(options.Address, _quota, receive);
         _server = new MqttServer(
             new MqttServerOptions { MaxPendingMessagesPerClient = MaxPendingMessagesPerClient },
             [_listener],
@@ -37,6 +38,17 @@ internal sealed class EmbeddedBroker : IBroker, IAsyncDisposable
 
     /// <summary>Its address, with the port that it got.</summary>
     public BrokerOptions Address => (_options with { Address = _listener.Address }).ForClient;
+
+    public BrokerLimits Limits { get; } = new();
+
+    public bool ReportsRefusals => true;
+
+    /// <summary>Is told, once, when clients have retained as much as they may.</summary>
+    public Action<string>? Warn
+    {
+        get => _quota.Warn;
+        set => _quota.Warn = value;
+    }
 
     /// <param name="options">Where to listen.</param>
     /// <param name="receive">Sees every message that a client publishes, on that client's thread.</param>
@@ -70,11 +82,19 @@ internal sealed class EmbeddedBroker : IBroker, IAsyncDisposable
             stop
         );
 
-    public async Task VisitRetainedAsync(string filter, Action<Message> visit, CancellationToken stop = default)
+    /// <inheritdoc cref="IBroker.VisitRetainedAsync"/>
+    public Task VisitRetainedAsync(string filter, Action<Message> visit, CancellationToken stop = default) =>
+        VisitRetainedAsync([filter], visit, stop);
+
+    public async Task VisitRetainedAsync(
+        IEnumerable<string> filters,
+        Action<Message> visit,
+        CancellationToken stop = default
+    )
     {
         foreach (MqttApplicationMessage kept in await _server.GetRetainedMessagesAsync())
         {
-            if (MqttTopicFilterComparer.Compare(kept.Topic, filter) == MqttTopicFilterCompareResult.IsMatch)
+            if (filters.Any(filter => UnitTopics.Matches(filter, kept.Topic)))
             {
                 visit(new Message(kept.Topic, kept.Payload.ToArray(), Retain: true));
             }

@@ -8,7 +8,7 @@ namespace Slf.Edge.Mqtt;
 /// UNSUBSCRIBE, the one harmless packet whose answer names its request. A flooded Mosquitto drops answers too, so the
 /// packet is repeated until one comes.
 /// </summary>
-internal sealed class FlushBarrier
+internal sealed class FlushBarrier(PacketChannel channel, Action<string[]> sending, TimeProvider time)
 {
     /// <summary>A filter that nobody subscribes to.</summary>
     public const string NoFilter = "slf-edge/marker";
@@ -20,29 +20,15 @@ internal sealed class FlushBarrier
     private static readonly TimeSpan Repeat = TimeSpan.FromSeconds(1);
 
     private readonly ConcurrentDictionary<ushort, TaskCompletionSource> _waiting = new();
-    private readonly PacketChannel _channel;
-    private readonly TimeProvider _time;
     private int _count;
 
-    public FlushBarrier(PacketChannel channel, TimeProvider time)
-    {
-        _channel = channel;
-        _time = time;
-        channel.InterceptOther = packet =>
-        {
-            if (packet is MqttUnsubAckPacket answer)
-            {
-                _waiting.GetValueOrDefault(answer.PacketIdentifier)?.TrySetResult();
-            }
-
-            return packet is MqttUnsubAckPacket;
-        };
-    }
+    public void NoteAnswer(MqttUnsubAckPacket answer) =>
+        _waiting.GetValueOrDefault(answer.PacketIdentifier)?.TrySetResult();
 
     /// <summary>
     /// Ends when the broker has answered. Giving up never cuts a packet short, which would end the connection.
     /// </summary>
-    public async Task<bool> UnsubscribeAsync(string filter, CancellationToken stop)
+    public async Task<bool> UnsubscribeAsync(string[] filters, CancellationToken stop)
     {
         int count = Interlocked.Increment(ref _count);
         ushort number = (ushort)(count | FirstNumber);
@@ -54,11 +40,12 @@ internal sealed class FlushBarrier
             while (!answered.IsCompleted)
             {
                 stop.ThrowIfCancellationRequested();
-                await _channel.SendPacketAsync(
-                    new MqttUnsubscribePacket { PacketIdentifier = number, TopicFilters = [filter] },
+                sending(filters);
+                await channel.SendPacketAsync(
+                    new MqttUnsubscribePacket { PacketIdentifier = number, TopicFilters = [.. filters] },
                     CancellationToken.None
                 );
-                await answered.WaitAsync(Repeat, _time, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+                await answered.WaitAsync(Repeat, time, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             }
 
             return true;

@@ -1,4 +1,5 @@
 using System.Buffers;
+using System.Text;
 using MQTTnet;
 using MQTTnet.Packets;
 using MQTTnet.Protocol;
@@ -21,6 +22,23 @@ internal readonly record struct Message(
 {
     public const int MaxPayloadBytes = 1 << 20;
 
+    /// <summary>What a packet costs on a link beyond its content: MQTT, TLS and TCP/IP headers, and its answer.</summary>
+    public const int OverheadBytes = 160;
+
+    /// <summary>The most that MQTT adds to a topic and a payload, with a length for each property.</summary>
+    private const int HeaderBytes = 20;
+
+    /// <summary>Its size as a broker's limit counts it, or a few bytes more.</summary>
+    public int PacketBytes =>
+        HeaderBytes
+        + Encoding.UTF8.GetByteCount(Topic)
+        + Payload.Length
+        + Encoding.UTF8.GetByteCount(ResponseTopic ?? "")
+        + (CorrelationData?.Length ?? 0);
+
+    /// <summary>Its size as a byte budget counts it.</summary>
+    public int LinkBytes => Topic.Length + Payload.Length + OverheadBytes;
+
     /// <summary>The payload was over <see cref="MaxPayloadBytes"/>, and was skipped unread.</summary>
     public bool TooLarge { get; init; }
 
@@ -41,15 +59,16 @@ internal readonly record struct Message(
             CorrelationData = packet.CorrelationData,
         };
 
+    public static MqttQualityOfServiceLevel QosLevel(bool atLeastOnce) =>
+        atLeastOnce ? MqttQualityOfServiceLevel.AtLeastOnce : MqttQualityOfServiceLevel.AtMostOnce;
+
     public MqttApplicationMessage ToMqttNet() =>
         new()
         {
             Topic = Topic,
             Payload = new ReadOnlySequence<byte>(Payload),
             Retain = Retain,
-            QualityOfServiceLevel = AtLeastOnce
-                ? MqttQualityOfServiceLevel.AtLeastOnce
-                : MqttQualityOfServiceLevel.AtMostOnce,
+            QualityOfServiceLevel = QosLevel(AtLeastOnce),
             ResponseTopic = ResponseTopic,
             CorrelationData = CorrelationData,
         };

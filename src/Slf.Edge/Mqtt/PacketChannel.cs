@@ -3,6 +3,7 @@ using System.Buffers.Binary;
 using System.Net;
 using System.Net.Security;
 using System.Net.Sockets;
+using System.Net.WebSockets;
 using System.Security.Cryptography.X509Certificates;
 using MQTTnet.Adapter;
 using MQTTnet.Exceptions;
@@ -15,7 +16,10 @@ namespace Slf.Edge.Mqtt;
 /// Carries MQTTnet's packets over a connected socket, in place of its own channel, which allocates whatever length a
 /// packet declares and reads the socket three times for each. This one reads in blocks and skips oversized messages.
 /// </summary>
-internal sealed class PacketChannel(Socket socket, Stream stream, MqttPacketFormatterAdapter formatter)
+/// <param name="socket">What lies under the stream; null if the stream is in memory.</param>
+/// <param name="stream">The packets' bytes.</param>
+/// <param name="formatter">Encodes and decodes them.</param>
+internal sealed class PacketChannel(Socket? socket, Stream stream, MqttPacketFormatterAdapter formatter)
     : IMqttChannelAdapter
 {
     /// <summary>
@@ -57,6 +61,7 @@ internal sealed class PacketChannel(Socket socket, Stream stream, MqttPacketForm
     private int _lastRead;
     private long _bytesReceived;
     private volatile bool _isWaiting;
+    private volatile bool _isClosed;
 
     /// <summary>
     /// Sees each message before MQTTnet does, with whether its payload was skipped as too large, and returns true to
@@ -76,15 +81,20 @@ internal sealed class PacketChannel(Socket socket, Stream stream, MqttPacketForm
     /// </summary>
     public bool BatchesReads { get; set; }
 
+    public bool IsClosed => _isClosed;
+
+    /// <summary>The size of the packet that was read last, without its fixed header.</summary>
+    public int LastPacketBytes { get; private set; }
+
     public long BytesReceived => Volatile.Read(ref _bytesReceived);
 
     public long BytesSent { get; private set; }
 
     public X509Certificate2? ClientCertificate => null;
 
-    public EndPoint? RemoteEndPoint { get; } = socket.RemoteEndPoint;
+    public EndPoint? RemoteEndPoint => null;
 
-    public EndPoint? LocalEndPoint { get; } = socket.LocalEndPoint;
+    public EndPoint? LocalEndPoint => null;
 
     public bool IsSecureConnection => stream is SslStream;
 
@@ -124,8 +134,7 @@ internal sealed class PacketChannel(Socket socket, Stream stream, MqttPacketForm
                 }
             }
         }
-        catch (Exception fault)
-            when (fault is IOException or SocketException or ObjectDisposedException or MqttProtocolViolationException)
+        catch (Exception fault) when (IsBrokenStream(fault) || fault is MqttProtocolViolationException)
         {
             throw new MqttCommunicationException(fault);
         }
@@ -150,7 +159,7 @@ internal sealed class PacketChannel(Socket socket, Stream stream, MqttPacketForm
             );
             BytesSent += encoded.Length;
         }
-        catch (Exception fault) when (fault is IOException or ObjectDisposedException or OperationCanceledException)
+        catch (Exception fault) when (IsBrokenStream(fault) || fault is OperationCanceledException)
         {
             // Half a packet may have gone out, so nothing can follow it.
             Dispose();
@@ -169,7 +178,15 @@ internal sealed class PacketChannel(Socket socket, Stream stream, MqttPacketForm
         }
     }
 
-    public void Dispose() => stream.Dispose();
+    public void Dispose()
+    {
+        _isClosed = true;
+        stream.Dispose();
+        socket?.Dispose();
+    }
+
+    private static bool IsBrokenStream(Exception fault) =>
+        fault is IOException or SocketException or WebSocketException or ObjectDisposedException;
 
     private async ValueTask<(MqttPacket Packet, bool TooLarge)> ReadPacketAsync(CancellationToken stop)
     {
@@ -189,6 +206,7 @@ internal sealed class PacketChannel(Socket socket, Stream stream, MqttPacketForm
 
         byte type = _block[_start];
         _start += headerBytes;
+        LastPacketBytes = length;
         if (length <= BlockBytes)
         {
             await FillAsync(length, stop);
@@ -263,7 +281,7 @@ internal sealed class PacketChannel(Socket socket, Stream stream, MqttPacketForm
             _block.AsSpan(_start.._end).CopyTo(_block);
             _end -= _start;
             _start = 0;
-            if (BatchesReads && _lastRead < BlockBytes / 4 && socket.Available == 0)
+            if (BatchesReads && _lastRead < BlockBytes / 4 && socket?.Available == 0)
             {
                 await Task.Delay(BatchPauseMs, stop);
             }
@@ -293,7 +311,7 @@ internal sealed class PacketChannel(Socket socket, Stream stream, MqttPacketForm
         {
             Span<byte> on = stackalloc byte[sizeof(int)];
             BinaryPrimitives.WriteInt32LittleEndian(on, 1);
-            socket.SetRawSocketOption((int)SocketOptionLevel.Tcp, TcpQuickAck, on);
+            socket?.SetRawSocketOption((int)SocketOptionLevel.Tcp, TcpQuickAck, on);
         }
     }
 

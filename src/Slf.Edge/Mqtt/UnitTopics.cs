@@ -1,3 +1,4 @@
+using MQTTnet;
 using Slf.Core.Geometry;
 
 namespace Slf.Edge.Mqtt;
@@ -25,6 +26,9 @@ internal sealed record UnitTopics(string Prefix, string Unit)
 
     public string AllTiles => Root + "tile/#";
 
+    /// <summary>Where <c>doctor</c> tries a retained message. It lies among the tiles, so their access rules apply.</summary>
+    public string Probe => Root + "tile/doctor";
+
     /// <summary>
     /// A unit's name is a topic level and a folder's name: letters, digits, '-', '_' and '.', and no dot first.
     /// </summary>
@@ -46,6 +50,16 @@ internal sealed record UnitTopics(string Prefix, string Unit)
     /// True if every topic that <paramref name="narrow"/> matches is matched by <paramref name="wide"/> too.
     /// </summary>
     public static bool Covers(string wide, string narrow) => Covers(wide.Split('/'), narrow.Split('/'));
+
+    /// <summary>
+    /// What to subscribe to. A filter that another one covers is left out, because some brokers would deliver its
+    /// messages twice.
+    /// </summary>
+    public static string[] Widest(string[] filters) =>
+        [.. filters.Distinct().Where(filter => !filters.Any(other => other != filter && Covers(other, filter)))];
+
+    public static bool Matches(string filter, string topic) =>
+        topic.Length > 0 && MqttTopicFilterComparer.Compare(topic, filter) == MqttTopicFilterCompareResult.IsMatch;
 
     /// <summary>True for a topic that the unit itself publishes on, or takes requests on.</summary>
     public bool IsOwn(string topic) =>

@@ -46,9 +46,20 @@ internal sealed class LearnerLoop : IDisposable
         _settings = settings;
         _hardware = hardware;
         _time = time;
+        Bugs = new BugLog(settings.StateFolder, log);
 
         BrokerPublisher PublisherFor(PublishLimits limits, bool carriesReports) =>
-            new(settings.Topics, limits, time, log, AskForTick) { CarriesReports = carriesReports };
+            new(
+                settings.Topics,
+                limits.StatusInterval,
+                new ByteBudget(limits.BytesPerHour, time),
+                time,
+                log,
+                AskForTick
+            )
+            {
+                CarriesReports = carriesReports,
+            };
         BrokerPublisher main = PublisherFor(settings.BrokerLimits, carriesReports: true);
         BrokerPublishers = settings.Fleet is null
             ? [main]
@@ -59,7 +70,7 @@ internal sealed class LearnerLoop : IDisposable
             Antenna = hardware.Antenna(settings.Reports.Antenna),
         };
         _requests = new RequestQueue(_wake.Set);
-        Router = new MessageRouter(settings, _intake, _requests, time);
+        Router = new MessageRouter(settings, _intake, _requests, Bugs, time);
         _stateStore = new StateStore(settings.StateFolder, disk, log);
         _mapPublisher = new MapPublisher(settings, _stateStore, BrokerPublishers, time, _wake.Set);
         _learnerHost = new LearnerHost(settings, _intake, _stateStore, _mapPublisher, time, log);
@@ -74,10 +85,21 @@ internal sealed class LearnerLoop : IDisposable
             time
         );
         _syncs = new SyncCoordinator(_learnerHost, _intake.Queue, _mapPublisher, time, _status.Publish);
-        _requestHandler = new RequestHandler(settings, _intake, _learnerHost, _mapPublisher, _syncs, _status, hardware);
+        _requestHandler = new RequestHandler(
+            settings,
+            _intake,
+            _learnerHost,
+            _mapPublisher,
+            _syncs,
+            _status,
+            hardware,
+            Bugs
+        );
     }
 
     public MessageRouter Router { get; }
+
+    public BugLog Bugs { get; }
 
     /// <summary>The broker that carries reports, and then the fleet's if there is one.</summary>
     public IReadOnlyList<BrokerPublisher> BrokerPublishers { get; }
@@ -89,7 +111,30 @@ internal sealed class LearnerLoop : IDisposable
 
     /// <summary>Works until <paramref name="stop"/>, then learns what is queued and saves.</summary>
     /// <returns>Why the last save failed; null if it did not.</returns>
+    /// <exception cref="FailureException">A bug has stopped the work. The message says if the map is saved.</exception>
     public string? Run(CancellationToken stop)
+    {
+        try
+        {
+            Work(stop);
+            _hardware.Systemd.Stopping();
+            LearnQueued();
+            _learnerHost.Save();
+            _syncs.AnswerAll();
+            return _stateStore.Fault;
+        }
+        catch (Exception bug)
+        {
+            Bugs.Note("learning or publishing", bug);
+            string outcome = Rescue() ? "what was learned is saved" : "the map could not be saved";
+            throw new FailureException($"stopped by a bug ({bug.GetType().Name}); {outcome}", bug);
+        }
+    }
+
+    /// <summary>The wake event is not disposed, since a broker may still deliver a message and set it.</summary>
+    public void Dispose() => _stateStore.Dispose();
+
+    private void Work(CancellationToken stop)
     {
         using CancellationTokenRegistration stopping = stop.Register(_wake.Set);
         using ITimer clock = _time.CreateTimer(_ => AskForTick(), null, TickInterval, TickInterval);
@@ -103,21 +148,40 @@ internal sealed class LearnerLoop : IDisposable
 
             _wake.Reset();
         }
+    }
 
-        _hardware.Systemd.Stopping();
+    private void LearnQueued()
+    {
         long lastQueued = _intake.Queue.Taken + _intake.Queue.Count;
         while (_intake.Queue.Taken < lastQueued)
         {
             _learnerHost.Learn(hurry: true);
         }
-
-        _learnerHost.Save();
-        _syncs.AnswerAll();
-        return _stateStore.Fault;
     }
 
-    /// <summary>The wake event is not disposed, since a broker may still deliver a message and set it.</summary>
-    public void Dispose() => _stateStore.Dispose();
+    /// <summary>Learns what is queued and saves, as far as the bug allows either.</summary>
+    /// <returns>True if the map was saved.</returns>
+    private bool Rescue()
+    {
+        try
+        {
+            LearnQueued();
+        }
+        catch (Exception bug)
+        {
+            Bugs.Note("learning the last reports", bug);
+        }
+
+        try
+        {
+            return _stateStore.HasFolder && _learnerHost.Learner is { } learner && _mapPublisher.Rescue(learner);
+        }
+        catch (Exception bug)
+        {
+            Bugs.Note("saving", bug);
+            return false;
+        }
+    }
 
     /// <returns>False if there was nothing to do.</returns>
     private bool Turn()

@@ -15,6 +15,7 @@ internal sealed class UnitDaemon : IAsyncDisposable
     private readonly List<Task> _brokerTasks = [];
     private readonly DaemonSettings _settings;
     private readonly TimeProvider _time;
+    private readonly Action<string> _log;
     private readonly UnitHardware _hardware;
     private readonly LearnerLoop _loop;
     private EmbeddedBroker? _ownBroker;
@@ -24,6 +25,7 @@ internal sealed class UnitDaemon : IAsyncDisposable
     {
         _settings = settings;
         _time = host.Time;
+        _log = log;
         StatusLeds leds = host.Leds ?? StatusLeds.Open(settings.Hardware.Leds, _time, log);
         AntennaTracker? gnss = settings.Hardware.Nmea is { } nmea ? AntennaTracker.Start(nmea, _time, log) : null;
         _hardware = new UnitHardware(leds, gnss, host.Systemd);
@@ -88,13 +90,19 @@ internal sealed class UnitDaemon : IAsyncDisposable
         {
             _loop.Dispose();
             await _stopBrokers.CancelAsync();
-            await Task.WhenAll(_brokerTasks);
+            await Task.WhenAll(_brokerTasks).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             if (_ownBroker is not null)
             {
                 await _ownBroker.DisposeAsync();
             }
 
             _hardware.Dispose();
+        }
+
+        if (_brokerTasks.Find(task => task.IsFaulted)?.Exception?.InnerException is { } bug)
+        {
+            _loop.Bugs.Note("serving a broker", bug);
+            throw new FailureException($"stopped by a bug ({bug.GetType().Name}), after the last save", bug);
         }
     }
 
@@ -115,6 +123,7 @@ internal sealed class UnitDaemon : IAsyncDisposable
                 _loop.Router.DeliverReport(message);
                 _loop.Router.DeliverRequest(message, main, catchUp);
             });
+            _ownBroker.Warn = _log;
             _brokerTasks.Add(main.ServeAsync(_ownBroker, lost: Task.Delay(Timeout.Infinite), _stopBrokers.Token));
         }
 
@@ -133,5 +142,5 @@ internal sealed class UnitDaemon : IAsyncDisposable
     }
 
     private Task StayConnectedAsync(BrokerOptions broker, BrokerPublisher publisher) =>
-        new BrokerSession(broker, Topics, _loop.Router, publisher, _time).RunAsync(_stopBrokers.Token);
+        new BrokerSession(broker, Topics, _loop.Router, publisher, _time, _log).RunAsync(_stopBrokers.Token);
 }

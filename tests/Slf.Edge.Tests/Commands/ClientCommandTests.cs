@@ -101,7 +101,7 @@ public sealed class ClientCommandTests : IAsyncLifetime, IDisposable
     [Fact]
     public async Task Filters_split_a_fleet_between_collectors()
     {
-        (await RunAsync("collect", "--out", _folder["none"], "--once")).AssertFails(
+        (await RunAsync("collect", "--out", _folder["none"], "--once", "--wait=0")).AssertFails(
             1,
             "retains no whole map under slf/+"
         );
@@ -133,7 +133,7 @@ public sealed class ClientCommandTests : IAsyncLifetime, IDisposable
     [Fact]
     public async Task Watch_lists_the_fleet_in_plain_lines()
     {
-        (await RunAsync("watch", "--once")).AssertFails(1, "no unit has published under slf/");
+        (await RunAsync("watch", "--once", "--wait=0")).AssertFails(1, "no unit has published under slf/");
         await _broker.PublishAsync(new Message("slf/a/state", """{"state":"offline"}"""u8.ToArray(), Retain: true));
         await _broker.PublishAsync(
             new Message("slf/b/status", Encoding.UTF8.GetBytes(Watch.WatchScreenTests.Status(50_012)), Retain: true)

@@ -145,6 +145,22 @@ public sealed class DoctorTests : IDisposable
     }
 
     [Fact]
+    public async Task The_reason_for_the_last_map_set_aside_and_a_bugs_trace_are_pointed_to()
+    {
+        foreach (int number in (int[])[9, 10])
+        {
+            Directory.CreateDirectory(_folder[$"set-aside/{number}"]);
+            _folder.Write($"set-aside/{number}/reason.txt", $"of cause {number}\n");
+        }
+
+        _folder.Write(BugLog.FileName, "trace");
+        string output = await DoctorAsync(0, $"listen = {_closed.LocalEndPoint}\nstate = {_folder.Path}");
+
+        Assert.Contains("the last because of cause 10:", output);
+        Assert.Contains($"report it with {_folder[BugLog.FileName]}", output);
+    }
+
+    [Fact]
     public async Task The_antennas_position_is_shown()
     {
         using var gpsd = new TcpListener(IPAddress.Loopback, 0);
@@ -196,9 +212,9 @@ public sealed class DoctorTests : IDisposable
         );
         Assert.Equal(
             [Grade.Fail, Grade.Warn, Grade.Ok],
-            ((long[])[15, 199, 200]).Select(free => DiskChecks.Space("state", free, isVolatile: false).Grade)
+            ((long[])[15, 199, 200]).Select(free => DiskChecks.Space("state", free, whyVolatile: null).Grade)
         );
-        Assert.Contains("held in memory", DiskChecks.Space("state", 500, isVolatile: true).Text);
+        Assert.Equal(Finding.Warn("disk", "in RAM"), DiskChecks.Space("state", 100, whyVolatile: "in RAM"));
         Assert.Equal(
             [null, Grade.Ok, Grade.Warn],
             ((double?[])[null, 79.9, 80]).Select(celsius => MachineChecks.Heat(celsius)?.Grade)

@@ -67,6 +67,23 @@ public sealed class StateFolderTests : IDisposable
 
         Assert.Contains(warning, Assert.Single(warnings));
         Assert.Equal(damaged, File.ReadAllBytes(_folder[$"set-aside/1/{StateFolder.NewestName}"]));
+        Assert.Contains(warning, File.ReadAllText(_folder[$"set-aside/1/{StateFolder.ReasonName}"]));
+    }
+
+    [Theory]
+    [InlineData(2, 20L)]
+    [InlineData(1000, null)]
+    public void A_read_error_sets_nothing_aside_and_is_outlasted_if_it_passes(int errors, long? resumed)
+    {
+        Save(_folder.Path, new CountingDisk(), Taught(10), Taught(20));
+        using (var store = new StateStore(_folder.Path, new FlakyDisk(errors), _ => { }))
+        {
+            Assert.Equal(resumed, store.Open(Options)?.Status().Learned);
+            Assert.Equal(resumed is not null, store.Draft(Taught(5)));
+        }
+
+        Assert.False(Path.Exists(_folder[StateFolder.AsideName]));
+        Assert.Equal(20, StateFolder.Read(_folder.Path, Options, Assert.Fail).Status().Learned);
     }
 
     [Fact]
@@ -155,5 +172,11 @@ public sealed class StateFolderTests : IDisposable
     {
         using var state = new StateFolder(folder, disk);
         Array.ForEach(learners, state.Save);
+    }
+
+    private sealed class FlakyDisk(int errors) : Disk
+    {
+        public override Stream OpenRead(string path) =>
+            errors-- > 0 ? throw new IOException("Input/output error") : base.OpenRead(path);
     }
 }

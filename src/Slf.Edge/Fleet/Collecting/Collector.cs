@@ -5,6 +5,7 @@ namespace Slf.Edge.Fleet.Collecting;
 /// <summary>
 /// Feeds a mirror from a broker. A broker drops what a subscriber has no room for (Mosquitto after 1,000 messages), and
 /// a fleet's retained tiles are far more than that, so whatever a unit still lacks is fetched for that unit alone.
+/// What a wildcard does not bring is asked for by its exact name, the only way on RabbitMQ and AWS IoT.
 /// </summary>
 internal sealed class Collector(
     BrokerOptions broker,
@@ -29,6 +30,9 @@ internal sealed class Collector(
     /// </summary>
     private TimeSpan SweepInterval => TimeSpan.FromSeconds(Math.Max(10, mirror.UnitCount / 10));
 
+    /// <summary>How long <see cref="CollectOnceAsync"/> listens for units if a wildcard finds none.</summary>
+    public TimeSpan Wait { get; init; } = UnitSearch.DefaultWait;
+
     /// <summary>Mirrors what the broker retains now.</summary>
     public async Task CollectOnceAsync(CancellationToken stop)
     {
@@ -39,7 +43,13 @@ internal sealed class Collector(
             mirror.Receive,
             stop: stop
         );
-        await SweepAsync(connection, stop);
+        if (!await SweepAsync(connection, stop))
+        {
+            await UnitSearch.FollowStatusesAsync(connection, fleet.Filters("status"), stop);
+            await Task.Delay(Wait, time, stop);
+            tell(UnitSearch.Caveat(Wait));
+        }
+
         for (int round = 0; round < FetchRounds; round++)
         {
             await FetchAsync(connection, atOnce: true, stop);
@@ -81,6 +91,11 @@ internal sealed class Collector(
 
     private async Task FollowAsync(BrokerConnection connection, CancellationToken stop)
     {
+        if (!await SweepAsync(connection, stop))
+        {
+            await UnitSearch.FollowStatusesAsync(connection, fleet.Filters("status"), stop);
+        }
+
         long swept = time.GetTimestamp();
         while (!connection.Lost.IsCompleted)
         {
@@ -95,14 +110,29 @@ internal sealed class Collector(
         }
     }
 
-    // A visit ends by unsubscribing. These filters are spelt differently from the ones being followed, so that those
-    // subscriptions stay.
-    private async Task SweepAsync(BrokerConnection connection, CancellationToken stop)
+    /// <summary>Reads every unit's state and manifest.</summary>
+    /// <returns>False if there are wildcards and they find nothing, so that units must be found another way.</returns>
+    private async Task<bool> SweepAsync(BrokerConnection connection, CancellationToken stop)
     {
-        foreach (string filter in fleet.Filters("state/#").Concat(fleet.Filters("map/#")))
+        string[] filters = [.. fleet.Filters("state"), .. fleet.Filters("map")];
+        bool wildcardsWork = !filters.Any(UnitSearch.HasWildcard);
+        foreach (string filter in filters)
         {
-            await connection.VisitRetainedAsync(filter, mirror.Receive, stop);
+            void Receive(Message message)
+            {
+                wildcardsWork |= UnitSearch.HasWildcard(filter);
+                mirror.Receive(message);
+            }
+
+            await connection.VisitRetainedAsync(filter, Receive, stop);
         }
+
+        if (!wildcardsWork)
+        {
+            await connection.VisitRetainedAsync(mirror.Units.Select(unit => unit.Map), mirror.Receive, stop);
+        }
+
+        return wildcardsWork;
     }
 
     private async Task FetchAsync(BrokerConnection connection, bool atOnce, CancellationToken stop)
@@ -110,15 +140,10 @@ internal sealed class Collector(
         mirror.Save(stop);
         foreach (UnitTopics unit in mirror.TakeOverdue(atOnce))
         {
-            string[] filters = [$"{unit.Root}tile/+/+/+", $"{unit.Map}/#"];
-            foreach (string filter in filters)
+            Func<string[]>[] steps = [() => [unit.AllTiles, unit.Map], () => mirror.MissingTileTopics(unit)];
+            foreach (Func<string[]> filters in steps.TakeWhile(_ => !mirror.IsMirrored(unit)))
             {
-                if (mirror.IsMirrored(unit))
-                {
-                    break;
-                }
-
-                await connection.VisitRetainedAsync(filter, mirror.Receive, stop);
+                await connection.VisitRetainedAsync(filters(), mirror.Receive, stop);
                 mirror.Save(stop);
             }
         }

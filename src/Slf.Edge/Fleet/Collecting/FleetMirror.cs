@@ -63,7 +63,30 @@ internal sealed class FleetMirror(
                 .ToArray()
         );
 
+    public UnitTopics[] Units => Locked(() => _units.Values.Select(unit => unit.Topics).ToArray());
+
     public bool IsMirrored(UnitTopics unit) => Locked(() => _units[unit.Unit].IsMirrored);
+
+    /// <summary>The tiles that a unit's manifest lists, and that have neither come nor lie in its folder.</summary>
+    public string[] MissingTileTopics(UnitTopics unit)
+    {
+        string unitFolder = Path.Combine(folder, unit.Unit);
+        try
+        {
+            TileEntry[] notHeld = Locked(() => _units[unit.Unit].Parts.NotHeld());
+            return
+            [
+                .. notHeld
+                    .Where(tile => !MapParts.Fits(ReadTile(unitFolder, tile.Key), tile))
+                    .Select(tile => unit.Tile(tile.Key)),
+            ];
+        }
+        catch (Exception fault) when (StateFolder.IsDiskFault(fault))
+        {
+            // Saving meets the same fault, and tells of it.
+            return [];
+        }
+    }
 
     public void Receive(Message message)
     {

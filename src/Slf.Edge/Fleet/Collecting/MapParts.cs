@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using Slf.Core.Geometry;
 using Slf.Core.Tiles;
 using Slf.Edge.Unit.Storage;
@@ -59,6 +60,23 @@ internal sealed class MapParts
             .Tiles.Where(tile => _tiles.ContainsKey((tile.Key, tile.Checksum)))
             .ToDictionary(tile => tile.Key, tile => _tiles[(tile.Key, tile.Checksum)]);
 
+    /// <summary>The tiles that the last manifest lists and that are not held. None if it is damaged or missing.</summary>
+    public TileEntry[] NotHeld()
+    {
+        try
+        {
+            IEnumerable<TileEntry> listed = ManifestJson is null ? [] : Parse(ManifestJson).Tiles;
+            return [.. listed.Where(tile => !_tiles.ContainsKey((tile.Key, tile.Checksum)))];
+        }
+        catch (InvalidDataException)
+        {
+            return [];
+        }
+    }
+
+    public static bool Fits([NotNullWhen(true)] byte[]? file, TileEntry tile) =>
+        file is not null && TileCodec.Checksum(file) == tile.Checksum;
+
     /// <summary>Lets go of tiles that are now kept elsewhere.</summary>
     public void Release(Manifest manifest)
     {
@@ -98,7 +116,8 @@ internal sealed class MapParts
     {
         foreach (TileEntry tile in manifest.Tiles.Where(tile => !tiles.ContainsKey(tile.Key)))
         {
-            if (earlier(tile.Key) is not { } file || TileCodec.Checksum(file) != tile.Checksum)
+            byte[]? file = earlier(tile.Key);
+            if (!Fits(file, tile))
             {
                 return null;
             }

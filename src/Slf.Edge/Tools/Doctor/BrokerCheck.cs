@@ -1,94 +1,159 @@
 using System.Collections.Concurrent;
 using System.Net.Sockets;
-using System.Text.Json;
 using Slf.Edge.Input.Reports;
+using Slf.Edge.Input.Text;
 using Slf.Edge.Mqtt;
+using Slf.Edge.Unit.Configuration;
 using Slf.Edge.Unit.Hardware;
+using Slf.Edge.Unit.Storage;
 
 namespace Slf.Edge.Tools.Doctor;
 
 /// <summary>
-/// Logs in to a broker as the daemon would, and reads what the daemon has left there. It publishes nothing.
+/// Does at a broker what the daemon does there, and reads what the daemon has left. It uses client ids of its own and
+/// changes none of the unit's topics, so the daemon may be running.
 /// </summary>
 /// <param name="section">The settings' section for this broker.</param>
 /// <param name="broker">Where to connect.</param>
 /// <param name="isOwn">It is the broker inside the daemon.</param>
-/// <param name="topics">The unit's.</param>
+/// <param name="settings">The daemon's.</param>
 /// <param name="report">Gets each finding.</param>
 internal sealed class BrokerCheck(
     string section,
     BrokerOptions broker,
     bool isOwn,
-    UnitTopics topics,
+    DaemonSettings settings,
     Action<Finding> report
 )
 {
     private const string Start = "start it with 'systemctl start slf-edge', and see 'journalctl -u slf-edge'";
 
+    private readonly UnitTopics _topics = settings.Topics;
+    private readonly ConcurrentDictionary<string, Message> _heard = new();
+
+    private bool CarriesReports => section == "broker";
+
+    private bool IsOnline => Text(_topics.State, "state") == "online";
+
+    private string? DaemonsHealth => IsOnline ? Text(_topics.Status, "health") : null;
+
     /// <returns>True if the daemon is online there.</returns>
     public async Task<bool> RunAsync(CancellationToken stop)
     {
-        var heard = new ConcurrentDictionary<string, Message>();
         try
         {
-            // The daemon's client id must not be used here, or the broker would disconnect the daemon.
-            BrokerOptions options = broker with { ClientId = null };
-            await using BrokerConnection connection = await BrokerConnection.ConnectAsync(
-                options,
-                message => heard[message.Topic] = message,
-                stop: stop
-            );
-            await connection.SubscribeAsync([topics.State, topics.Status], stop: stop);
-            await connection.FlushAsync(stop);
-
-            // The daemon's own broker may answer a ping before it has sent what it retains.
-            int mostWaits = isOwn ? 50 : 5;
-            for (int wait = 0; wait < mostWaits && heard.Count < 2; wait++)
+            if (await LookAsync(stop) is { } reached && !isOwn)
             {
-                await Task.Delay(TimeSpan.FromMilliseconds(40), stop);
+                await TryTopicsAsync(reached, stop);
             }
-
-            bool isOnline = Text(heard, topics.State, "state") == "online";
-            if (isOwn && !isOnline)
-            {
-                report(
-                    Finding.Fail(
-                        section,
-                        $"another broker, or a daemon of another name, holds {broker}, where this "
-                            + $"unit's own would listen: set broker = {broker} to use it, or change listen"
-                    )
-                );
-                return false;
-            }
-
-            string version = connection.IsMqtt5 ? "5" : "3.1.1";
-            report(Finding.Ok(section, $"{broker} accepts the connection, in MQTT {version}"));
-            if (section == "broker")
-            {
-                report(isOnline ? DaemonHealth(heard) : DaemonOffline());
-            }
-
-            return isOnline;
         }
         catch (BrokerException fault)
         {
             Explain(fault);
-            return false;
+        }
+
+        return IsOnline;
+    }
+
+    /// <summary>Connects and subscribes as the daemon does, and reads its state and status.</summary>
+    /// <returns>The address that was reached; null if nothing more should be tried there.</returns>
+    private async Task<BrokerOptions?> LookAsync(CancellationToken stop)
+    {
+        await using BrokerConnection connection = await BrokerConnection.ConnectAsync(
+            broker.AsGuest(),
+            message => _heard[message.Topic] = message,
+            isOwn ? null : PublishCheck.Clearing(_topics),
+            stop: stop
+        );
+        try
+        {
+            await ReadDaemonAsync(connection, stop);
+        }
+        catch (BrokerException fault) when (fault.Fault == BrokerFault.Closed && _heard.ContainsKey(_topics.State))
+        {
+            report(Finding.Warn(section, OneConnection));
+            return null;
+        }
+
+        if (isOwn && !IsOnline)
+        {
+            string text =
+                $"another broker, or a daemon of another name, holds {broker}, where this "
+                + $"unit's own would listen: set broker = {broker} to use it, or change listen";
+            report(Finding.Fail(section, text));
+            return null;
+        }
+
+        string version = connection.IsMqtt5 ? "5" : "3.1.1";
+        report(Finding.Ok(section, $"{connection.Address} accepts the connection, in MQTT {version}"));
+        if (connection.SplitsDots)
+        {
+            string text =
+                $"it turns the dots of {_topics.Root} into slashes. The unit works, but a wildcard does not find it, "
+                + "so watch and collect must be given its name: a name without dots is better";
+            report(Finding.Warn(section, text));
+        }
+
+        if (CarriesReports)
+        {
+            report(IsOnline ? DaemonHealth() : DaemonOffline());
+        }
+
+        return broker.Addresses.First(address => address.Authority == connection.Address.Authority);
+    }
+
+    private string OneConnection =>
+        $"{broker} closed this check's connection when another client connected, so it allows a login only one "
+        + "(use_username_as_clientid in Mosquitto). The daemon works so, and is back; stop it for a full check, "
+        + "and give other tools a login of their own";
+
+    private async Task ReadDaemonAsync(BrokerConnection connection, CancellationToken stop)
+    {
+        await connection.VisitRetainedAsync([_topics.State, _topics.Status], kept => _heard[kept.Topic] = kept, stop);
+
+        // The daemon's own broker may answer before it has sent what it retains. And a daemon that this connection has
+        // displaced needs a moment to come back.
+        bool mayHaveDisplaced = !isOwn && _heard.ContainsKey(_topics.State) && !IsOnline;
+        if (isOwn || mayHaveDisplaced)
+        {
+            await connection.SubscribeAsync([_topics.State, _topics.Status], stop: stop);
+            for (int wait = 0; wait < 50 && !(IsOnline && _heard.Count > 1) && !connection.Lost.IsCompleted; wait++)
+            {
+                await Task.Delay(TimeSpan.FromMilliseconds(40), stop);
+            }
+        }
+
+        await connection.SubscribeAsync([_topics.Request("+")], stop: stop);
+    }
+
+    private async Task TryTopicsAsync(BrokerOptions reached, CancellationToken stop)
+    {
+        report(await new PublishCheck(section, reached, _topics).RunAsync(LargestSavedFile(), stop));
+        bool isStarved = DaemonsHealth == Health.NoReports.Name();
+        bool getsReports = DaemonsHealth is "ok" or "learning" or "reports_rejected";
+        if (CarriesReports && !getsReports)
+        {
+            string[] filters = [.. settings.Reports.TopicFilters];
+            report(await ReportPathCheck.RunAsync(reached, _topics, filters, isStarved, stop));
         }
     }
 
-    private static string? Text(ConcurrentDictionary<string, Message> heard, string topic, string name)
+    private int LargestSavedFile()
     {
         try
         {
-            using JsonDocument json = JsonDocument.Parse(heard.GetValueOrDefault(topic).Payload);
-            return json.RootElement.TryGetProperty(name, out JsonElement value) ? value.GetString() : null;
+            string? folder = settings.StateFolder;
+            TileFiles? files = folder is null ? null : TileFiles.Read(Path.Combine(folder, StateFolder.TilesName));
+            return files?.Tiles.Values.Append(files.ManifestJson).Max(file => file.Length) ?? 0;
         }
-        catch (Exception fault) when (fault is JsonException or InvalidOperationException)
+        catch (Exception fault) when (fault is InvalidDataException || StateFolder.IsDiskFault(fault))
         {
-            return null;
+            return 0;
         }
     }
+
+    private string? Text(string topic, string name) =>
+        LooseJson.Parse(_heard.GetValueOrDefault(topic).Payload).At(name).AsText();
 
     private static Grade GradeOf(string? health)
     {
@@ -100,19 +165,19 @@ internal sealed class BrokerCheck(
         return health == Health.Healthy.Name() || health == Health.Learning.Name() ? Grade.Ok : Grade.Warn;
     }
 
-    private Finding DaemonHealth(ConcurrentDictionary<string, Message> heard)
+    private Finding DaemonHealth()
     {
-        string? health = Text(heard, topics.Status, "health");
-        string? advice = Text(heard, topics.Status, "advice");
-        string text = $"{topics.Unit} is online, and its health is {health ?? "not yet published"}. {advice}";
+        string? health = DaemonsHealth;
+        string? advice = Text(_topics.Status, "advice");
+        string text = $"{_topics.Unit} is online, and its health is {health ?? "not yet published"}. {advice}";
         return new Finding(GradeOf(health), "daemon", text);
     }
 
     private Finding DaemonOffline() =>
         Finding.Warn(
             "daemon",
-            $"{topics.Unit} is not online at this broker: {Start}; "
-                + $"if it runs, check that the broker's ACL allows {topics.Root}#"
+            $"{_topics.Unit} is not online at this broker: {Start}; "
+                + $"if it runs, check that the broker's ACL allows {_topics.Root}#"
         );
 
     private void Explain(BrokerException fault)
@@ -133,7 +198,7 @@ internal sealed class BrokerCheck(
             _ when isOwn =>
                 "; the daemon's own broker should be there, so check listen, and that no other program has the port",
             BrokerFault.Login or BrokerFault.Refused when broker.ClientId is not null =>
-                "; this check does not use client_id, so a broker that insists on it may still accept the daemon",
+                "; this check adds an ending to client_id, so a broker that insists on it may still accept the daemon",
             _ => "",
         };
         report(Finding.Fail(fault.Fault == BrokerFault.Certificate ? "TLS" : section, fault.Message + more));

@@ -27,12 +27,7 @@ internal static class DiskChecks
         }
 
         string folder = Path.GetFullPath(stateFolder);
-        string existing = folder;
-        while (!Path.Exists(existing) && Path.GetDirectoryName(existing) is { } parent)
-        {
-            existing = parent;
-        }
-
+        string existing = Disk.NearestExisting(folder);
         if (!Directory.Exists(existing))
         {
             return [Finding.Fail(Subject, $"{existing} is not a folder: move it away, or change state")];
@@ -40,7 +35,7 @@ internal static class DiskChecks
 
         try
         {
-            return [Writability(folder, existing), .. SavedMap(folder, settings)];
+            return [Writability(folder, existing), .. SavedMap(folder, settings), .. LastBug(folder)];
         }
         catch (Exception fault) when (StateFolder.IsDiskFault(fault))
         {
@@ -54,20 +49,17 @@ internal static class DiskChecks
         }
     }
 
-    public static Finding Space(string folder, long freeMegabytes, bool isVolatile) =>
+    public static Finding Space(string folder, long freeMegabytes, string? whyVolatile) =>
         freeMegabytes switch
         {
             < NeededMegabytes => Finding.Fail(
                 Subject,
                 $"{folder} has {freeMegabytes} MB free, too little to save the map: free some space"
             ),
+            _ when whyVolatile is not null => Finding.Warn(Subject, whyVolatile),
             < ComfortableMegabytes => Finding.Warn(
                 Subject,
                 $"{folder} has only {freeMegabytes} MB free: free some space"
-            ),
-            _ when isVolatile => Finding.Warn(
-                Subject,
-                $"{folder} is held in memory, so a power cut loses the map: set state to a folder on the SD card"
             ),
             _ => Finding.Ok(
                 Subject,
@@ -87,7 +79,23 @@ internal static class DiskChecks
             return Finding.Fail(Subject, $"{why}: check its owner, and the SD card if it has turned read-only");
         }
 
-        return Space(folder, drive.AvailableFreeSpace >> 20, isVolatile: drive.DriveFormat is "tmpfs" or "ramfs");
+        return Space(folder, drive.AvailableFreeSpace >> 20, Disk.ExplainVolatile(folder));
+    }
+
+    private static Finding[] LastBug(string folder)
+    {
+        string path = Path.Combine(folder, BugLog.FileName);
+        return File.Exists(path)
+            ? [Finding.Warn("daemon", $"it has met a bug: report it with {path}, and then delete that file")]
+            : [];
+    }
+
+    /// <summary>The folders are numbered in order.</summary>
+    private static string LastReason(string aside)
+    {
+        string last = Directory.GetFileSystemEntries(aside).OrderBy(path => path.Length).ThenBy(path => path).Last();
+        string file = Path.Combine(last, StateFolder.ReasonName);
+        return File.Exists(file) ? $", the last because {File.ReadLines(file).FirstOrDefault()}" : "";
     }
 
     private static Finding CompareWithSettings(ILearner saved, DaemonSettings settings)
@@ -131,7 +139,7 @@ internal static class DiskChecks
             findings.Add(
                 Finding.Warn(
                     "map",
-                    $"{aside} holds maps that were set aside, and the journal says why: delete those that nobody wants"
+                    $"{aside} holds maps that were set aside{LastReason(aside)}: delete those that nobody wants"
                 )
             );
         }

@@ -53,7 +53,8 @@ internal static class MachineChecks
             if (leds.Mode == LedMode.Board)
             {
                 string name = BoardLamp.Find(leds.BoardLed);
-                return Finding.Ok(Subject, $"no pins are used; the board's LED {name} shows the health");
+                string polarity = BoardLamp.IsActiveLow(name, leds.ActiveLow) ? ", and is driven as active low" : "";
+                return Finding.Ok(Subject, $"no pins are used; the board's LED {name} shows the health{polarity}");
             }
 
             var chip = GpioChip.Find(leds.Chip);

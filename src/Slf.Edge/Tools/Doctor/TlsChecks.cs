@@ -21,7 +21,7 @@ internal static class TlsChecks
     {
         if (!broker.Tls)
         {
-            if (broker.Password is null || new Uri(broker.ToString()).IsLoopback)
+            if (broker.Password is null || !broker.IsRemote)
             {
                 return [Finding.Ok(Subject, $"not used for {broker}")];
             }

@@ -5,7 +5,7 @@ using Slf.Edge.Unit.Hardware;
 namespace Slf.Edge.Tools.Doctor;
 
 /// <summary>
-/// Every check of a unit, in the order in which to mend things. None changes anything, so the daemon may be running.
+/// Every check of a unit, in the order in which to mend things. None disturbs a daemon that is running.
 /// </summary>
 internal static class UnitChecks
 {
@@ -59,7 +59,7 @@ internal static class UnitChecks
                 return false;
             }
 
-            return await new BrokerCheck(section, broker, isOwn, settings.Topics, report).RunAsync(stop);
+            return await new BrokerCheck(section, broker, isOwn, settings, report).RunAsync(stop);
         }
     }
 }

@@ -15,6 +15,17 @@ internal sealed class FleetView(UnitTopics topics, bool inColour, TimeProvider t
 
     public bool IsFleet => topics.Unit == "+";
 
+    public bool IsEmpty
+    {
+        get
+        {
+            lock (_lock)
+            {
+                return _units.Count == 0;
+            }
+        }
+    }
+
     public string NothingHeard =>
         IsFleet
             ? $"no unit has published under {topics.Prefix}/; check the broker and --prefix"
@@ -41,6 +52,14 @@ internal sealed class FleetView(UnitTopics topics, bool inColour, TimeProvider t
             _units.TryAdd(name, new UnitView(name, time));
             _units[name].Receive(topic, message);
             _news.Add(name);
+        }
+    }
+
+    public string[] MissingTileTopics()
+    {
+        lock (_lock)
+        {
+            return IsFleet ? [] : [.. _units.Values.SelectMany(unit => unit.MissingTiles()).Select(topics.Tile)];
         }
     }
 

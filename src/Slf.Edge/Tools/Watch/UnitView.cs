@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Slf.Core.Geometry;
 using Slf.Core.Maps;
 using Slf.Core.Tiles;
 using Slf.Edge.Fleet.Collecting;
@@ -110,6 +111,15 @@ internal sealed class UnitView(string name, TimeProvider time)
         _partsChanged = false;
         return _map;
     }
+
+    /// <summary>The tiles that the last manifest lists, and that have not come.</summary>
+    public TileKey[] MissingTiles() =>
+        [
+            .. _parts
+                .NotHeld()
+                .Where(tile => !MapParts.Fits(_files?.Tiles.GetValueOrDefault(tile.Key), tile))
+                .Select(tile => tile.Key),
+        ];
 
     private void DecodeIfWhole(byte[] manifestJson)
     {

@@ -1,3 +1,4 @@
+using Slf.Edge.Fleet.Collecting;
 using Slf.Edge.Mqtt;
 
 namespace Slf.Edge.Tools.Watch;
@@ -17,13 +18,22 @@ internal sealed class Watcher(
 
     private volatile string? _fault;
 
-    /// <exception cref="FailureException">The broker retains nothing of these units.</exception>
-    public async Task PrintOnceAsync(CancellationToken stop)
+    /// <param name="wait">How long to listen for a fleet's units if the broker lists none.</param>
+    /// <param name="stop">Gives up.</param>
+    /// <exception cref="FailureException">The broker has nothing of these units.</exception>
+    public async Task PrintOnceAsync(TimeSpan wait, CancellationToken stop)
     {
         await using BrokerConnection connection = await BrokerConnection.ConnectAsync(broker, view.Receive, stop: stop);
         foreach (string filter in view.Filters(withMap: false))
         {
             await connection.VisitRetainedAsync(filter, view.Receive, stop);
+        }
+
+        if (view is { IsFleet: true, IsEmpty: true })
+        {
+            await UnitSearch.FollowStatusesAsync(connection, view.Filters(withMap: false), stop);
+            await Task.Delay(wait, time, stop);
+            warn(UnitSearch.Caveat(wait));
         }
 
         string[] lines = view.TakeNews();
@@ -66,6 +76,9 @@ internal sealed class Watcher(
         {
             await connection.SubscribeAsync(view.Filters(withMap), stop: stop);
             await connection.FlushAsync(stop);
+
+            // RabbitMQ and AWS IoT give a retained tile only to a subscription that names it.
+            await connection.VisitRetainedAsync(view.MissingTileTopics(), view.Receive, stop);
             return connection;
         }
         catch

@@ -1,4 +1,3 @@
-using MQTTnet;
 using Slf.Edge.Input.Reports;
 using Slf.Edge.Mqtt;
 using Slf.Edge.Queries;
@@ -6,6 +5,7 @@ using Slf.Edge.Unit.Configuration;
 using Slf.Edge.Unit.Intake;
 using Slf.Edge.Unit.Publishing;
 using Slf.Edge.Unit.Requests;
+using Slf.Edge.Unit.Storage;
 
 namespace Slf.Edge.Unit.Brokers;
 
@@ -14,6 +14,7 @@ internal sealed class MessageRouter(
     DaemonSettings settings,
     ReportIntake intake,
     RequestQueue requests,
+    BugLog bugs,
     TimeProvider time
 )
 {
@@ -26,18 +27,7 @@ internal sealed class MessageRouter(
     private readonly string _requestRoot = settings.Topics.Request("");
     private readonly string[] _reportFilters = [.. settings.Reports.TopicFilters];
 
-    /// <summary>
-    /// What to subscribe to. A filter that another one covers is left out, because some brokers would deliver its
-    /// messages twice.
-    /// </summary>
-    public IEnumerable<string> ReportFilters
-    {
-        get
-        {
-            string[] all = [.. _reportFilters.Append(_reportTopic).Distinct()];
-            return all.Where(filter => !all.Any(other => other != filter && UnitTopics.Covers(other, filter)));
-        }
-    }
+    public string[] ReportFilters => UnitTopics.Widest([.. _reportFilters, _reportTopic]);
 
     /// <summary>Takes a message on a report topic. It ignores retained messages and other topics.</summary>
     public void DeliverReport(Message message)
@@ -56,7 +46,15 @@ internal sealed class MessageRouter(
             return;
         }
 
-        intake.Deliver(message.Topic, message.Payload.Span);
+        try
+        {
+            intake.Deliver(message.Topic, message.Payload.Span);
+        }
+        catch (Exception bug)
+        {
+            bugs.Note("reading a report", bug);
+            intake.Reject(RejectReason.Malformed, "the unit met a bug in reading it, and its log has the trace");
+        }
     }
 
     /// <summary>Takes a message on a request topic. It ignores retained messages and other topics.</summary>
@@ -116,7 +114,7 @@ internal sealed class MessageRouter(
 
         foreach (string filter in _reportFilters)
         {
-            if (MqttTopicFilterComparer.Compare(topic, filter) == MqttTopicFilterCompareResult.IsMatch)
+            if (UnitTopics.Matches(filter, topic))
             {
                 // A wide filter must not feed the unit its own status and tiles.
                 return !settings.Topics.IsOwn(topic);

@@ -23,15 +23,18 @@ internal sealed class MqttReply(BrokerPublisher publisher, string topic, byte[]?
     public void AnswerAfterMap(byte[] data) =>
         publisher.SendAfterMap(new DeferredResponse(() => Success(data), Refuse));
 
-    public void Refuse(string why) => publisher.Send(Response("error", json => json.WriteString("error", why)));
+    public void Refuse(string why) => publisher.Send(Error(why));
+
+    private Message Error(string why) => Response("error", json => json.WriteString("error", why));
 
     private Message Success(byte[] data)
     {
-        return Response("ok", json =>
+        Message answer = Response("ok", json =>
         {
             json.WritePropertyName("data");
             json.WriteRawValue(data, skipInputValidation: true);
         });
+        return publisher.ExplainTooLarge(answer) is { } why ? Error(why) : answer;
     }
 
     private Message Response(string status, Action<Utf8JsonWriter> body)

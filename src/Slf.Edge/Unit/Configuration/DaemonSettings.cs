@@ -1,4 +1,3 @@
-using System.Net;
 using Slf.Core.Learning.Factory;
 using Slf.Edge.Input.Reports;
 using Slf.Edge.Mqtt;
@@ -84,7 +83,7 @@ internal sealed record DaemonSettings
             broker = null;
         }
 
-        long brokerBytesPerHour = broker is not null && IsRemote(broker) ? PublishLimits.UplinkBytesPerHour : 0;
+        long brokerBytesPerHour = broker?.IsRemote == true ? PublishLimits.UplinkBytesPerHour : 0;
         PublishLimits brokerDefaults = PublishLimits.Local with { BytesPerHour = brokerBytesPerHour };
         var settings = new DaemonSettings
         {
@@ -118,12 +117,6 @@ internal sealed record DaemonSettings
         }
 
         return settings;
-    }
-
-    private static bool IsRemote(BrokerOptions broker)
-    {
-        bool isLoopback = IPAddress.TryParse(broker.Host, out IPAddress? address) && IPAddress.IsLoopback(address);
-        return broker.Host != "localhost" && !isLoopback;
     }
 
     private static TimeSpan ReadInterval(SettingValues values, string key, TimeSpan usual) =>

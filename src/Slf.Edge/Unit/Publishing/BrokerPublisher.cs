@@ -12,22 +12,13 @@ namespace Slf.Edge.Unit.Publishing;
 /// </summary>
 internal sealed class BrokerPublisher(
     UnitTopics topics,
-    PublishLimits limits,
+    TimeSpan statusInterval,
+    ByteBudget budget,
     TimeProvider time,
     Action<string> log,
     Action changed
 )
 {
-    /// <summary>
-    /// What a message costs beyond its topic and payload: MQTT, TLS and TCP/IP headers, and its acknowledgement.
-    /// </summary>
-    private const int OverheadBytes = 160;
-
-    /// <summary>
-    /// The most of the budget that regular statuses may take. More sends them oftener, and leaves less for maps.
-    /// </summary>
-    private const double StatusShare = 0.6;
-
     /// <summary>
     /// How long publishing may go on after a stop. Longer lets a slow link finish a large map, but delays the stop. The
     /// next start sends whatever is missing.
@@ -42,9 +33,7 @@ internal sealed class BrokerPublisher(
     /// <summary>A status is due this much early, so that a tick that comes a little soon does not put it off.</summary>
     private static readonly TimeSpan TickJitter = TimeSpan.FromSeconds(0.1);
 
-    private readonly RetainedMap _retained = new(topics);
-    private readonly TokenBucket? _budget =
-        limits.BytesPerHour > 0 ? new(limits.BytesPerHour, TimeSpan.FromHours(1), time) : null;
+    private readonly MapSender _map = new(topics, budget, time);
     private readonly Channel<bool> _work = Channel.CreateBounded<bool>(
         new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite }
     );
@@ -52,6 +41,9 @@ internal sealed class BrokerPublisher(
     private volatile MapRevision? _newest;
     private volatile IBroker? _responder;
     private volatile bool _isConnected;
+
+    /// <summary>The present connection has said that the unit is online, and has looked at the broker's map.</summary>
+    private volatile bool _isAnnounced;
     private volatile string? _fault;
     private volatile bool _wantsStatus = true;
     private byte[]? _status;
@@ -72,9 +64,11 @@ internal sealed class BrokerPublisher(
     public string? Fault => _fault;
 
     /// <summary>The map revision that this broker's subscribers have.</summary>
-    public MapRevision? Published => _retained.Published;
+    public MapRevision? Published => _map.Published;
 
-    /// <summary>All that has been published, with <see cref="OverheadBytes"/> for each message.</summary>
+    public ByteBudget Budget => budget;
+
+    /// <summary>All that has been published, with <see cref="Message.OverheadBytes"/> for each message.</summary>
     public (long Messages, long Bytes) Sent => (Interlocked.Read(ref _sentMessages), Interlocked.Read(ref _sentBytes));
 
     public bool IsStatusDue =>
@@ -86,7 +80,8 @@ internal sealed class BrokerPublisher(
     {
         _wantsStatus = false;
         _statusOffered = time.GetTimestamp();
-        _statusInterval = IntervalAfter(status);
+        TimeSpan affordable = budget.LeastStatusInterval(new Message(topics.Status, status).LinkBytes);
+        _statusInterval = affordable > statusInterval ? affordable : statusInterval;
         Volatile.Write(ref _status, status);
         _work.Writer.TryWrite(true);
     }
@@ -97,10 +92,10 @@ internal sealed class BrokerPublisher(
         _work.Writer.TryWrite(true);
     }
 
-    /// <summary>Wakes the sender if a map is waiting for the budget and there is credit again.</summary>
+    /// <summary>Wakes the sender if a map has waited long enough, for the budget or after a fault.</summary>
     public void CheckBudget()
     {
-        if (_fault is null && !ReferenceEquals(_newest, Published) && _budget?.HasCredit == true)
+        if (_isAnnounced && _map.IsDue(_newest))
         {
             _work.Writer.TryWrite(true);
         }
@@ -108,6 +103,12 @@ internal sealed class BrokerPublisher(
 
     /// <summary>Sends a response now. One that the broker cannot take is lost, and its client times out.</summary>
     public void Send(Message response) => _ = SendAsync(response);
+
+    /// <summary>Why the broker would not take a response of this size; null if it would.</summary>
+    public string? ExplainTooLarge(in Message response) =>
+        _responder is { } broker && response.PacketBytes > broker.Limits.MostPacketBytes
+            ? BrokerException.TooLarge(broker, "the answer", response.PacketBytes).Message
+            : null;
 
     /// <summary>
     /// Publishes the newest map revision, even if the budget is used up, and then sends the response.
@@ -150,15 +151,14 @@ internal sealed class BrokerPublisher(
             _responder = broker;
             _isConnected = true;
             _wantsStatus = true;
-            NoteFault(null);
+            NoteFault(LastingFault(broker));
 
             // One more whole pass runs after the stop, so that the last map and responses go out.
-            bool isAnnounced = false;
             bool isLastPass = false;
             while (!isLastPass && !lost.IsCompleted)
             {
                 isLastPass = stop.IsCancellationRequested;
-                isAnnounced = await TryPassAsync(broker, isAnnounced, deadline.Token);
+                await TryPassAsync(broker, deadline.Token);
                 Task moreWork = _work.Reader.ReadAsync(idle.Token).AsTask();
                 await moreWork.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             }
@@ -166,6 +166,7 @@ internal sealed class BrokerPublisher(
         finally
         {
             _isConnected = false;
+            _isAnnounced = false;
             await idle.CancelAsync();
             await watching.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
 
@@ -176,20 +177,9 @@ internal sealed class BrokerPublisher(
         }
     }
 
-    /// <summary>
-    /// The configured interval, or a longer one if statuses of this size would exceed their share of the budget.
-    /// </summary>
-    private TimeSpan IntervalAfter(byte[] status)
-    {
-        if (_budget is null)
-        {
-            return limits.StatusInterval;
-        }
-
-        int bytes = Cost(new Message(topics.Status, status));
-        TimeSpan affordable = TimeSpan.FromHours(bytes / (StatusShare * limits.BytesPerHour));
-        return affordable > limits.StatusInterval ? affordable : limits.StatusInterval;
-    }
+    /// <summary>What is wrong with a broker that is connected.</summary>
+    private string? LastingFault(IBroker broker) =>
+        broker.Limits.Retains ? _map.Fault : BrokerException.RetainsNothing(broker.Address);
 
     private Message State(ReadOnlySpan<byte> json) =>
         new(topics.State, json.ToArray(), Retain: true, AtLeastOnce: true);
@@ -198,58 +188,59 @@ internal sealed class BrokerPublisher(
     /// Runs one pass. A broker whose access rules refuse a topic still delivers reports, so the connection is kept and
     /// the next pass tries again.
     /// </summary>
-    /// <returns>True once a pass on this connection has succeeded, the announcement included.</returns>
-    private async Task<bool> TryPassAsync(IBroker broker, bool isAnnounced, CancellationToken stop)
+    private async Task TryPassAsync(IBroker broker, CancellationToken stop)
     {
         try
         {
-            if (!isAnnounced)
+            if (!_isAnnounced)
             {
                 await PublishAsync(broker, State("""{"state":"online"}"""u8), stop);
-                await _retained.SurveyAsync(broker, stop);
+                await _map.BeginAsync(broker, stop);
+                budget.Spending = Spending.Routine;
+                _isAnnounced = true;
             }
 
-            await PassAsync(broker, repair: !isAnnounced, stop);
-            NoteFault(null);
-            return true;
+            await PassAsync(broker, stop);
+            NoteFault(LastingFault(broker));
         }
         catch (BrokerException fault) when (fault.Fault == BrokerFault.Refused)
         {
+            budget.Spending = Spending.Routine;
             Fail(fault);
-            while (_afterMap.TryDequeue(out DeferredResponse? waiting))
-            {
-                waiting.Refuse($"it is done, but the map is not published: {fault.Message}");
-            }
-
+            RefuseDeferred(fault.Message);
             await FlushStatusAsync(broker, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            return isAnnounced;
         }
     }
 
     /// <summary>Sends what is waiting: the map, the status, and then the responses that must follow the map.</summary>
-    private async Task PassAsync(IBroker broker, bool repair, CancellationToken stop)
+    private async Task PassAsync(IBroker broker, CancellationToken stop)
     {
         // The responses are counted before the revision is read, so none goes out ahead of the map that it describes.
         int responses = _afterMap.Count;
-        MapRevision? newest = _newest;
-        bool ignoresBudget =
-            responses > 0 || newest is null || Published is null || (repair && !_retained.Holds(Published));
-        if (!_retained.Holds(newest) && (ignoresBudget || _budget is null || _budget.HasCredit))
-        {
-            await _retained.MirrorAsync(newest, message => PublishAsync(broker, message, stop));
-        }
-
+        await _map.SendAsync(broker, _newest, responses > 0, message => PublishAsync(broker, message, stop), stop);
         await FlushStatusAsync(broker, stop);
-        for (int sent = 0; sent < responses; sent++)
+        for (int sent = 0; sent < responses && _afterMap.TryDequeue(out DeferredResponse? waiting); sent++)
         {
-            if (!_afterMap.TryDequeue(out DeferredResponse? waiting))
+            if (_map.Fault is { } fault)
             {
-                break;
+                waiting.Refuse(NotPublished(fault));
             }
-
-            await PublishAsync(broker, waiting.Build() with { AtLeastOnce = true }, stop);
+            else
+            {
+                await PublishAsync(broker, waiting.Build() with { AtLeastOnce = true }, stop);
+            }
         }
     }
+
+    private void RefuseDeferred(string fault)
+    {
+        while (_afterMap.TryDequeue(out DeferredResponse? waiting))
+        {
+            waiting.Refuse(NotPublished(fault));
+        }
+    }
+
+    private static string NotPublished(string fault) => $"it is done, but the map is not published: {fault}";
 
     private Task FlushStatusAsync(IBroker broker, CancellationToken stop)
     {
@@ -264,32 +255,32 @@ internal sealed class BrokerPublisher(
 
     private async Task SendAsync(Message response)
     {
-        long unsentBytes = Interlocked.Add(ref _unsentBytes, Cost(response));
+        long unsentBytes = Interlocked.Add(ref _unsentBytes, response.LinkBytes);
         if (unsentBytes <= Limits.UnsentBytes && _responder is { } broker)
         {
             await PublishAsync(broker, response, CancellationToken.None)
                 .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
 
-        Interlocked.Add(ref _unsentBytes, -Cost(response));
+        Interlocked.Add(ref _unsentBytes, -response.LinkBytes);
     }
-
-    private static int Cost(in Message message) => message.Topic.Length + message.Payload.Length + OverheadBytes;
 
     private async Task PublishAsync(IBroker broker, Message message, CancellationToken stop)
     {
-        _budget?.Spend(Cost(message));
-        Interlocked.Add(ref _sentBytes, Cost(message));
+        budget.Spend(message.LinkBytes);
+        Interlocked.Add(ref _sentBytes, message.LinkBytes);
         Interlocked.Increment(ref _sentMessages);
         await broker.PublishAsync(message, stop);
     }
 
+    /// <summary>A bug's trace, which follows the first line, goes only to the log.</summary>
     private void NoteFault(string? fault)
     {
-        if (fault != _fault)
+        string? sentence = fault?.Split('\n')[0];
+        if (sentence != _fault)
         {
             log(fault ?? $"the {(CarriesReports ? "" : "fleet's ")}broker is back");
-            _fault = fault;
+            _fault = sentence;
         }
 
         changed();

@@ -112,6 +112,16 @@ internal sealed class MapPublisher(
         }
     }
 
+    /// <summary>
+    /// Saves the checkpoint alone, after a bug. It makes no tiles, since the bug may lie in making them.
+    /// </summary>
+    /// <returns>False if the disk refuses.</returns>
+    public bool Rescue(ILearner learner)
+    {
+        _run.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing).GetAwaiter().GetResult();
+        return stateStore.SaveCheckpoint(learner);
+    }
+
     /// <summary>Waits for the background task, and rethrows what it threw.</summary>
     public void Wait() => _run.GetAwaiter().GetResult();
 

@@ -14,30 +14,49 @@ internal sealed class RetainedMap(UnitTopics topics)
     /// </summary>
     private const int MostTopics = 8192;
 
-    private readonly Dictionary<string, uint> _checksums = [];
+    /// <summary>Null for a tile whose last message may or may not have arrived.</summary>
+    private readonly Dictionary<string, uint?> _checksums = [];
+    private string[] _listedTopics = [];
     private uint? _manifestChecksum;
-    private bool _isWhole;
+    private bool _knowsTiles;
     private volatile MapRevision? _published;
 
     /// <summary>The last revision whose manifest the broker took.</summary>
     public MapRevision? Published => _published;
 
-    public bool Holds(MapRevision? mapRevision) => _isWhole && ReferenceEquals(mapRevision, _published);
+    /// <summary>True if the broker has <see cref="Published"/>, with all its tiles and no others.</summary>
+    public bool IsWhole { get; private set; }
+
+    /// <summary>True if the broker's manifest has been replaced by one that this process did not send last.</summary>
+    public bool IsOverwritten { get; private set; }
+
+    public bool Holds(MapRevision? mapRevision) => IsWhole && ReferenceEquals(mapRevision, _published);
+
+    /// <summary>The revision's tiles with the largest first, so that a limit on size is met before others change.</summary>
+    public IEnumerable<Message> TileMessages(MapRevision? mapRevision) =>
+        (mapRevision?.Files.Manifest.Tiles ?? [])
+            .Select(tile => Retained(topics.Tile(tile.Key), mapRevision!.Files.Tiles[tile.Key]))
+            .OrderByDescending(message => message.Payload.Length);
+
+    public Message ManifestMessage(MapRevision? mapRevision) =>
+        Retained(topics.Map, mapRevision?.Files.ManifestJson ?? []);
 
     /// <summary>
-    /// Asks a broker what it retains. If it has the last manifest that was sent, its tiles are assumed to be there too,
+    /// Asks a broker for its manifest. If that is the last one that was sent, its tiles are assumed to be there too,
     /// which saves downloading them.
     /// </summary>
-    public async Task SurveyAsync(IBroker broker, CancellationToken stop)
+    public async Task CheckManifestAsync(IBroker broker, CancellationToken stop)
     {
-        uint? found = null;
-        await broker.VisitRetainedAsync(topics.Map, kept => found = TileCodec.Checksum(kept.Payload.Span), stop);
-        _isWhole &= found is not null && found == _manifestChecksum;
-        if (!_isWhole)
+        ReadOnlyMemory<byte> json = default;
+        await broker.VisitRetainedAsync([topics.Map], kept => json = kept.Payload, stop);
+        uint? found = json.IsEmpty ? null : TileCodec.Checksum(json.Span);
+        if (found is null || found != _manifestChecksum)
         {
+            IsOverwritten = found is not null && _published is not null;
+            IsWhole = false;
+            _knowsTiles = false;
             _manifestChecksum = found;
-            _checksums.Clear();
-            await broker.VisitRetainedAsync(topics.AllTiles, NoteTile, stop);
+            _listedTopics = TopicsListedIn(json);
         }
     }
 
@@ -45,19 +64,31 @@ internal sealed class RetainedMap(UnitTopics topics)
     /// Publishes the changed tiles, then the manifest, and then clears the tiles that it no longer lists. A null
     /// revision clears everything.
     /// </summary>
-    public async Task MirrorAsync(MapRevision? mapRevision, Func<Message, Task> publish)
+    public async Task MirrorAsync(
+        IBroker broker,
+        MapRevision? mapRevision,
+        Func<Message, Task> publish,
+        CancellationToken stop
+    )
     {
-        _isWhole = false;
+        IsWhole = false;
+        Message[] tiles = [.. TileMessages(mapRevision)];
+        if (!_knowsTiles)
+        {
+            await SurveyTilesAsync(broker, tiles.Select(tile => tile.Topic), stop);
+        }
+
         HashSet<string> stale = [.. _checksums.Keys];
         bool sentTiles = false;
-        foreach (TileEntry tile in mapRevision?.Files.Manifest.Tiles ?? [])
+        foreach (Message tile in tiles)
         {
-            string topic = topics.Tile(tile.Key);
-            bool isRetained = stale.Remove(topic);
-            if (!isRetained || _checksums[topic] != tile.Checksum)
+            stale.Remove(tile.Topic);
+            uint tileChecksum = TileCodec.Checksum(tile.Payload.Span);
+            if (_checksums.GetValueOrDefault(tile.Topic) != tileChecksum)
             {
-                await publish(Retained(topic, mapRevision!.Files.Tiles[tile.Key]));
-                _checksums[topic] = tile.Checksum;
+                _checksums[tile.Topic] = null;
+                await publish(tile);
+                _checksums[tile.Topic] = tileChecksum;
                 sentTiles = true;
             }
         }
@@ -65,26 +96,55 @@ internal sealed class RetainedMap(UnitTopics topics)
         uint? checksum = mapRevision is null ? null : TileCodec.Checksum(mapRevision.Files.ManifestJson);
         if (sentTiles || checksum != _manifestChecksum)
         {
-            await publish(Retained(topics.Map, mapRevision?.Files.ManifestJson ?? []));
+            await publish(ManifestMessage(mapRevision));
         }
 
         _manifestChecksum = checksum;
         _published = mapRevision;
         foreach (string topic in stale)
         {
+            _checksums[topic] = null;
             await publish(Retained(topic, []));
             _checksums.Remove(topic);
         }
 
-        _isWhole = true;
+        IsWhole = true;
+        IsOverwritten = false;
     }
 
     private static Message Retained(string topic, byte[] payload) =>
         new(topic, payload, Retain: true, AtLeastOnce: true);
 
+    /// <summary>Where a wildcard finds nothing, the tiles that are likely to be there are asked for by name.</summary>
+    private async Task SurveyTilesAsync(IBroker broker, IEnumerable<string> wanted, CancellationToken stop)
+    {
+        _checksums.Clear();
+        await broker.VisitRetainedAsync([topics.AllTiles], NoteTile, stop);
+        if (_checksums.Count == 0)
+        {
+            await broker.VisitRetainedAsync(_listedTopics.Union(wanted), NoteTile, stop);
+        }
+
+        _knowsTiles = true;
+    }
+
+    private string[] TopicsListedIn(ReadOnlyMemory<byte> manifestJson)
+    {
+        try
+        {
+            return manifestJson.IsEmpty
+                ? []
+                : [.. Manifest.Parse(manifestJson).Tiles.Select(tile => topics.Tile(tile.Key))];
+        }
+        catch (InvalidDataException)
+        {
+            return [];
+        }
+    }
+
     private void NoteTile(Message kept)
     {
-        if (_checksums.Count < MostTopics && UnitTopics.IsTopic(kept.Topic))
+        if (_checksums.Count < MostTopics && UnitTopics.IsTopic(kept.Topic) && kept.Topic != topics.Probe)
         {
             _checksums[kept.Topic] = TileCodec.Checksum(kept.Payload.Span);
         }

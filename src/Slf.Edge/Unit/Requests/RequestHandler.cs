@@ -21,7 +21,8 @@ internal sealed class RequestHandler(
     MapPublisher mapPublisher,
     SyncCoordinator syncs,
     StatusReporter status,
-    UnitHardware hardware
+    UnitHardware hardware,
+    BugLog bugs
 )
 {
     /// <summary>
@@ -70,6 +71,11 @@ internal sealed class RequestHandler(
         catch (RequestException fault)
         {
             request.Reply.Refuse(fault.Message);
+        }
+        catch (Exception bug)
+        {
+            bugs.Note("serving a request", bug);
+            request.Reply.Refuse($"the unit met a bug ({bug.GetType().Name}), and its log has the trace");
         }
     }
 

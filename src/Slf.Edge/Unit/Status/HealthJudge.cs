@@ -19,7 +19,7 @@ internal readonly record struct Symptoms(
 /// <summary>
 /// Names the one thing that a technician should see first. Reports are judged on about the last half minute.
 /// </summary>
-internal sealed class HealthJudge(string reportTopic, TimeProvider time)
+internal sealed class HealthJudge(string reportTopic, bool brokerHasAccessRules, TimeProvider time)
 {
     /// <summary>
     /// With fewer reports than this the map counts as rough. More means a better map at the first "ok", and a longer
@@ -69,10 +69,13 @@ internal sealed class HealthJudge(string reportTopic, TimeProvider time)
         if (!IsRecent(_lastReport))
         {
             string when = _lastReport is null ? "yet" : "for a minute";
+            string otherCause = brokerHasAccessRules
+                ? ", and that the broker's access list lets reports through; 'slf-edge doctor' tells which"
+                : "";
             return new(
                 Health.NoReports,
                 $"No report has come {when}: "
-                    + $"check that the V2X stack runs and publishes to {reportTopic} or a configured topic."
+                    + $"check that the V2X stack runs and publishes to {reportTopic} or a configured topic{otherCause}."
             );
         }
 

@@ -31,7 +31,7 @@ internal sealed class StatusReporter(
 
     private static readonly string Version = typeof(StatusReporter).Assembly.GetName().Version!.ToString(3);
 
-    private readonly HealthJudge _judge = new(settings.Topics.Report, time);
+    private readonly HealthJudge _judge = new(settings.Topics.Report, settings.Broker is not null, time);
     private readonly long _started = time.GetTimestamp();
     private Health _publishedHealth;
 
@@ -185,6 +185,7 @@ internal sealed class StatusReporter(
                     json.WriteNumber("revision", fleet.Published?.Revision ?? 0);
                     json.WriteNumber("messages", fleet.Sent.Messages);
                     json.WriteNumber("bytes", fleet.Sent.Bytes);
+                    json.WriteNumber("traffic_bytes", fleet.Budget.SpentBytes);
                 });
             }
 

@@ -7,9 +7,49 @@ internal partial class Disk
 {
     private const int CurrentFolder = -100;
     private const uint RenameExchange = 2;
+    private const int CrossDevice = 18;
     private const int InvalidArgument = 22;
 
     public static Disk Real { get; } = new();
+
+    /// <summary>
+    /// Why a reboot empties a folder, which need not exist yet, and what to do; null if nothing shows that it does.
+    /// </summary>
+    public static string? ExplainVolatile(string folder)
+    {
+        try
+        {
+            return new DriveInfo(NearestExisting(folder)).DriveFormat switch
+            {
+                "tmpfs" or "ramfs" => $"{folder} is held in memory, so a reboot or a power cut loses the map: "
+                    + "set state to a folder on the SD card",
+                "overlay" or "overlayfs" =>
+                    $"{folder} is on an overlay, which a Raspberry Pi's read-only mode holds in RAM, so each reboot "
+                        + "loses what was learned: mount a writable partition there (see storage.md)",
+                _ => null,
+            };
+        }
+        catch (Exception fault) when (fault is IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            return null;
+        }
+    }
+
+    /// <summary>The path itself, or else its nearest parent that exists.</summary>
+    public static string NearestExisting(string path)
+    {
+        string existing = Path.GetFullPath(path);
+        while (!Path.Exists(existing) && Path.GetDirectoryName(existing) is { } parent)
+        {
+            existing = parent;
+        }
+
+        return existing;
+    }
+
+    /// <summary>Opens a file that another process may replace meanwhile.</summary>
+    public virtual Stream OpenRead(string path) =>
+        new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, 1 << 16);
 
     /// <summary>Creates or replaces a file. Its content survives a power cut only after <see cref="Sync"/>.</summary>
     public virtual void Write(string path, Action<Stream> content)
@@ -37,7 +77,7 @@ internal partial class Disk
     {
         if (Directory.Exists(from))
         {
-            Directory.Move(from, to);
+            MoveFolder(from, to);
         }
         else
         {
@@ -51,9 +91,28 @@ internal partial class Disk
         if (!OperatingSystem.IsLinux() || RenameAt(CurrentFolder, first, CurrentFolder, second, RenameExchange) != 0)
         {
             string spare = $"{first}.{Path.GetRandomFileName()}";
-            Directory.Move(second, spare);
-            Directory.Move(first, second);
-            Directory.Move(spare, first);
+            MoveFolder(second, spare);
+            MoveFolder(first, second);
+            MoveFolder(spare, first);
+        }
+    }
+
+    /// <summary>An overlay cannot rename a folder of its lower layer, so there the files move one by one.</summary>
+    private static void MoveFolder(string from, string to)
+    {
+        try
+        {
+            Directory.Move(from, to);
+        }
+        catch (IOException fault) when (fault.HResult == CrossDevice && Directory.Exists(from))
+        {
+            Directory.CreateDirectory(to);
+            foreach (FileSystemInfo entry in new DirectoryInfo(from).GetFileSystemInfos())
+            {
+                MoveFolder(entry.FullName, Path.Combine(to, entry.Name));
+            }
+
+            Directory.Delete(from);
         }
     }
 

@@ -17,14 +17,23 @@ internal sealed class StateFolder : IDisposable
     public const string TilesName = "tiles";
     public const string AsideName = "set-aside";
     public const string RevisionName = "revision";
+    public const string ReasonName = "reason.txt";
 
     private const string LockName = "lock";
+
+    /// <summary>More reads outlast a longer hiccup of the card, and delay the start on one that has failed.</summary>
+    private const int ReadAttempts = 4;
+
+    private static readonly TimeSpan ReadPause = TimeSpan.FromMilliseconds(250);
 
     private readonly Disk _disk;
     private readonly FileStream _lock;
 
     /// <summary>Files that must be set aside before the next save, because the disk has not allowed it yet.</summary>
     private readonly HashSet<string> _unwanted = [];
+
+    /// <summary>Why they must, a line for each cause.</summary>
+    private readonly List<string> _reasons = [];
 
     /// <summary>Creates the folder if need be, and locks it.</summary>
     /// <exception cref="FailureException">Another process has the folder.</exception>
@@ -67,7 +76,7 @@ internal sealed class StateFolder : IDisposable
     {
         List<string> faults = [];
         void NoteFault(string name, string why) => faults.Add($"{Path.Combine(folder, name)}: {why}");
-        ILearner? learner = ReadNewestSound(folder, options, NoteFault);
+        ILearner? learner = ReadNewestSound(folder, Disk.Real, options, NoteFault);
         if (learner is null)
         {
             throw new InvalidDataException(
@@ -80,11 +89,13 @@ internal sealed class StateFolder : IDisposable
     }
 
     /// <summary>Restores the newest sound checkpoint, if there is one, and sets aside those that are not.</summary>
+    /// <exception cref="IOException">A checkpoint cannot be read, which does not show that it is damaged.</exception>
     public ILearner? Resume(LearnerOptions options, Action<string> warn)
     {
-        ILearner? learner = ReadNewestSound(Folder, options, (name, why) =>
+        ILearner? learner = ReadNewestSound(Folder, _disk, options, (name, why) =>
         {
             _unwanted.Add(name);
+            _reasons.Add($"{name} could not be resumed: {why}");
             warn($"{At(name)} is set aside in {At(AsideName)}: {why}");
         });
 
@@ -92,6 +103,7 @@ internal sealed class StateFolder : IDisposable
         if (learner is null || _unwanted.Count > 0)
         {
             _unwanted.Add(TilesName);
+            _reasons.Add($"{TilesName} was made from a checkpoint that was not resumed");
         }
 
         try
@@ -109,9 +121,11 @@ internal sealed class StateFolder : IDisposable
     /// <summary>
     /// Moves the saved map out of the way. If the disk refuses, no save succeeds until it has been moved.
     /// </summary>
+    /// <param name="why">Is kept beside it, since the journal may not outlive a reboot.</param>
     /// <returns>The state folder that now holds it, or null if nothing was saved.</returns>
-    public string? SetAside()
+    public string? SetAside(string why = "a new map took its place")
     {
+        _reasons.Add(why);
         _unwanted.UnionWith([NewestName, PreviousName, TilesName]);
         return MoveUnwanted();
     }
@@ -179,32 +193,52 @@ internal sealed class StateFolder : IDisposable
     private static bool IsSharingViolation(IOException fault) =>
         fault.HResult is 11 or 35 or unchecked((int)0x80070020);
 
-    private static ILearner? ReadNewestSound(string folder, LearnerOptions options, Action<string, string> unsound)
+    private static ILearner? ReadNewestSound(
+        string folder,
+        Disk disk,
+        LearnerOptions options,
+        Action<string, string> unsound
+    )
     {
         string[] newestFirst = [NewestName, PreviousName];
         foreach (string name in newestFirst)
         {
-            string path = Path.Combine(folder, name);
-            if (!File.Exists(path))
-            {
-                continue;
-            }
-
             try
             {
-                const FileShare Sharing = FileShare.ReadWrite | FileShare.Delete;
-                using var file = new FileStream(path, FileMode.Open, FileAccess.Read, Sharing, bufferSize: 1 << 16);
-                return Checkpoint.Read(file, options);
+                return ReadPatiently(Path.Combine(folder, name), disk, options);
             }
-            catch (Exception fault) when (fault is InvalidDataException or IOException)
+            catch (Exception fault) when (fault is FileNotFoundException or DirectoryNotFoundException)
             {
-                // A file that this user may not read is not damaged, so that fault is left to the caller.
+                // A save that was cut short leaves only the previous one, and a new folder has neither.
+            }
+            catch (Exception fault) when (fault is InvalidDataException or EndOfStreamException)
+            {
+                // Only wrong content is damage. A file that cannot be read may be sound, so the caller gets that fault.
                 unsound(name, fault.Message);
             }
         }
 
         return null;
     }
+
+    private static ILearner ReadPatiently(string path, Disk disk, LearnerOptions options)
+    {
+        for (int attempt = 1; ; attempt++)
+        {
+            try
+            {
+                using Stream file = disk.OpenRead(path);
+                return Checkpoint.Read(file, options);
+            }
+            catch (IOException fault) when (attempt < ReadAttempts && MayPass(fault))
+            {
+                Thread.Sleep(ReadPause);
+            }
+        }
+    }
+
+    private static bool MayPass(IOException fault) =>
+        fault is not (FileNotFoundException or DirectoryNotFoundException or EndOfStreamException);
 
     private void Draft(string name, Action<string> step)
     {
@@ -238,6 +272,7 @@ internal sealed class StateFolder : IDisposable
         _unwanted.RemoveWhere(name => !Path.Exists(At(name)));
         if (_unwanted.Count == 0)
         {
+            _reasons.Clear();
             return null;
         }
 
@@ -253,8 +288,24 @@ internal sealed class StateFolder : IDisposable
         }
 
         _unwanted.Clear();
+        WriteReasons(Path.Combine(aside, ReasonName));
         Array.ForEach([aside, At(AsideName), Folder], _disk.Sync);
         return aside;
+    }
+
+    private void WriteReasons(string path)
+    {
+        byte[] text = Encoding.UTF8.GetBytes(string.Concat(_reasons.Select(reason => reason + "\n")));
+        _reasons.Clear();
+        try
+        {
+            _disk.Write(path, file => file.Write(text));
+            _disk.Sync(path);
+        }
+        catch (Exception fault) when (IsDiskFault(fault))
+        {
+            // The map has been moved, and a full disk must not make that look as if it had failed.
+        }
     }
 
     private string DraftOf(string name) => At($"{name}.new");

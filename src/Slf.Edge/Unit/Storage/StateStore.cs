@@ -99,12 +99,16 @@ internal sealed class StateStore(string? folder, Disk? disk, Action<string> log)
             }
         });
 
-    /// <summary>Moves the saved map out of the way.</summary>
+    /// <summary>Saves the learner without its tiles, which the next start makes from it.</summary>
+    public bool SaveCheckpoint(ILearner learner) =>
+        Try(state => state.SaveCheckpoint(file => Checkpoint.Write(learner, file)));
+
+    /// <summary>Moves the saved map out of the way, and keeps the reason beside it.</summary>
     /// <returns>Where it is now; null if nothing was saved or the disk refuses.</returns>
-    public string? SetAside()
+    public string? SetAside(string why = "a new map took its place")
     {
         string? aside = null;
-        Try(state => aside = state.SetAside());
+        Try(state => aside = state.SetAside(why));
         return aside;
     }
 
