@@ -216,12 +216,10 @@ public sealed class BrokerFaultTests : IDisposable
         (
             await ChildProcess.RunAsync("mosquitto_passwd", "-c", "-b", _folder["passwords"], "ann", Password)
         ).Succeeded();
-        return await Mosquitto.StartAsync(
-            $"cafile {_folder["ca.pem"]}",
-            $"certfile {_folder["server.pem"]}",
-            $"keyfile {_folder["server.key"]}",
+        return await Mosquitto.StartAsync([
+            .. Certificates.MosquittoSettings(_folder),
             "require_certificate true",
-            $"password_file {_folder["passwords"]}"
-        );
+            $"password_file {_folder["passwords"]}",
+        ]);
     }
 }

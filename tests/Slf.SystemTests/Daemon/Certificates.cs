@@ -7,6 +7,10 @@ namespace Slf.SystemTests.Daemon;
 /// <summary>Throwaway PEM files: an authority, and certificates that it signs for 127.0.0.1.</summary>
 internal static class Certificates
 {
+    /// <summary>A listener's lines for the certificates named "ca" and "server".</summary>
+    public static string[] MosquittoSettings(TempFolder folder) =>
+        [$"cafile {folder["ca.pem"]}", $"certfile {folder["server.pem"]}", $"keyfile {folder["server.key"]}"];
+
     /// <summary>
     /// Writes <c>NAME.pem</c> for the authority, and <c>NAME.pem</c> and <c>NAME.key</c> for each of the others.
     /// </summary>

@@ -6,12 +6,12 @@ using Slf.SystemTests.Harness;
 namespace Slf.SystemTests.Field;
 
 /// <summary>A real daemon on a Mosquitto, fed through <c>replay</c>.</summary>
-internal sealed class FieldUnit(Mosquitto broker, ChildProcess daemon, UnitClient client) : IAsyncDisposable
+internal sealed class FieldUnit(RealBroker broker, ChildProcess daemon, UnitClient client) : IAsyncDisposable
 {
     /// <summary>The map's revision at the last sync.</summary>
     public long Revision { get; private set; }
 
-    public static async Task<FieldUnit> StartAsync(Mosquitto broker, string name, Site site, params string[] flags)
+    public static async Task<FieldUnit> StartAsync(RealBroker broker, string name, Site site, params string[] flags)
     {
         UnitClient client = await UnitClient.ConnectAsync(broker.Address, name);
         ChildProcess daemon = SlfEdge.Start([

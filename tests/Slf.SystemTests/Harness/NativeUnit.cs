@@ -25,15 +25,17 @@ internal sealed partial class NativeUnit(ChildProcess process, BrokerOptions add
             CultureInfo.InvariantCulture
         );
 
-    public static string SiteFlag(Site site) =>
+    public static string SiteFlag(Site site) => $"--site={SiteSetting(site)}";
+
+    public static string SiteSetting(Site site) =>
         string.Create(
             CultureInfo.InvariantCulture,
-            $"--site={site.Centre.Latitude},{site.Centre.Longitude},{site.RadiusMetres}"
+            $"{site.Centre.Latitude},{site.Centre.Longitude},{site.RadiusMetres}"
         );
 
     /// <param name="broker">With none, the daemon runs its own on a free port.</param>
     /// <param name="arguments">More flags.</param>
-    public static async Task<NativeUnit> StartAsync(Mosquitto? broker, params string[] arguments)
+    public static async Task<NativeUnit> StartAsync(RealBroker? broker, params string[] arguments)
     {
         ChildProcess process = SlfEdge.Start([
             "run",

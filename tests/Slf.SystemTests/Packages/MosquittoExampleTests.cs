@@ -13,7 +13,7 @@ public sealed class MosquittoExampleTests : IAsyncLifetime, IDisposable
     private static readonly string[] Logins = ["junction-7", "junction-8", "vehicle", "technician", "backend"];
 
     private readonly TempFolder _folder = new();
-    private readonly int _tlsPort = Mosquitto.FreePort();
+    private readonly int _tlsPort = RealBroker.FreePort();
     private Mosquitto _broker = null!;
 
     public async Task InitializeAsync()
