@@ -46,7 +46,10 @@ internal sealed class HearingStage
         _follower = new TrackFollower(tracks, _misses);
     }
 
-    public void Add(in Report given)
+    /// <inheritdoc cref="HearingNotes.IsHurried"/>
+public bool IsHurried { get; set; }
+
+public void Add(in Report given)
     {
         Vector2 txPlace = ToMetres(given.Tx);
         Vector2 rxPlace = ToMetres(given.Rx);
@@ -57,7 +60,7 @@ internal sealed class HearingStage
         double? siteSeconds = double.IsNaN(seconds) ? null : _clock.NowSeconds;
         if (!_options.InfersLosses)
         {
-            _emit(report, new HearingNotes { SiteSeconds = siteSeconds });
+            _emit(report, new HearingNotes { SiteSeconds = siteSeconds, IsHurried = IsHurried });
             return;
         }
 
@@ -71,7 +74,7 @@ internal sealed class HearingStage
         _isStreetRadio |= isMast && isTruncated && _crowd.IsCrowd;
         _lastUseOfFloor = isTruncated || receiver is { InfersLosses: true } ? _reports : _lastUseOfFloor;
 
-        _misses.Notes = new HearingNotes { IsStreetRadio = _isStreetRadio, SiteSeconds = siteSeconds };
+        _misses.Notes = new HearingNotes { IsStreetRadio = _isStreetRadio, SiteSeconds = siteSeconds, IsHurried = IsHurried };
         _emit(report, _misses.Notes with { FloorMarginDb = marginDb, IsTruncated = isTruncated, RxIsMast = isMast });
         if (receiver is not null && siteSeconds is not null && !report.Censored)
         {

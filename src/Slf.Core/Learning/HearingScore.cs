@@ -8,16 +8,17 @@ namespace Slf.Core.Learning;
 /// </summary>
 internal sealed class HearingScore
 {
-    /// <summary>One packet in so many is scored. A prediction costs more than learning the packet does.</summary>
-    private const int OneIn = 29;
+    /// <summary>One packet in so many is scored. A prediction costs as much as learning ten packets.</summary>
+    private const int OneIn = 67;
 
-    /// <summary>The weight of the newest packet: the score spans about 1,000.</summary>
-    private const double Recency = 1 / 1000.0;
+    /// <summary>The weight of the newest packet: the score spans about 500.</summary>
+private const double Recency = 1 / 500.0;
 
     /// <summary>A score on heard packets alone would reward a map that promises everything.</summary>
     private const double LeastLost = 5;
 
-    private int _sinceScored;
+    private bool _knowsOfLosses;
+private int _sinceScored;
     private double _packets;
     private double _lost;
     private double _squares;
@@ -28,7 +29,8 @@ internal sealed class HearingScore
     public void Note(ILearner learner, in Report report, in HearingNotes notes)
     {
         float? marginDb = report.Censored ? 0 : notes.FloorMarginDb;
-        if (marginDb is null || notes.IsTruncated)
+        _knowsOfLosses |= report.Censored;
+if (!_knowsOfLosses || marginDb is null || notes.IsTruncated)
         {
             return;
         }

@@ -13,7 +13,10 @@ internal sealed class LearnerFeed(ILearner learner, HearingOptions options)
 
     public ILearner Learner => learner;
 
-    /// <summary>Learns a report. False, with nothing learned, if an end lies outside the site.</summary>
+    /// <inheritdoc cref="HearingNotes.IsHurried"/>
+public bool IsHurried { get => _hearing.IsHurried; set => _hearing.IsHurried = value; }
+
+/// <summary>Learns a report. False, with nothing learned, if an end lies outside the site.</summary>
     public bool TryAdd(in Report report)
     {
         if (!report.LiesIn(learner.Site))

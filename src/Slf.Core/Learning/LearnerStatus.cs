@@ -6,7 +6,7 @@ namespace Slf.Core.Learning;
 /// <param name="Learned">Reports learned in the map's whole life.</param>
 /// <param name="Remembered">Links held in memory.</param>
 /// <param name="ErrorDb">
-/// Recent RMSE of predictions made before their report was learned; NaN until there is one.
+/// Recent RMSE of its answers on links that it had not learned; NaN until there is one.
 /// </param>
 /// <param name="LogDistanceErrorDb">The same for a plain log-distance fit.</param>
 /// <param name="Choices">What the learner has chosen from the data, by snake_case name.</param>
@@ -28,7 +28,10 @@ internal sealed record LearnerStatus(
     /// </summary>
     public double BrierScore { get; init; } = double.NaN;
 
-    /// <summary>What the map assumes where nothing was measured: "none", "streets" or "buildings".</summary>
+    /// <summary>Links at well-known places that were skipped for want of CPU, since the start.</summary>
+public long Skipped { get; init; }
+
+/// <summary>What the map assumes where nothing was measured: "none", "streets" or "buildings".</summary>
     public string Prior { get; init; } = "none";
 }
 

@@ -30,6 +30,9 @@ internal readonly record struct HearingNotes
     /// </summary>
     public double? SiteSeconds { get; init; }
 
+    /// <summary>The unit is short of CPU, so a learner should skip what would teach it little.</summary>
+    public bool IsHurried { get; init; }
+
     /// <summary>The heard packets are of street radio, and the weak ones are missing among them.</summary>
     public bool LacksWeakLinks => IsTruncated || (IsInferred && IsStreetRadio);
 

@@ -35,7 +35,7 @@ internal sealed class StreetLearner : ILearner
     private readonly Scorecard _scorecard = new();
     private readonly HearingScore _hearingScore = new();
     private readonly StreetPredictor _predictor;
-    private readonly RepeatFilter _repeats = new();
+    private readonly RepeatFilter _repeats;
     private long _learned;
 
     /// <summary>Counts the reports and the inferred packets.</summary>
@@ -46,7 +46,8 @@ internal sealed class StreetLearner : ILearner
         Site = site;
         Grid = grid;
         _memory = new LinkMemory(memoryLinks);
-        _fit = new LinkFit(grid);
+        _repeats = new RepeatFilter(_memory);
+_fit = new LinkFit(grid);
         _schedule = new TrainingSchedule(_memory, _fit, seed);
         _nearby = new NearbyLinks(_memory, _fit);
         _vehicleTuner = new Tuner(_fit, _fit.Vehicles, _nearby, _scorecard, (float)grid.PixelMetres);
@@ -92,13 +93,15 @@ internal sealed class StreetLearner : ILearner
 
     public void Learn(in Report report, in HearingNotes notes = default)
     {
-        _hearingScore.Note(this, report, notes);
         _scorecard.LacksWeakLinks |= notes.LacksWeakLinks;
         _serial++;
         _learned += notes.IsInferred ? 0 : 1;
         Link ends = OnGrid(report.Tx, report.Rx);
         NoteStreets(ends, report.RxRadio, notes);
-        StoredLink link = ToStored(report, ends, notes);
+        if (notes.IsHurried && _repeats.SkipsInHurry(ends)) { return; }
+
+_hearingScore.Note(this, report, notes);
+StoredLink link = ToStored(report, ends, notes);
         if (!_fit.KnowsStreets && !_repeats.Keeps(link))
         {
             return;
@@ -166,6 +169,7 @@ internal sealed class StreetLearner : ILearner
             VehicleLinks = _fit.Vehicles.Links,
             BrierScore = _hearingScore.Brier,
             Prior = PriorName,
+Skipped = _repeats.Skipped,
         };
 
     public LossMap Snapshot() =>

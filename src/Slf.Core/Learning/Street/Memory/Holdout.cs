@@ -40,9 +40,10 @@ internal sealed class Holdout(LinkMemory memory)
             return false;
         }
 
-        // One report in 3 is held at first, so that even a short drive gives several runs. That falls to one in 48 as
-        // the memory grows.
-        int oneIn = Math.Clamp(memory.Count / 1000, 3, 48);
+        // One report in 3 is held at first, so that even a short drive gives several runs. A test costs as much as
+        // learning 20 reports, so that falls to one in 48 by 12,000 links.
+        float size = memory.Count / 1700f;
+        int oneIn = (int)Math.Clamp(size * size, 3, 48);
         _sinceRun = _sinceRun >= RunReports * oneIn * 3 / 2 ? 0 : _sinceRun + 1;
         return (_sinceRun < RunReports || _sinceRun % (3 * oneIn) == 0) && _inPart[part] < MostInPart;
     }

@@ -1,13 +1,11 @@
 using System.Numerics;
 using System.Runtime.Intrinsics;
+using Slf.Core.Geometry;
 
 namespace Slf.Core.Learning.Street.Memory;
 
-/// <summary>
-/// Thins out reports that repeat a pair of radios' last link exactly. They measure one spot's fading over and
-/// over, and would outvote every pass that was driven by.
-/// </summary>
-internal sealed class RepeatFilter
+/// <summary>Thins out links that repeat what is remembered.</summary>
+internal sealed class RepeatFilter(LinkMemory memory)
 {
     /// <summary>Pairs of radios are hashed into so many places. A pair that loses its place starts afresh.</summary>
     private const int Pairs = 4096;
@@ -15,8 +13,39 @@ internal sealed class RepeatFilter
     /// <summary>Repeats are kept ever more rarely, but at least one in so many, so that a change is seen.</summary>
     private const int MostBetween = 64;
 
-    private readonly Stay[] _stays = new Stay[Pairs];
+    /// <summary>
+    /// Two places are well known with so many links between them. Skipping beyond this makes a junction's packet three
+    /// times cheaper, for up to 0.008 of Brier score. Fewer gains little more, and costs more.
+    /// </summary>
+    private const int WellKnownLinks = 16;
 
+    /// <summary>Even in a hurry one such link in so many is kept, so that a change is seen.</summary>
+    private const int HurriedOneIn = 16;
+
+    private readonly Stay[] _stays = new Stay[Pairs];
+    private long _wellKnown;
+
+    /// <summary>How many links were skipped in a hurry.</summary>
+    public long Skipped => _wellKnown - _wellKnown / HurriedOneIn;
+
+    /// <summary>
+    /// Heard and inferred packets are skipped alike. To skip only the inferred ones would make dead links look live.
+    /// </summary>
+    public bool SkipsInHurry(in Link ends)
+    {
+        if (memory.LinksIn(LinkMemory.PartOf(new StoredLink { Link = ends })) < WellKnownLinks)
+        {
+            return false;
+        }
+
+        _wellKnown++;
+        return _wellKnown % HurriedOneIn != 0;
+    }
+
+    /// <summary>
+    /// False for most exact repeats of a pair of radios' last link. They measure one spot's fading over and over, and
+    /// would outvote every pass that was driven by.
+    /// </summary>
     public bool Keeps(in StoredLink link)
     {
         ref Stay stay = ref _stays[StoredLink.Mix(link.TxRadio, link.RxRadio) % Pairs];

@@ -15,7 +15,7 @@ internal sealed class TrainingSchedule(LinkMemory memory, LinkFit fit, ulong see
     /// <summary>
     /// More keeps the map closer to a flood of reports, but lowers the rate at which they can be taken.
     /// </summary>
-    private const int ForcedStepsPerReport = 2;
+    private const int ForcedStepsPerReport = 1;
 
     /// <summary>More lets a trickle of reports settle further, and costs idle CPU.</summary>
     private const int PendingStepsPerReport = 96;
@@ -23,7 +23,7 @@ internal sealed class TrainingSchedule(LinkMemory memory, LinkFit fit, ulong see
     /// <summary>
     /// A full anneal passes over the memory this often, and takes at least <see cref="LeastAnnealBatches"/>.
     /// </summary>
-    private const int AnnealPasses = 6;
+    private const int AnnealPasses = 4;
     private const int LeastAnnealBatches = 150;
 
     /// <summary>
@@ -33,7 +33,7 @@ internal sealed class TrainingSchedule(LinkMemory memory, LinkFit fit, ulong see
 
     /// <summary>Larger batches give steadier steps, but hold a request up for longer.</summary>
     private const int LeastBatchLinks = 64;
-    private const int UsualBatchLinks = 2048;
+    private const int UsualBatchLinks = 1536;
 
     /// <summary>Stepping this many pixels costs about half as much as one link.</summary>
     private const int PixelsPerLinkStep = 64;
