@@ -104,8 +104,7 @@ internal sealed class MadridExperiment
         double trueRadius,
         PaperOptions options,
         int seed = 1,
-        int batches = Batches
-    )
+        int batches = Batches, bool withCurves = true )
     {
         var offsets = new WindowMismatch(mismatch, trueRadius, Pixels.Count, seed);
         var solver = new PaperSolver(Pixels, options);
@@ -141,11 +140,12 @@ internal sealed class MadridExperiment
                 window.Add(row.AsSpan(0, Pixels.Count), TrueRow(link));
             }
 
-            scores.Add(
-                new BatchScore(
+            // Scoring the unseen links after every batch takes a twentieth of a run, and only the curves need it.
+bool isScored = withCurves || scores.Count == batches - 1;
+scores.Add( new BatchScore(
                     solver.Cost(),
                     Nmse.Of(solver.Field, Truth),
-                    Nmse.Of(Shadowing(unseen, solver.Field), trueShadowing),
+                    isScored ? Nmse.Of(Shadowing(unseen, solver.Field), trueShadowing) : double.NaN,
                     window.Value
                 )
             );

@@ -36,7 +36,7 @@ internal sealed class Reproduction(TextWriter output, TextWriter error)
         List<MadridRun> runs = [];
         foreach (MadridCase next in cases)
         {
-            runs.Add(madrid.Run(next.Mismatch, next.TrueRadius, next.Options, Seed, Batches));
+            runs.Add(madrid.Run(next.Mismatch, next.TrueRadius, next.Options, Seed, Batches, withCurves: folder is not null));
             if (single is null)
             {
                 error.WriteLine($"Run {runs.Count} of {cases.Length} is done.");

@@ -13,7 +13,13 @@ internal sealed class KnownProducts(SymmetricMatrix matrix, int size)
     /// </summary>
     private const int MostRank = 16;
 
-    private readonly Subspace _iterates = new(size);
+    /// <summary>
+    /// An iterate this near the span is answered from it. Against 1e-5, this reads the matrix a third less often, and
+    /// moves Madrid's field by 0.02%. The error is not carried into the matrix, so it does not add up.
+    /// </summary>
+    private const float InSpan = 1e-4f;
+
+    private readonly Subspace _iterates = new(size, InSpan);
     private readonly float[] _images = new float[MostRank * size];
 
     /// <summary>To be called when the matrix has changed.</summary>

@@ -6,15 +6,10 @@ namespace Slf.Core.Learning.Paper.Algebra;
 /// An orthonormal basis q of the vectors seen so far. The iterates of f within a batch differ little, so a few vectors
 /// span them.
 /// </summary>
-internal sealed class Subspace(int size)
-{
-    /// <summary>
-    /// A vector this close to the span, relative to its norm, counts as in it. A smaller value is more exact, but grows
-    /// the basis.
-    /// </summary>
-    public const float InSpan = 1e-5f;
-
-    private readonly float[] _rest = new float[size];
+/// <param name="size">The length of a vector.</param>
+/// <param name="inSpan">A vector this close to the span, relative to its norm, counts as in it.</param>
+internal sealed class Subspace(int size, float inSpan) {
+private readonly float[] _rest = new float[size];
     private readonly List<float> _basis = [];
     private readonly List<double> _coordinates = [];
 
@@ -36,7 +31,7 @@ internal sealed class Subspace(int size)
     {
         x.CopyTo(_rest);
         _coordinates.Zeroed(Rank);
-        float negligible = InSpan * TensorPrimitives.Norm(x);
+        float negligible = inSpan * TensorPrimitives.Norm(x);
 
         // Gram-Schmidt, twice over: once leaves a float32 remainder that is far from orthogonal.
         if (ProjectOut() <= negligible)

@@ -10,7 +10,10 @@ namespace Slf.Core.Learning.Paper.Solver;
 /// </summary>
 internal sealed class LowRankWindow(PixelSet pixels, PaperOptions options) : IBatchWindow
 {
-    private readonly Subspace _basis = new(pixels.Padded);
+    /// <summary>A smaller value is more exact, but grows the basis.</summary>
+private const float InSpan = 1e-5f;
+
+private readonly Subspace _basis = new(pixels.Padded, InSpan);
     private readonly List<float> _lefts = [];
     private readonly List<float> _rights = [];
 
@@ -154,7 +157,7 @@ internal sealed class LowRankWindow(PixelSet pixels, PaperOptions options) : IBa
         }
 
         // Most basis vectors carry little of W. Those that carry less than the basis's own error are left out.
-        double negligible = Subspace.InSpan * Subspace.InSpan * TensorPrimitives.Sum<double>(_physicalSquares.AsSpan());
+        double negligible = InSpan * InSpan * TensorPrimitives.Sum<double>(_physicalSquares.AsSpan());
         _lefts.Clear();
         _rights.Clear();
         for (int j = 0; j < Rank; j++)
