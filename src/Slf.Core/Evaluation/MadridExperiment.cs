@@ -104,7 +104,9 @@ internal sealed class MadridExperiment
         double trueRadius,
         PaperOptions options,
         int seed = 1,
-        int batches = Batches, bool withCurves = true )
+        int batches = Batches,
+        bool withCurves = true
+    )
     {
         var offsets = new WindowMismatch(mismatch, trueRadius, Pixels.Count, seed);
         var solver = new PaperSolver(Pixels, options);
@@ -141,8 +143,9 @@ internal sealed class MadridExperiment
             }
 
             // Scoring the unseen links after every batch takes a twentieth of a run, and only the curves need it.
-bool isScored = withCurves || scores.Count == batches - 1;
-scores.Add( new BatchScore(
+            bool isScored = withCurves || scores.Count == batches - 1;
+            scores.Add(
+                new BatchScore(
                     solver.Cost(),
                     Nmse.Of(solver.Field, Truth),
                     isScored ? Nmse.Of(Shadowing(unseen, solver.Field), trueShadowing) : double.NaN,

@@ -47,9 +47,9 @@ internal sealed class HearingStage
     }
 
     /// <inheritdoc cref="HearingNotes.IsHurried"/>
-public bool IsHurried { get; set; }
+    public bool IsHurried { get; set; }
 
-public void Add(in Report given)
+    public void Add(in Report given)
     {
         Vector2 txPlace = ToMetres(given.Tx);
         Vector2 rxPlace = ToMetres(given.Rx);
@@ -74,7 +74,12 @@ public void Add(in Report given)
         _isStreetRadio |= isMast && isTruncated && _crowd.IsCrowd;
         _lastUseOfFloor = isTruncated || receiver is { InfersLosses: true } ? _reports : _lastUseOfFloor;
 
-        _misses.Notes = new HearingNotes { IsStreetRadio = _isStreetRadio, SiteSeconds = siteSeconds, IsHurried = IsHurried };
+        _misses.Notes = new HearingNotes
+        {
+            IsStreetRadio = _isStreetRadio,
+            SiteSeconds = siteSeconds,
+            IsHurried = IsHurried,
+        };
         _emit(report, _misses.Notes with { FloorMarginDb = marginDb, IsTruncated = isTruncated, RxIsMast = isMast });
         if (receiver is not null && siteSeconds is not null && !report.Censored)
         {

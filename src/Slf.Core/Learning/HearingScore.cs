@@ -12,13 +12,13 @@ internal sealed class HearingScore
     private const int OneIn = 67;
 
     /// <summary>The weight of the newest packet: the score spans about 500.</summary>
-private const double Recency = 1 / 500.0;
+    private const double Recency = 1 / 500.0;
 
     /// <summary>A score on heard packets alone would reward a map that promises everything.</summary>
     private const double LeastLost = 5;
 
     private bool _knowsOfLosses;
-private int _sinceScored;
+    private int _sinceScored;
     private double _packets;
     private double _lost;
     private double _squares;
@@ -30,7 +30,7 @@ private int _sinceScored;
     {
         float? marginDb = report.Censored ? 0 : notes.FloorMarginDb;
         _knowsOfLosses |= report.Censored;
-if (!_knowsOfLosses || marginDb is null || notes.IsTruncated)
+        if (!_knowsOfLosses || marginDb is null || notes.IsTruncated)
         {
             return;
         }

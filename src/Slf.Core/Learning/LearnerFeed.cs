@@ -14,9 +14,13 @@ internal sealed class LearnerFeed(ILearner learner, HearingOptions options)
     public ILearner Learner => learner;
 
     /// <inheritdoc cref="HearingNotes.IsHurried"/>
-public bool IsHurried { get => _hearing.IsHurried; set => _hearing.IsHurried = value; }
+    public bool IsHurried
+    {
+        get => _hearing.IsHurried;
+        set => _hearing.IsHurried = value;
+    }
 
-/// <summary>Learns a report. False, with nothing learned, if an end lies outside the site.</summary>
+    /// <summary>Learns a report. False, with nothing learned, if an end lies outside the site.</summary>
     public bool TryAdd(in Report report)
     {
         if (!report.LiesIn(learner.Site))

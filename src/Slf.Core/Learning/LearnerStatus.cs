@@ -29,9 +29,9 @@ internal sealed record LearnerStatus(
     public double BrierScore { get; init; } = double.NaN;
 
     /// <summary>Links at well-known places that were skipped for want of CPU, since the start.</summary>
-public long Skipped { get; init; }
+    public long Skipped { get; init; }
 
-/// <summary>What the map assumes where nothing was measured: "none", "streets" or "buildings".</summary>
+    /// <summary>What the map assumes where nothing was measured: "none", "streets" or "buildings".</summary>
     public string Prior { get; init; } = "none";
 }
 

@@ -30,7 +30,7 @@ internal sealed class PacketChannel(Socket? socket, Stream stream, MqttPacketFor
     /// <summary>
     /// The pause of <see cref="BatchesReads"/>. Longer saves more wake-ups, and delays each message more.
     /// </summary>
-    private const int BatchPauseMs = 2;
+    private const int BatchPauseMs = 25;
 
     /// <summary>The largest payload, and room for its topic and properties.</summary>
     private const int MaxBodyBytes = Message.MaxPayloadBytes + 4096;
@@ -58,7 +58,7 @@ internal sealed class PacketChannel(Socket? socket, Stream stream, MqttPacketFor
     /// <summary>The unread bytes of the block lie from here up to <see cref="_end"/>.</summary>
     private int _start;
     private int _end;
-    private int _lastRead;
+    private bool _mayPause;
     private long _bytesReceived;
     private volatile bool _isWaiting;
     private volatile bool _isClosed;
@@ -281,15 +281,16 @@ internal sealed class PacketChannel(Socket? socket, Stream stream, MqttPacketFor
             _block.AsSpan(_start.._end).CopyTo(_block);
             _end -= _start;
             _start = 0;
-            if (BatchesReads && _lastRead < BlockBytes / 4 && socket?.Available == 0)
+            if (BatchesReads && _mayPause && socket?.Available == 0)
             {
-                await Task.Delay(BatchPauseMs, stop);
+                await PauseAsync(socket, stop);
             }
 
             ValueTask<int> reading = stream.ReadAsync(_block.AsMemory(_end), stop);
             _isWaiting = !reading.IsCompleted;
+            _mayPause |= _isWaiting;
             int read = await reading;
-            _lastRead = read;
+
             _isWaiting = false;
             if (read == 0)
             {
@@ -299,6 +300,28 @@ internal sealed class PacketChannel(Socket? socket, Stream stream, MqttPacketFor
             _end += read;
             Volatile.Write(ref _bytesReceived, _bytesReceived + read);
             AcknowledgeAtOnce();
+        }
+    }
+
+    /// <summary>
+    /// The runtime's socket threads would wake for each segment that arrives meanwhile, which took a quarter of the
+    /// daemon's CPU. A raised low-water mark keeps the kernel from telling them.
+    /// </summary>
+    private async Task PauseAsync(Socket paused, CancellationToken stop)
+    {
+        SetLowWater(paused, BlockBytes);
+        await Task.Delay(BatchPauseMs, stop);
+        SetLowWater(paused, 1);
+
+        // If nothing came, TLS may still hold messages, and they must not each wait for a pause.
+        _mayPause = paused.Available > 0;
+    }
+
+    private static void SetLowWater(Socket socket, int bytes)
+    {
+        if (OperatingSystem.IsLinux())
+        {
+            socket.SetSocketOption(SocketOptionLevel.Socket, SocketOptionName.ReceiveLowWater, bytes);
         }
     }
 

@@ -21,6 +21,15 @@ internal sealed class LearnerLoop : IDisposable
     /// </summary>
     private static readonly TimeSpan TickInterval = TimeSpan.FromSeconds(1);
 
+    /// <summary>
+    /// After learning reports, the thread sleeps this long whatever others come. Waking it for each report took a tenth
+    /// of the daemon's CPU. Requests wake it at once.
+    /// </summary>
+    private static readonly TimeSpan Nap = TimeSpan.FromMilliseconds(25);
+
+    /// <summary>So many waiting reports end a nap, so that a flood is not held up.</summary>
+    private const int ReportsToEndNap = 256;
+
     private readonly ManualResetEventSlim _wake = new(initialState: false, spinCount: 0);
     private readonly DaemonSettings _settings;
     private readonly UnitHardware _hardware;
@@ -34,6 +43,8 @@ internal sealed class LearnerLoop : IDisposable
     private readonly SyncCoordinator _syncs;
     private readonly RequestHandler _requestHandler;
     private volatile bool _tickIsDue = true;
+    private volatile bool _isNapping;
+    private long _takenAtLastSleep;
 
     public LearnerLoop(
         DaemonSettings settings,
@@ -65,7 +76,7 @@ internal sealed class LearnerLoop : IDisposable
             ? [main]
             : [main, PublisherFor(settings.FleetLimits, carriesReports: false)];
 
-        _intake = new ReportIntake(settings.Reports, time, _wake.Set)
+        _intake = new ReportIntake(settings.Reports, time, WakeForReports)
         {
             Antenna = hardware.Antenna(settings.Reports.Antenna),
         };
@@ -143,10 +154,26 @@ internal sealed class LearnerLoop : IDisposable
         {
             if (!Turn())
             {
-                _wake.Wait(CancellationToken.None);
+                Sleep();
             }
 
             _wake.Reset();
+        }
+    }
+
+    private void Sleep()
+    {
+        _isNapping = _intake.Queue.Taken != _takenAtLastSleep;
+        _takenAtLastSleep = _intake.Queue.Taken;
+        _wake.Wait(_isNapping ? Nap : Timeout.InfiniteTimeSpan, CancellationToken.None);
+        _isNapping = false;
+    }
+
+    private void WakeForReports()
+    {
+        if (!_isNapping || _intake.Queue.Count >= ReportsToEndNap)
+        {
+            _wake.Set();
         }
     }
 

@@ -118,11 +118,11 @@ internal sealed class TrafficRows
             await Wait.UntilAsync(async () => (await _client.AskAsync("status")).Count("queued") == 0);
             if (settle)
             {
-                _time.Advance(IdleDetector.LongestWait);
+                _time.Advance(IdleDetector.ShortestWait);
                 await Wait.UntilAsync(async () => (bool)(await _client.AskAsync("status"))["map"]!["settled"]!);
             }
 
-            _time.Advance(settle ? step - IdleDetector.LongestWait : step);
+            _time.Advance(settle ? step - IdleDetector.ShortestWait : step);
         }
     }
 }

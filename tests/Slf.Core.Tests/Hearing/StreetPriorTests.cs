@@ -80,6 +80,21 @@ public class StreetPriorTests
     }
 
     [Fact]
+    public void A_hurried_learner_skips_well_known_places_and_answers_alike()
+    {
+        var feed = new LearnerFeed(LearnerFactory.Create(Avenue.Site, 4, new()), new()) { IsHurried = true };
+        Assert.All(Heard, report => Assert.True(feed.TryAdd(report)));
+        while (feed.Learner.Refine()) { }
+
+        Assert.Equal(Heard.Length, feed.Learner.Status().Learned);
+        Assert.InRange(feed.Learner.Status().Skipped, Heard.Length / 2, 2 * Heard.Length);
+        Assert.Equal(0, Learner.Status().Skipped);
+        Assert.All([-200, 60, 130, 420], east =>
+            Assert.Equal(Learner.ChanceAtMast(east), feed.Learner.ChanceAtMast(east), 0.25)
+        );
+    }
+
+    [Fact]
     public void A_survey_with_one_sender_gets_no_street_prior() =>
         Assert.Equal("none", Heard.Where(report => report.TxRadio == RadioId.Of("car 3")).Learn().Status().Prior);
 

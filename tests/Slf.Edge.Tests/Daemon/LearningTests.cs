@@ -27,10 +27,33 @@ public class LearningTests
 
         detector.NoteSettled();
         TimeSpan gap = IdleDetector.Quiet / 5;
-        for (TimeSpan waited = default; waited < 2 * IdleDetector.LongestWait; waited += gap, time.Advance(gap))
+        for (TimeSpan waited = default; waited < 2 * IdleDetector.ShortestWait; waited += gap, time.Advance(gap))
         {
             detector.NoteReports();
-            Assert.Equal(waited >= IdleDetector.LongestWait, detector.IsIdle);
+            Assert.Equal(waited >= IdleDetector.ShortestWait, detector.IsIdle);
+        }
+    }
+
+    [Theory]
+    [InlineData(0.1, true, 30)]
+    [InlineData(3, false, 600)]
+    public void In_steady_traffic_costly_idle_work_waits_longer(double workSeconds, bool settles, int waitSeconds)
+    {
+        var time = new FakeTimeProvider();
+        var detector = new IdleDetector(time);
+        long began = time.GetTimestamp();
+        time.Advance(TimeSpan.FromSeconds(workSeconds));
+        detector.NoteWork(began);
+        if (settles)
+        {
+            detector.NoteSettled();
+        }
+
+        for (int second = 0; second <= waitSeconds; second++)
+        {
+            detector.NoteReports();
+            Assert.Equal(second == waitSeconds, detector.IsIdle);
+            time.Advance(TimeSpan.FromSeconds(1));
         }
     }
 

@@ -105,7 +105,7 @@ public class ReportFlowTests
     }
 
     [Fact]
-    public void A_full_queue_drops_the_newest_and_the_counts_balance()
+    public void A_full_queue_drops_one_long_stretch_and_the_counts_balance()
     {
         var queue = new ReportQueue(TimeProvider.System);
         for (int i = 0; i < Limits.QueuedReports + 7; i++)
@@ -118,12 +118,18 @@ public class ReportFlowTests
         ReportCounts counts = queue.Counts();
 
         Assert.Equal(
-            (Limits.QueuedReports + 8, 3, Limits.QueuedReports - 4, 7, 2),
+            (Limits.QueuedReports + 8, 3, Limits.QueuedReports - 5, 8, 2),
             (counts.Received, counts.Learned, counts.Queued, counts.Dropped, counts.Rejected.Sum())
         );
         Assert.Equal(5, queue.Peek(1)[0].LossDb);
+        Assert.True(queue.IsNearlyFull);
+
+        queue.Settle(Limits.QueuedReports / 2, 0, default);
+        queue.Accept(new(default, default, -2));
+        Assert.False(queue.IsNearlyFull);
         queue.Settle(queue.Peek(int.MaxValue).Length, 0, default);
-        Assert.Equal(-1, Assert.Single(queue.Peek(10).ToArray()).LossDb);
+        Report next = Assert.Single(queue.Peek(10).ToArray());
+        Assert.Equal((-2, true), (next.LossDb, next.FollowsDrop));
     }
 
     [Fact]

@@ -47,7 +47,7 @@ internal sealed class StreetLearner : ILearner
         Grid = grid;
         _memory = new LinkMemory(memoryLinks);
         _repeats = new RepeatFilter(_memory);
-_fit = new LinkFit(grid);
+        _fit = new LinkFit(grid);
         _schedule = new TrainingSchedule(_memory, _fit, seed);
         _nearby = new NearbyLinks(_memory, _fit);
         _vehicleTuner = new Tuner(_fit, _fit.Vehicles, _nearby, _scorecard, (float)grid.PixelMetres);
@@ -98,10 +98,13 @@ _fit = new LinkFit(grid);
         _learned += notes.IsInferred ? 0 : 1;
         Link ends = OnGrid(report.Tx, report.Rx);
         NoteStreets(ends, report.RxRadio, notes);
-        if (notes.IsHurried && _repeats.SkipsInHurry(ends)) { return; }
+        if (notes.IsHurried && _repeats.SkipsInHurry(ends))
+        {
+            return;
+        }
 
-_hearingScore.Note(this, report, notes);
-StoredLink link = ToStored(report, ends, notes);
+        _hearingScore.Note(this, report, notes);
+        StoredLink link = ToStored(report, ends, notes);
         if (!_fit.KnowsStreets && !_repeats.Keeps(link))
         {
             return;
@@ -169,7 +172,7 @@ StoredLink link = ToStored(report, ends, notes);
             VehicleLinks = _fit.Vehicles.Links,
             BrierScore = _hearingScore.Brier,
             Prior = PriorName,
-Skipped = _repeats.Skipped,
+            Skipped = _repeats.Skipped,
         };
 
     public LossMap Snapshot() =>

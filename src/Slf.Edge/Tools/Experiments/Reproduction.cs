@@ -36,7 +36,9 @@ internal sealed class Reproduction(TextWriter output, TextWriter error)
         List<MadridRun> runs = [];
         foreach (MadridCase next in cases)
         {
-            runs.Add(madrid.Run(next.Mismatch, next.TrueRadius, next.Options, Seed, Batches, withCurves: folder is not null));
+            runs.Add(
+                madrid.Run(next.Mismatch, next.TrueRadius, next.Options, Seed, Batches, withCurves: folder is not null)
+            );
             if (single is null)
             {
                 error.WriteLine($"Run {runs.Count} of {cases.Length} is done.");

@@ -19,7 +19,7 @@ internal sealed class ReportQueue(TimeProvider time) : IReportSink
     private long _learned;
     private long _dropped;
     private long _taken;
-    private bool _hasJustDropped;
+    private volatile bool _isDropping;
     private int _first;
     private int _count;
     private Rejection? _lastRejection;
@@ -27,6 +27,9 @@ internal sealed class ReportQueue(TimeProvider time) : IReportSink
     public int Count => Volatile.Read(ref _count);
 
     public bool IsHalfFull => Count > Limits.QueuedReports / 2;
+
+    /// <summary>Beyond where the daemon's own broker holds senders back, so reports are about to be dropped.</summary>
+    public bool IsNearlyFull => Count > Limits.QueuedReports * 3 / 4 || (_isDropping && IsHalfFull);
 
     /// <summary>How many reports have ever left the queue. For the learner's thread.</summary>
     public long Taken => _taken;
@@ -40,19 +43,22 @@ internal sealed class ReportQueue(TimeProvider time) : IReportSink
         lock (_lock)
         {
             _received++;
-            if (_count == _ring.Length)
+
+            // Once full, it drops until half is learned. Short scraps would hold no tracks to infer missed packets from:
+            // with a fifth of a junction's reports kept in those, the Brier score was half as bad again.
+            if (_count == _ring.Length || (_isDropping && IsHalfFull))
             {
                 _dropped++;
-                _hasJustDropped = true;
+                _isDropping = true;
             }
             else
             {
                 _ring[(_first + _count) % _ring.Length] = report with
                 {
                     TimeSeconds = seconds,
-                    FollowsDrop = _hasJustDropped,
+                    FollowsDrop = _isDropping,
                 };
-                _hasJustDropped = false;
+                _isDropping = false;
                 _count++;
             }
         }

@@ -73,7 +73,7 @@ internal sealed class LearnerHost(
         ILearner? fresh = settings.NewMap();
         if (difference is not null)
         {
-            string aside = stateStore.SetAside() ?? "the state folder";
+            string aside = stateStore.SetAside($"it is {difference}") ?? "the state folder";
             log($"the saved map is {difference}, so it is set aside in {aside}");
         }
 
@@ -105,6 +105,7 @@ internal sealed class LearnerHost(
             _search = null;
         }
 
+        _feed.IsHurried = intake.Queue.IsNearlyFull;
         int learned = LearnThoseInSite(_feed, reports);
         intake.Queue.Settle(reports.Length, learned, _outside);
         return true;
@@ -116,7 +117,13 @@ internal sealed class LearnerHost(
     /// <summary>Does a slice of idle work. False if there was none left.</summary>
     public bool Refine()
     {
+        long began = time.GetTimestamp();
         bool hasMoreWork = !IsSettled && Learner is not null && Learner.Refine();
+        if (!IsSettled)
+        {
+            _idleDetector.NoteWork(began);
+        }
+
         IsSettled = !hasMoreWork;
         if (IsSettled)
         {
@@ -142,7 +149,7 @@ internal sealed class LearnerHost(
         }
 
         Save();
-        string? aside = stateStore.Fault is null ? stateStore.SetAside() : null;
+        string? aside = stateStore.Fault is null ? stateStore.SetAside("a reset was requested") : null;
         if (stateStore.Fault is { } fault)
         {
             throw new RequestException($"the old map cannot be kept, so nothing was reset: {fault}");
@@ -202,7 +209,7 @@ internal sealed class LearnerHost(
         mapPublisher.Wait();
         if (wasResumed)
         {
-            string aside = stateStore.SetAside() ?? "the state folder";
+            string aside = stateStore.SetAside("most new reports lay outside it") ?? "the state folder";
             log($"most reports lie outside the small map that was resumed, so it is set aside in {aside}");
         }
 

@@ -101,6 +101,7 @@ internal sealed class StatusReporter(
         {
             json.WriteRounded("floor_dbm", hearing.FloorDbm, 1);
             json.WriteNumber("inferred", hearing.Inferred);
+            json.WriteNumber("skipped", status.Skipped);
             json.WriteNumber("tracks", hearing.Tracks);
             json.WriteRounded("other_loss_share", hearing.OtherLossShare, 3);
             json.WriteString("rssi", hearing.UndoesRunningMean ? "mean" : "packet");

@@ -15,13 +15,13 @@ internal sealed class SparseRows
 
     /// <summary>Where a row lies in <see cref="AllWeights"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-public Range Entries(int row) => _starts[row].._starts[row + 1];
+    public Range Entries(int row) => _starts[row].._starts[row + 1];
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-public ReadOnlySpan<int> Pixels(int row) => _pixels.AsSpan()[Entries(row)];
+    public ReadOnlySpan<int> Pixels(int row) => _pixels.AsSpan()[Entries(row)];
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-public ReadOnlySpan<float> Weights(int row) => AllWeights[Entries(row)];
+    public ReadOnlySpan<float> Weights(int row) => AllWeights[Entries(row)];
 
     public void Append(int pixel, float weight)
     {

@@ -8,8 +8,9 @@ namespace Slf.Core.Learning.Paper.Algebra;
 /// </summary>
 /// <param name="size">The length of a vector.</param>
 /// <param name="inSpan">A vector this close to the span, relative to its norm, counts as in it.</param>
-internal sealed class Subspace(int size, float inSpan) {
-private readonly float[] _rest = new float[size];
+internal sealed class Subspace(int size, float inSpan)
+{
+    private readonly float[] _rest = new float[size];
     private readonly List<float> _basis = [];
     private readonly List<double> _coordinates = [];
 

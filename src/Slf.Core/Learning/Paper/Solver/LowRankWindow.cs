@@ -11,9 +11,9 @@ namespace Slf.Core.Learning.Paper.Solver;
 internal sealed class LowRankWindow(PixelSet pixels, PaperOptions options) : IBatchWindow
 {
     /// <summary>A smaller value is more exact, but grows the basis.</summary>
-private const float InSpan = 1e-5f;
+    private const float InSpan = 1e-5f;
 
-private readonly Subspace _basis = new(pixels.Padded, InSpan);
+    private readonly Subspace _basis = new(pixels.Padded, InSpan);
     private readonly List<float> _lefts = [];
     private readonly List<float> _rights = [];
 

@@ -19,9 +19,9 @@ internal sealed class PaperSolver
     private const float BatchVectorShare = 0.02f;
 
     /// <summary>More searches for ‖Ā‖ less often, and shortens the steps by up to this share.</summary>
-private const double MostBoundedShare = 0.1;
+    private const double MostBoundedShare = 0.1;
 
-private readonly PaperOptions _options;
+    private readonly PaperOptions _options;
     private readonly SymmetricMatrix _gram;
     private readonly KnownProducts _gramProducts;
     private readonly float[] _field;
@@ -38,10 +38,10 @@ private readonly PaperOptions _options;
 
     private double _gramNorm;
 
-/// <summary>How much of <see cref="_gramNorm"/> is a bound that was added since the last search.</summary>
-private double _boundedNorm;
+    /// <summary>How much of <see cref="_gramNorm"/> is a bound that was added since the last search.</summary>
+    private double _boundedNorm;
 
-public PaperSolver(PixelSet pixels, PaperOptions options)
+    public PaperSolver(PixelSet pixels, PaperOptions options)
     {
         _options = options;
         _gram = new SymmetricMatrix(pixels.Count);
@@ -124,7 +124,7 @@ public PaperSolver(PixelSet pixels, PaperOptions options)
         Links /= 2;
         _constant /= 2;
         _gramNorm /= 2;
-_boundedNorm /= 2;
+        _boundedNorm /= 2;
         TensorPrimitives.Multiply(_moment, 0.5f, _moment);
         _gram.Scale(0.5f);
         _gramProducts.Forget();
@@ -261,7 +261,8 @@ _boundedNorm /= 2;
         Window.AddTo(_gram);
         _gramProducts.Forget();
 
-        UpdateGramNorm(); }
+        UpdateGramNorm();
+    }
 
     /// <summary>
     /// A search reads all of Ā, so it waits while the bound ‖Ā + WᵀW‖ ≤ ‖Ā‖ + ‖WᵀW‖ is nearly as good. That spares

@@ -35,7 +35,9 @@ internal static class Calibration
     /// scales it so that nine in ten of the errors lie within their 90% interval, which holds for tails that are not
     /// normal too.
     /// </summary>
-    public static ErrorBar Fit(ReadOnlySpan<TestedError> errors, float[] scratch) { ErrorBar weights = ErrorBar.Prior;
+    public static ErrorBar Fit(ReadOnlySpan<TestedError> errors, float[] scratch)
+    {
+        ErrorBar weights = ErrorBar.Prior;
         weights[^1] *= LonelyEmphasis;
         Cover(ref weights, errors, scratch);
         ErrorBar prior = weights;
@@ -68,8 +70,9 @@ internal static class Calibration
         return weights;
     }
 
-    private static void Cover(ref ErrorBar weights, ReadOnlySpan<TestedError> errors, float[] factors) {
-// The factor on the weights at which each error would just be covered.
+    private static void Cover(ref ErrorBar weights, ReadOnlySpan<TestedError> errors, float[] factors)
+    {
+        // The factor on the weights at which each error would just be covered.
         for (int i = 0; i < errors.Length; i++)
         {
             float sigma = errors[i].ErrorDb / NinetyPercent;
@@ -77,7 +80,7 @@ internal static class Calibration
         }
 
         factors.AsSpan(errors.Length).Fill(float.MaxValue);
-float factor = ArrayStatistics.OrderStatisticInplace(factors, order: 1 + errors.Length * 9 / 10);
+        float factor = ArrayStatistics.OrderStatisticInplace(factors, order: 1 + errors.Length * 9 / 10);
         foreach (ref float weight in weights)
         {
             weight = Math.Clamp(weight * factor, 1e-3f, 1e5f);
