@@ -74,7 +74,8 @@ internal static class SettingsFile
                 throw new UsageException($"{where}: {key} is set twice; remove this line or the first ({twin.Source})");
             }
 
-            settings.Add(new Setting(key, Unquoted(value, where), $"{where}: {Encodings.Printable(key)}"));
+            string meant = Unquoted(value, where, isFormula: section == "mapping.");
+            settings.Add(new Setting(key, meant, $"{where}: {Encodings.Printable(key)}"));
         }
 
         return settings;
@@ -82,7 +83,8 @@ internal static class SettingsFile
 
     private static string KeyOf(string name) => name.Trim().ToLowerInvariant().Replace('-', '_').Replace(' ', '_');
 
-    private static string Unquoted(string value, string where)
+    /// <summary>A formula may start with a heading in quotes, as in "Signal Level" * -1, and then keeps them.</summary>
+    private static string Unquoted(string value, string where, bool isFormula)
     {
         if (value is not ['"' or '\'' or '“' or '‘', ..])
         {
@@ -96,7 +98,13 @@ internal static class SettingsFile
             char same => same,
         };
         int end = value.IndexOf(closingQuote, 1);
-        if (end < 0 || value[(end + 1)..].TrimStart() is not ("" or ['#' or ';', ..]))
+        bool goesOn = value[(end + 1)..].TrimStart() is not ("" or ['#' or ';', ..]);
+        if (end > 0 && goesOn && isFormula)
+        {
+            return $"\"{value[1..end]}\"{WithoutComment(value[(end + 1)..])}";
+        }
+
+        if (end < 0 || goesOn)
         {
             throw new UsageException(
                 $"{where}: a value that starts with a quote must end with one; put a whole list inside one pair"

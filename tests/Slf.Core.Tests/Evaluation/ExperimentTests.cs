@@ -1,5 +1,6 @@
 using System.Numerics.Tensors;
 using Slf.Core.Evaluation;
+using Slf.Core.Learning.Paper.Solver;
 using Slf.Core.Maps;
 using Slf.Core.Reports;
 
@@ -26,6 +27,57 @@ public class ExperimentTests
         new WindowMismatch(Enum.Parse<Mismatch>(mismatch), radius: 0.1, offset.Length, seed: 1).Draw(offset);
         Assert.Equal(0.1, TensorPrimitives.Norm(offset), 1e-5);
         Assert.Equal(cosineWithAllOnes, offset.Sum() / 0.1 / 100, 0.03);
+    }
+
+    [Fact]
+    public void Madrids_test_links_are_never_drawn_in_training()
+    {
+        (int, int)[] pairs =
+        [
+            .. new MadridExperiment()
+                .RoadPairs(seed: 1)
+                .Take(MadridExperiment.UnseenLinks + MadridExperiment.Batches * MadridExperiment.TableOne.BatchLinks)
+                .Select(pair => (Math.Min(pair.Tx, pair.Rx), Math.Max(pair.Tx, pair.Rx))),
+        ];
+        Assert.Empty(pairs[..MadridExperiment.UnseenLinks].Intersect(pairs[MadridExperiment.UnseenLinks..]));
+    }
+
+    [Fact]
+    public void Madrid_scores_the_shadowing_against_the_true_one_and_the_window_over_all_batches()
+    {
+        const double Radius = 0.1;
+        var madrid = new MadridExperiment();
+        PaperOptions baseline = MadridExperiment.TableOne with { Algorithm = PaperAlgorithm.Baseline };
+        MadridRun run = madrid.Run(Mismatch.Biased, Radius, baseline, seed: 1, batches: 3);
+        var physical = new LinkBatch();
+        foreach ((int tx, int rx) in madrid.RoadPairs(seed: 1).Take(MadridExperiment.UnseenLinks + 3 * 120))
+        {
+            baseline.Window.AppendAtCentres(madrid.Pixels, madrid.Pixels.Between(tx, rx), physical.Physical, []);
+        }
+
+        // Uniform offsets of norm r have the mean r √(3 / 4P), which adds nearly the same to each link's shadowing.
+        double meanOffset = Radius * Math.Sqrt(0.75 / madrid.Pixels.Count);
+        double[] truth =
+        [
+            .. Enumerable
+                .Range(0, MadridExperiment.UnseenLinks)
+                .Select(link => physical.Physical.Dot(link, madrid.Truth) + meanOffset * madrid.Truth.Sum()),
+        ];
+        double errors = truth
+            .Select((value, link) => Math.Pow(physical.Physical.Dot(link, run.Field) - value, 2))
+            .Sum();
+        Assert.Equal(1, run.Scores[^1].NmseShadowing / (errors / truth.Sum(value => value * value)), 0.01);
+
+        // Each of the baseline's rows is r from its true one.
+        double trueSquares = 0;
+        foreach (int link in Enumerable.Range(MadridExperiment.UnseenLinks, 3 * 120))
+        {
+            float[] row = new float[madrid.Pixels.Padded];
+            physical.Physical.AddTo(link, 1, row);
+            trueSquares += TensorPrimitives.SumOfSquares(row) + 2 * meanOffset * row.Sum() + Radius * Radius;
+        }
+
+        Assert.Equal(1, run.Scores[^1].NmseWindow / (3 * 120 * Radius * Radius / trueSquares), 0.002);
     }
 
     [Fact]

@@ -69,6 +69,8 @@ internal sealed class CsvHeader
     public bool Has(Field field) =>
         Columns.Exists(column => column.Mapping.Field == field) || Constants.Exists(one => one.Field == field);
 
+    public bool IsTaken(int index) => Columns.Exists(column => column.Index == index);
+
     /// <summary>
     /// The columns with exactly this heading or, if there are none, with the same letters and digits.
     /// </summary>
@@ -81,8 +83,6 @@ internal sealed class CsvHeader
     private int[] Exactly(string heading) => Where(index => Names[index] == heading);
 
     private int[] Where(Func<int, bool> isWanted) => [.. Enumerable.Range(0, Names.Length).Where(isWanted)];
-
-    private bool IsTaken(int index) => Columns.Exists(column => column.Index == index);
 
     private void BindMapped(FieldMapping mapping)
     {

@@ -24,6 +24,7 @@ internal sealed class CsvLog : LogFile
 
     /// <summary>The index is -1 if there is no such column.</summary>
     private readonly (RowCondition Condition, int Index)[] _conditions;
+    private readonly Hemispheres _hemispheres;
     private readonly FieldMapping? _unmatchedTxPower;
     private readonly FieldMapping? _unmatchedReceiver;
 
@@ -48,10 +49,9 @@ internal sealed class CsvLog : LogFile
         }
 
         _conditions = [.. settings.Conditions.Select(test => (test, header.Find(test.Path.Text).FirstOrDefault(-1)))];
-        string[] unused =
-        [
-            .. header.UnusedNames.Except(_conditions.Select(test => header.Names.ElementAtOrDefault(test.Index)))!,
-        ];
+        _hemispheres = new Hemispheres(header, window.View);
+        IEnumerable<int> alsoUsed = _conditions.Select(test => test.Index).Concat(_hemispheres.Columns);
+        string[] unused = [.. header.UnusedNames.Except(alsoUsed.Select(header.Names.ElementAtOrDefault))!];
         _isForeign = unused.Length > 0;
         NoteColumns(unused);
         _constants = [.. header.Constants, .. header.HasFixedSender ? FixSenderAtAntenna(settings) : []];
@@ -155,6 +155,7 @@ internal sealed class CsvLog : LogFile
             Fields.Set(mapping, _row.Cell(text, index));
         }
 
+        _hemispheres.Apply(_row, text, Fields);
         foreach (FieldMapping mapping in _constants)
         {
             Fields.Set(mapping);

@@ -17,7 +17,7 @@ internal static class MappingAdvice
                 : null,
             _ when field.IsPosition() => size switch
             {
-                >= 100 and <= 18_000 when size % 100 < 60 && !double.IsInteger(size) =>
+                >= 100 and <= 18_000 when size % 100 < 60 =>
                     $"decimal degrees are needed; if this is NMEA's ddmm.mmmm, {Map("in ddmm")}",
                 > 10_000_000 and <= 1_800_000_000 =>
                     $"decimal degrees are needed; if this is in ten-millionths of a degree, {Map("* 1e-7")}",
@@ -32,6 +32,7 @@ internal static class MappingAdvice
             Field.RssiDbm when value is >= -1500 and <= -300 and not -999 =>
                 $"if it is in tenths of a dB, {Map("* 0.1")}",
             Field.PathLossDb when value < 0 => $"if it is a gain, {Map("* -1")}",
+            Field.PathLossDb => "to use a received power in its place, name that with --column rssi_dbm=HEADING",
             Field.TxPowerDbm when value > 0 => $"if it is in milliwatts, {Map("in mW")}",
             _ => null,
         };

@@ -12,6 +12,9 @@ internal static class ReportLog
     /// </summary>
     private const int LookAheadRows = 2048;
 
+    /// <summary>A suspect value waits this long, as where a sheet that is sorted by power starts with it.</summary>
+    private const int MostWaitingRows = 65_000;
+
     /// <summary>If the settings name a site, reports outside it are among the bad ones.</summary>
     /// <exception cref="FailureException">The file cannot be understood, or holds no measurements.</exception>
     public static IEnumerable<Report> Read(string path, ReportSettings settings, Action<string> warn) =>
@@ -31,6 +34,9 @@ internal static class ReportLog
         var screen = new ReportScreen();
         var waiting = new Queue<Row>(LookAheadRows + 1);
         bool Passes(in Row row) => tally.Count(screen.Judge(row.Reading), row.Line);
+        bool IsDue() =>
+            waiting.Count > LookAheadRows
+            && (waiting.Count > MostWaitingRows || !screen.IsUndecided(waiting.Peek().Reading));
         while (log.MoveNext())
         {
             if (log.Kind == RecordKind.VanetzaOwn)
@@ -49,9 +55,13 @@ internal static class ReportLog
             var reading = Reading.Of(log.Fields, report);
             screen.Add(reading);
             waiting.Enqueue(new Row(report, reading, log.Line));
-            if (waiting.Count > LookAheadRows && waiting.Dequeue() is var oldest && Passes(oldest))
+            while (IsDue())
             {
-                yield return oldest.Report;
+                Row oldest = waiting.Dequeue();
+                if (Passes(oldest))
+                {
+                    yield return oldest.Report;
+                }
             }
         }
 

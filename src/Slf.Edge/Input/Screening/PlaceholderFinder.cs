@@ -80,6 +80,9 @@ internal sealed class PlaceholderFinder
     public bool IsPlaceholder(in Reading reading) =>
         _bins[BinOf(reading)].Level == reading.Level && HoldsPlaceholder(BinOf(reading));
 
+    /// <summary>The value is far more common than its neighbours, so readings to come may yet tell against it.</summary>
+    public bool IsSuspect(in Reading reading) => !HoldsPlaceholder(BinOf(reading)) && _bins[BinOf(reading)].StandsOut;
+
     /// <summary>
     /// A verdict is kept until the counts have grown by a part, which makes it cheap for each report.
     /// </summary>
@@ -88,7 +91,12 @@ internal sealed class PlaceholderFinder
         ref Bin bin = ref _bins[index];
         if (_everCounted >= bin.VerdictExpires || bin.Lead > bin.LeadAtVerdict + bin.LeadAtVerdict / 4)
         {
-            bin.IsPlaceholder = bin.Lead >= 2 && bin.IsUnexplained && StandsApart(index);
+            // Most values have a neighbour as common as themselves, which settles it without a look at every bin.
+            bin.StandsOut =
+                bin.Lead >= 2
+                && bin.IsUnexplained
+                && bin.Lead >= SpikeRatio * Around(index, SpikeReachDb * BinsPerDb).Most;
+            bin.IsPlaceholder = bin.StandsOut && StandsApart(index);
             bin.VerdictExpires = _everCounted + 1 + _count / 16;
             bin.LeadAtVerdict = bin.Lead;
         }
@@ -98,15 +106,9 @@ internal sealed class PlaceholderFinder
 
     private bool StandsApart(int index)
     {
-        // Most values have a neighbour as common as themselves, which settles it without a look at every bin.
         Bin bin = _bins[index];
-        if (bin.Lead < SpikeRatio * Around(index, SpikeReachDb * BinsPerDb).Most || _count - bin.Count < LeastOthers)
-        {
-            return false;
-        }
-
         (int values, int stepBins) = Spacing(index);
-        if (values < LeastOtherValues)
+        if (_count - bin.Count < LeastOthers || values < LeastOtherValues)
         {
             return false;
         }
@@ -215,6 +217,7 @@ internal sealed class PlaceholderFinder
 
         /// <summary>The value has come on links of different lengths, or as a jump on one link.</summary>
         public bool IsUnexplained;
+        public bool StandsOut;
         public bool IsPlaceholder;
         public int LeadAtVerdict;
         public long VerdictExpires;

@@ -4,8 +4,8 @@ namespace Slf.Edge.Input.Screening;
 
 /// <summary>
 /// Stops values that are in range and yet cannot be measurements, judged against the other reports of one log or one
-/// daemon. A reading is added before it is judged, and a log adds later ones first. It allocates nothing for a good
-/// reading.
+/// daemon. A reading is added before it is judged, and a log adds later ones first. It allocates only to word a
+/// fault that differs from the last one.
 /// </summary>
 internal sealed class ReportScreen
 {
@@ -36,6 +36,15 @@ internal sealed class ReportScreen
     private Reading _example;
     private bool _valueVaries;
     private bool _lengthVaries;
+    private (Fault Fault, Field Measure, float Value) _worded;
+    private Rejection? _wording;
+
+    private enum Fault
+    {
+        Placeholder,
+        Impossible,
+        MostAreImpossible,
+    }
 
     /// <summary>A doubt about the readings so far that is no reason to refuse them; null if there is none.</summary>
     public string? Doubt =>
@@ -73,7 +82,8 @@ internal sealed class ReportScreen
         rows = rows.All == int.MaxValue ? rows : (rows.All + 1, rows.Impossible + (isImpossible ? 1 : 0));
         if (isImpossible)
         {
-            _example = reading.Value != 0 || _example.Value == 0 ? reading : _example;
+            bool isNews = reading.Value != 0 && LikelyCause(reading) != LikelyCause(_example);
+            _example = isNews || _example.Value == 0 ? reading : _example;
         }
         else
         {
@@ -81,6 +91,9 @@ internal sealed class ReportScreen
             _strongestPossible = Math.Max(_strongestPossible, reading.Level);
         }
     }
+
+    /// <inheritdoc cref="PlaceholderFinder.IsSuspect"/>
+    public bool IsUndecided(in Reading reading) => reading.IsMeasured && _placeholders.IsSuspect(reading);
 
     /// <summary>Null if the reading may be a measurement.</summary>
     public Rejection? Judge(in Reading reading)
@@ -97,11 +110,7 @@ internal sealed class ReportScreen
 
         if (_placeholders.IsPlaceholder(reading))
         {
-            return new Rejection(
-                RejectReason.ImplausibleRssi,
-                $"{reading.Measure.Name()} is {reading.Value}, which recurs and stands apart from the other values, "
-                    + "so it is taken to mean 'no reading'"
-            );
+            return Word(Fault.Placeholder, reading);
         }
 
         bool isNearPossible =
@@ -112,10 +121,7 @@ internal sealed class ReportScreen
             return null;
         }
 
-        return new Rejection(
-            RejectReason.ImplausibleRssi,
-            $"{Describe(reading)}; {(isUsual ? LikelyCause(reading) : "it may mean 'no reading'")}"
-        );
+        return isUsual ? Word(Fault.MostAreImpossible, _example) : Word(Fault.Impossible, reading);
     }
 
     /// <exception cref="FailureException">The readings so far, as a whole, cannot be measurements.</exception>
@@ -142,6 +148,25 @@ internal sealed class ReportScreen
                     + $"{LikelyCause(_example)} (under [mapping], or with --column)"
             );
         }
+    }
+
+    private Rejection Word(Fault fault, in Reading reading)
+    {
+        if (_wording is null || _worded != (fault, reading.Measure, reading.Value))
+        {
+            string detail = fault switch
+            {
+                Fault.Placeholder =>
+                    $"{reading.Measure.Name()} is {reading.Value}, which recurs and stands apart from the other "
+                        + "values, so it is taken to mean 'no reading'",
+                Fault.Impossible => $"{Describe(reading)}; it may mean 'no reading'",
+                _ => $"most readings cannot be measurements: in one, {Describe(reading)}; {LikelyCause(reading)}",
+            };
+            _worded = (fault, reading.Measure, reading.Value);
+            _wording = new Rejection(RejectReason.ImplausibleRssi, detail);
+        }
+
+        return _wording.Value;
     }
 
     /// <summary>It may be published, so it does not give the link's length.</summary>

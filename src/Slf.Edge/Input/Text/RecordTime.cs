@@ -13,6 +13,9 @@ internal sealed class RecordTime
     private double? _time;
     private double? _date;
     private bool _isTimeOfDay;
+
+    /// <summary>The time read as NMEA's hhmmss. Without a date beside it, six digits are a count of seconds.</summary>
+    private double? _compactTimeOfDay;
     private bool _dateHasTime;
 
     /// <summary>Unix seconds, or seconds since midnight if <see cref="LacksDate"/>. NaN if it is not known.</summary>
@@ -25,7 +28,10 @@ internal sealed class RecordTime
                 return _date is { } whole && _dateHasTime ? whole : double.NaN;
             }
 
-            return _isTimeOfDay && _date is { } date ? Math.Floor(date / DaySeconds) * DaySeconds + time : time;
+            double? ofDay = _isTimeOfDay ? time : _compactTimeOfDay;
+            return _date is { } date && ofDay is { } seconds
+                ? Math.Floor(date / DaySeconds) * DaySeconds + seconds
+                : time;
         }
     }
 
@@ -43,12 +49,15 @@ internal sealed class RecordTime
     {
         _time = seconds;
         _isTimeOfDay = false;
+        _compactTimeOfDay = null;
     }
 
     public void SetTime(ReadOnlySpan<byte> text)
     {
         _isTimeOfDay = TryParseTimeOfDay(text, out double seconds);
         _time = _isTimeOfDay ? seconds : _text.ToSeconds(text);
+        bool hasSixDigits = text is [_, _, _, _, _, _] or [_, _, _, _, _, _, (byte)'.', ..];
+        _compactTimeOfDay = hasSixDigits && !text[..6].Contains((byte)'.') ? FromHhmmss(_time.Value) : null;
     }
 
     public void SetDate(ReadOnlySpan<byte> text)
@@ -57,6 +66,14 @@ internal sealed class RecordTime
         const byte Dash = (byte)'-';
         _date = _text.ToSeconds(isCompact ? [.. text[..4], Dash, .. text[4..6], Dash, .. text[6..]] : text);
         _dateHasTime = _date % DaySeconds != 0 || text.Contains((byte)':');
+    }
+
+    private static double? FromHhmmss(double digits)
+    {
+        double hours = Math.Floor(digits / 10_000);
+        double minutes = Math.Floor(digits / 100) % 100;
+        double seconds = digits % 100;
+        return hours is >= 0 and < 24 && minutes < 60 && seconds < 61 ? 3600 * hours + 60 * minutes + seconds : null;
     }
 
     private static bool TryParseTimeOfDay(ReadOnlySpan<byte> text, out double seconds)
