@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Runtime.CompilerServices;
 using System.Text.RegularExpressions;
 
 namespace Slf.Edge.Input.Text;
@@ -6,54 +7,23 @@ namespace Slf.Edge.Input.Text;
 /// <summary>Finite numbers as programs and people write them.</summary>
 internal static partial class NumberText
 {
-    /// <summary>A whole number of this many digits is exact in a double, so one division rounds it correctly.</summary>
-    private const int ExactDigits = 15;
+    /// <summary>A whole number up to this is exact in a double, so one division rounds it correctly.</summary>
+    private const long MostExact = 1L << 53;
+
+    /// <summary>So many digits cannot overflow a long.</summary>
+    private const int MostShortDigits = 18;
 
     /// <summary>Longer text is refused unread, which bounds the work that one cell can cause.</summary>
     private const int LongestBytes = 400;
 
-    private static readonly double[] PowersOfTen =
-    [
-        1,
-        1e1,
-        1e2,
-        1e3,
-        1e4,
-        1e5,
-        1e6,
-        1e7,
-        1e8,
-        1e9,
-        1e10,
-        1e11,
-        1e12,
-        1e13,
-        1e14,
-        1e15,
-    ];
+    private static ReadOnlySpan<double> PowersOfTen =>
+        [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18];
 
     /// <summary>
     /// Takes a decimal point or comma, any kind of minus, and grouped thousands where they cannot be mistaken.
     /// </summary>
-    public static bool TryParse(ReadOnlySpan<byte> text, out double value)
-    {
-        if (TryParseShort(text, out value))
-        {
-            return true;
-        }
-
-        if (text.Length > LongestBytes)
-        {
-            return false;
-        }
-
-        if (double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out value))
-        {
-            return double.IsFinite(value);
-        }
-
-        return TryParse(Ungrouped(Plain(Encodings.Decode(text))), out value);
-    }
+    public static bool TryParse(ReadOnlySpan<byte> text, out double value) =>
+        TryParseShort(text, out value) || TryParseAny(text, out value);
 
     /// <summary>Takes a decimal point only, and any kind of minus.</summary>
     public static bool TryParse(string text, out double value) =>
@@ -78,35 +48,55 @@ internal static partial class NumberText
     }
 
     /// <summary>
-    /// The fast path: a minus, up to 15 digits and one decimal mark. Nearly every number in a log has this form, and
-    /// the general parser takes several times as long.
+    /// The fast path: a minus, digits and one decimal mark. Nearly every number in a log has this form, a time in
+    /// microseconds too, and the general parser takes several times as long.
     /// </summary>
     private static bool TryParseShort(ReadOnlySpan<byte> text, out double value)
     {
-        value = 0;
-        bool negative = text is [(byte)'-', ..];
+        int sign = text is [(byte)'-', ..] ? 1 : 0;
         long whole = 0;
-        int digits = 0;
-        int digitsBeforeMark = -1;
-        foreach (byte c in negative ? text[1..] : text)
+        int at = AppendDigits(text, sign, ref whole);
+        int digits = at - sign;
+        int decimals = 0;
+        if (at < text.Length && text[at] is (byte)'.' or (byte)',')
         {
-            if (char.IsAsciiDigit((char)c) && digits < ExactDigits)
-            {
-                digits++;
-                whole = whole * 10 + (c - '0');
-            }
-            else if (c is (byte)'.' or (byte)',' && digitsBeforeMark < 0)
-            {
-                digitsBeforeMark = digits;
-            }
-            else
-            {
-                return false;
-            }
+            int mark = at;
+            at = AppendDigits(text, mark + 1, ref whole);
+            decimals = at - mark - 1;
         }
 
-        value = (negative ? -whole : whole) / PowersOfTen[digitsBeforeMark < 0 ? 0 : digits - digitsBeforeMark];
-        return digits > 0;
+        bool isShort = at == text.Length && digits + decimals is > 0 and <= MostShortDigits && whole <= MostExact;
+        value = isShort ? (sign == 1 ? -whole : whole) / PowersOfTen[decimals] : 0;
+        return isShort;
+    }
+
+    private static bool TryParseAny(ReadOnlySpan<byte> text, out double value)
+    {
+        value = 0;
+        if (text.Length > LongestBytes)
+        {
+            return false;
+        }
+
+        if (double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out value))
+        {
+            return double.IsFinite(value);
+        }
+
+        return TryParse(Ungrouped(Plain(Encodings.Decode(text))), out value);
+    }
+
+    /// <summary>Returns where the digits end.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int AppendDigits(ReadOnlySpan<byte> text, int at, ref long whole)
+    {
+        while ((uint)at < (uint)text.Length && (uint)(text[at] - '0') is < 10 and uint digit)
+        {
+            whole = whole * 10 + digit;
+            at++;
+        }
+
+        return at;
     }
 
     /// <summary>Full-width digits and signs as ASCII, and a spreadsheet's (78.5) or 78.5- as -78.5.</summary>
