@@ -1,4 +1,6 @@
 using System.CommandLine;
+using System.Net;
+using Slf.Edge.Fleet.Web;
 using Slf.Edge.Mqtt;
 using Slf.Edge.Settings;
 using Slf.Edge.Tools.Demo;
@@ -30,6 +32,11 @@ internal static class DemoCommand
                 "HOST:PORT",
                 "Where the broker listens. Default: 127.0.0.1:1883 or, if that is taken, a free port."
             ),
+            (
+                "http",
+                "HOST:PORT",
+                $"Where the page is served. Default: 127.0.0.1:{HttpOptions.DefaultPort} or, if taken, a free port."
+            ),
             ("out", "FILE", $"The PNG of the true and the learned town. Default: {defaults.PicturePath}.")
         );
         command.SetAction(
@@ -45,6 +52,8 @@ internal static class DemoCommand
                     Seed = values.Whole("seed", 0, int.MaxValue) ?? defaults.Seed,
                     Listen = BrokerSettings.ReadListen(values, wanted: true),
                     AnyPortWillDo = values.Text("listen") is null,
+                    Http = HttpOptions.ReadAddress(values),
+                    AnyHttpPortWillDo = values.Text("http") is null,
                     PicturePath = Path.GetFullPath(values.Text("out") ?? defaults.PicturePath),
                 };
                 if (
@@ -53,6 +62,11 @@ internal static class DemoCommand
                 )
                 {
                     throw values.Wrong("out", "a file in a folder that exists");
+                }
+
+                if (!IPAddress.IsLoopback(options.Http.Address))
+                {
+                    throw values.Wrong("http", "on loopback, since the demo has no login");
                 }
 
                 return DemoRun.RunAsync(options, parsed.InvocationConfiguration.Output, stop);

@@ -32,12 +32,15 @@ public sealed class DemoTests : IDisposable
             Duration = TimeSpan.FromSeconds(1),
             Listen = new ListenOptions(Taken),
             AnyPortWillDo = true,
+            Http = Taken,
+            AnyHttpPortWillDo = true,
             PicturePath = _folder["demo.png"],
         };
         await DemoRun.RunAsync(options, output, CancellationToken.None).WaitAsync(Wait.Deadline);
 
         string text = output.ToString();
         Assert.Matches($@"mosquitto_sub -h 127\.0\.0\.1 -p (?!{Taken.Port} )\d+ ", text);
+        Assert.Matches($@"Open http://127\.0\.0\.1:(?!{Taken.Port}/)\d+/ ", text);
         MatchCollection scores = Regex.Matches(text, @"Brier score +(0\.\d+) +(0\.\d+)");
         Assert.Equal(2, scores.Count);
         Assert.All(scores, score =>
@@ -67,6 +70,8 @@ public sealed class DemoTests : IDisposable
     public async Task A_port_or_a_picture_that_was_named_and_cannot_be_had_is_refused_at_once()
     {
         (await Ran.Async("demo", "--listen", $"{Taken}", "--out", _folder["demo.png"])).AssertFails(1, $"{Taken}");
+        (await Ran.Async("demo", "--listen", "0", "--http", $"{Taken}")).AssertFails(1, $"{Taken}");
+        (await Ran.Async("demo", "--listen", "0", "--http", "0.0.0.0:0")).AssertFails(2, "must be on loopback");
         (await Ran.Async("demo", "--listen", "0", "--out", _folder["missing/demo.png"])).AssertFails(
             2,
             "--out must be a file in a folder that exists"

@@ -51,6 +51,8 @@ public sealed class ResearchSystemTests : IDisposable
             "1",
             "--listen",
             "127.0.0.1:0",
+            "--http",
+            "0",
             "--out",
             _folder["demo.png"]
         );

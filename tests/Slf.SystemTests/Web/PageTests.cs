@@ -17,20 +17,13 @@ public sealed class PageTests : IDisposable
     [SystemFact]
     public async Task Every_tool_works_on_the_demo_on_a_desktop_and_on_a_phone()
     {
-        int port = Mosquitto.FreePort();
-        using ChildProcess demo = SlfEdge.Start(
-            "demo",
-            "--stay",
-            "--seconds",
-            "8",
-            "--listen",
-            $"127.0.0.1:{port}",
-            "--out",
-            _folder["demo.png"]
-        );
-        using ChildProcess serve = SlfEdge.Start("serve", "--broker", $"mqtt://127.0.0.1:{port}", "--http", "0");
-        string url = await serve.AddressAsync();
-        foreach ((int width, string colourScheme) in ((int, string)[])[(1280, "light"), (390, "dark")])
+        // Without --stay: opening the page keeps it going.
+        using ChildProcess demo = SlfEdge.Start("demo", "--listen=0", "--http=0", $"--out={_folder["demo.png"]}");
+        string url = await demo.AddressAsync();
+        foreach (
+            (int width, string colourScheme) in ((int, string)[])
+                [(1280, "light"), (390, "dark"), (1280, "dark"), (390, "light")]
+        )
         {
             // The first tab opens while the map is still forming.
             await using Tab tab = await Tab.OpenAsync(url, width, colourScheme);

@@ -10,6 +10,7 @@ internal sealed class Tab : IAsyncDisposable
     private readonly ConcurrentQueue<string> _faults = new();
     private readonly ConcurrentQueue<string> _requests = new();
     private IBrowser _browser = null!;
+    private string _look = "";
 
     public IPage Page { get; private set; } = null!;
 
@@ -24,10 +25,15 @@ internal sealed class Tab : IAsyncDisposable
         bool isPhone = width < 600;
         var options = new LaunchOptions
         {
-            ExecutablePath = "/usr/bin/chromium",
+            ExecutablePath = Environment.GetEnvironmentVariable("SLF_TEST_CHROMIUM") ?? "/usr/bin/chromium",
 
-            // CI runs as root, where Chromium has no sandbox. No name resolves, so it can reach only this machine.
-            Args = ["--no-sandbox", "--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"],
+            // As root, Chromium has no sandbox. No name resolves, so it can reach only this machine.
+            Args =
+            [
+                .. Environment.IsPrivilegedProcess ? (string[])["--no-sandbox"] : [],
+                "--no-proxy-server",
+                "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+            ],
             DefaultViewport = new()
             {
                 Width = width,
@@ -37,7 +43,7 @@ internal sealed class Tab : IAsyncDisposable
             },
             Timeout = (int)Wait.Deadline.TotalMilliseconds,
         };
-        var tab = new Tab { _browser = await Puppeteer.LaunchAsync(options) };
+        var tab = new Tab { _browser = await Puppeteer.LaunchAsync(options), _look = $"{width}-{colourScheme}" };
         tab.Page = await tab._browser.NewPageAsync();
         tab.Page.DefaultTimeout = options.Timeout;
         tab.Page.Console += (_, logged) => tab._faults.Enqueue(logged.Message.Text);
@@ -96,7 +102,7 @@ internal sealed class Tab : IAsyncDisposable
         string folder = Directory
             .CreateDirectory(Path.Combine(SlfEdge.Repository, "artifacts", "screenshots"))
             .FullName;
-        return Page.ScreenshotAsync(Path.Combine(folder, $"{Page.Viewport.Width}-{name}.png"));
+        return Page.ScreenshotAsync(Path.Combine(folder, $"{_look}-{name}.png"));
     }
 
     public ValueTask DisposeAsync() => _browser.DisposeAsync();

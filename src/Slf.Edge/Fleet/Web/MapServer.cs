@@ -29,6 +29,9 @@ internal sealed class MapServer : IAsyncDisposable
         }
     }
 
+    /// <summary>A browser has fetched the page.</summary>
+    public bool WasOpened => _router!.Counts.Has("/", status: 200);
+
     /// <summary>Ends only if one of the tasks has failed.</summary>
     public Task Broken => Task.WhenAny(_following).Unwrap();
 

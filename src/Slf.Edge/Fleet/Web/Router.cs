@@ -12,7 +12,6 @@ internal sealed class Router : IDisposable
 {
     private readonly RequestGuard _guard;
     private readonly WorkQueue _queue = new();
-    private readonly RequestCounts _counts = new();
     private readonly Action<string> _tell;
     private readonly Endpoint[] _endpoints;
 
@@ -20,7 +19,7 @@ internal sealed class Router : IDisposable
     {
         _guard = new RequestGuard(options);
         _tell = tell;
-        var links = new LinkApi(fleet, _counts);
+        var links = new LinkApi(fleet, Counts);
         var tiles = new TileApi(fleet, options.PublicUrl);
         var units = new UnitApi(fleet, options.BaseMap, options.BaseMapCredit);
         _endpoints =
@@ -33,13 +32,15 @@ internal sealed class Router : IDisposable
             Queued("GET", "/coverage/{z}/{x}/{y}.png", tiles.Coverage),
             Queued("GET", "/api/units", _ => units.List()),
             new("POST", "/api/units/{unit}/identify", units.IdentifyAsync),
-            Queued("GET", "/metrics", _ => Metrics.Write(fleet, _counts)),
+            Queued("GET", "/metrics", _ => Metrics.Write(fleet, Counts)),
             File("/openapi.json", _ => "openapi.json"),
             File("/schemas/{file}", call => $"schemas/{call.Path["file"]}"),
             File("/page/{file}", call => call.Path["file"]),
             File("/", _ => "index.html"),
         ];
     }
+
+    public RequestCounts Counts { get; } = new();
 
     /// <summary>Each endpoint's method and path, as OpenAPI writes them.</summary>
     public IEnumerable<(string Method, string Path)> Endpoints =>
@@ -61,7 +62,7 @@ internal sealed class Router : IDisposable
             reply = Explain(fault);
         }
 
-        _counts.Add(endpoint?.Template ?? "other", reply.Status, Stopwatch.GetElapsedTime(began));
+        Counts.Add(endpoint?.Template ?? "other", reply.Status, Stopwatch.GetElapsedTime(began));
         await reply.SendAsync(http);
     }
 

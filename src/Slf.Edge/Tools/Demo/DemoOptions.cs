@@ -1,3 +1,4 @@
+using System.Net;
 using Slf.Edge.Mqtt;
 
 namespace Slf.Edge.Tools.Demo;
@@ -16,6 +17,12 @@ internal sealed record DemoOptions
 
     /// <summary>If <see cref="Listen"/> is taken, a free port serves.</summary>
     public bool AnyPortWillDo { get; init; }
+
+    /// <summary>Where the page is served.</summary>
+    public IPEndPoint Http { get; init; } = new(IPAddress.Loopback, 0);
+
+    /// <summary>If <see cref="Http"/> is taken, a free port serves.</summary>
+    public bool AnyHttpPortWillDo { get; init; }
 
     public string PicturePath { get; init; } = "slf-demo.png";
 }

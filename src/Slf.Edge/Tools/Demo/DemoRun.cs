@@ -1,6 +1,9 @@
 using System.Diagnostics;
+using System.Net;
 using Slf.Core.Simulation;
 using Slf.Core.Simulation.Beacons;
+using Slf.Edge.Fleet.Collecting;
+using Slf.Edge.Fleet.Web;
 using Slf.Edge.Queries;
 
 namespace Slf.Edge.Tools.Demo;
@@ -10,6 +13,7 @@ internal sealed class DemoRun(
     DemoOptions options,
     BeaconSimulator town,
     DemoUnit unit,
+    MapServer page,
     DemoQuestions questions,
     DemoScreen screen
 )
@@ -37,8 +41,25 @@ internal sealed class DemoRun(
             new DemoQuestion("Between vehicles", town.VehicleTestLinks(RequestLimits.Links))
         );
         await using DemoUnit unit = await DemoUnit.StartAsync(town.Site, options);
-        using var screen = new DemoScreen(output, unit, questions, options);
-        await new DemoRun(options, town, unit, questions, screen).PlayAsync(stop);
+        await using MapServer page = await ServeAsync(unit, options);
+        using var screen = new DemoScreen(output, unit, page, questions, options);
+        await new DemoRun(options, town, unit, page, questions, screen).PlayAsync(stop);
+    }
+
+    /// <summary>As <c>serve --broker</c> does.</summary>
+    private static async Task<MapServer> ServeAsync(DemoUnit unit, DemoOptions options)
+    {
+        var broker = new FleetBroker(unit.Address, FleetTopics.Parse([unit.Topics.Root.TrimEnd('/')]));
+        Task<MapServer> StartAsync(IPEndPoint address) =>
+            MapServer.StartAsync(new HttpOptions { Address = address }, source: null, broker, tell: _ => { });
+        try
+        {
+            return await StartAsync(options.Http);
+        }
+        catch (FailureException) when (options.AnyHttpPortWillDo)
+        {
+            return await StartAsync(new IPEndPoint(IPAddress.Loopback, 0));
+        }
     }
 
     private async Task PlayAsync(CancellationToken stop)
@@ -53,7 +74,7 @@ internal sealed class DemoRun(
         await ScoreAsync();
         byte[] png = _picture.ToPng(unit.Map!, unit.Counts, questions);
         await File.WriteAllBytesAsync(options.PicturePath, png, CancellationToken.None);
-        if (options.Stay && !wasCutShort)
+        if ((options.Stay || page.WasOpened) && !wasCutShort)
         {
             screen.Stay();
             double before = town.Seconds;

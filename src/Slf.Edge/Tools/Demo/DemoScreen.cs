@@ -1,5 +1,6 @@
 using Slf.Core.Maps;
 using Slf.Core.Simulation.Beacons;
+using Slf.Edge.Fleet.Web;
 using Slf.Edge.Pictures;
 using Slf.Edge.Tools.Watch;
 
@@ -23,6 +24,7 @@ internal sealed class DemoScreen : IDisposable
 
     private readonly TextWriter _output;
     private readonly DemoUnit _unit;
+    private readonly MapServer _page;
     private readonly DemoQuestions _questions;
     private readonly DemoOptions _options;
     private readonly BrierChart _chart = new();
@@ -31,10 +33,11 @@ internal sealed class DemoScreen : IDisposable
     private TimeSpan _lastLine;
     private bool _isStaying;
 
-    public DemoScreen(TextWriter output, DemoUnit unit, DemoQuestions questions, DemoOptions options)
+    public DemoScreen(TextWriter output, DemoUnit unit, MapServer page, DemoQuestions questions, DemoOptions options)
     {
         _output = output;
         _unit = unit;
+        _page = page;
         _questions = questions;
         _options = options;
         if (Terminal.Is(output) && Terminal.Size is (>= LeastColumns, >= LeastBodyRows + OtherRows))
@@ -138,7 +141,9 @@ internal sealed class DemoScreen : IDisposable
         }
 
         double secondsLeft = Math.Ceiling((_options.Duration - elapsed).TotalSeconds);
-        return _options.Stay ? "" : $"Ends in {secondsLeft} s; --stay keeps it going.";
+        return _options.Stay || _page.WasOpened
+            ? ""
+            : $"Ends in {secondsLeft} s, unless you open the page or give --stay.";
     }
 
     /// <summary>
@@ -149,7 +154,7 @@ internal sealed class DemoScreen : IDisposable
         string broker = $"-h {_unit.Address.Host} -p {_unit.Address.Port}";
         return
         [
-            "Try in another terminal, for the status and the chance that a packet is heard:",
+            $"Open {_page.Url} in a browser, or ask the unit in another terminal:",
             $"  mosquitto_sub {broker} -C 1 -t {_unit.Topics.Response("predict")} &",
             $"  mosquitto_sub {broker} -C 1 -t {_unit.Topics.Status}",
             $"  mosquitto_pub {broker} -t {_unit.Topics.Request("predict")} \\",

@@ -32,6 +32,14 @@ internal sealed class RequestCounts
         }
     }
 
+    public bool Has(string path, int status)
+    {
+        lock (_lock)
+        {
+            return _requests.ContainsKey((path, status));
+        }
+    }
+
     public (Dictionary<(string Path, int Status), long> Requests, long[] Buckets, double Seconds) Read()
     {
         lock (_lock)
