@@ -2,6 +2,7 @@ using System.Diagnostics;
 using Slf.Benchmarks;
 using Slf.Benchmarks.Arm64;
 using Slf.Benchmarks.Daemon;
+using Slf.Benchmarks.Fleet;
 using Slf.Benchmarks.Hearing;
 using Slf.Benchmarks.Learner;
 using Slf.Benchmarks.Paper;
@@ -27,6 +28,10 @@ Dictionary<string, Func<Bench, Task>> parts = new()
     ["flood"] = FloodRows.RunAsync,
     ["daemon"] = ServiceRows.RunAsync,
     ["traffic"] = TrafficRows.RunAsync,
+    ["fleet/fusion"] = FusionRows.RunAsync,
+    ["fleet/blind-spots"] = BlindSpotRows.RunAsync,
+    ["fleet/200"] = bench => ScaleRows.RunAsync(bench, units: 200),
+    ["fleet/2000"] = bench => ScaleRows.RunAsync(bench, units: 2000),
 };
 
 Dictionary<string, string> flags = [];

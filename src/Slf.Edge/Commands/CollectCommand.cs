@@ -1,5 +1,7 @@
 using System.CommandLine;
+using Slf.Edge.Fleet;
 using Slf.Edge.Fleet.Collecting;
+using Slf.Edge.Fleet.Database;
 using Slf.Edge.Mqtt;
 using Slf.Edge.Settings;
 using Slf.Edge.Unit.Storage;
@@ -13,9 +15,13 @@ internal static class CollectCommand
         var flags = new ClientFlags();
         var folder = new Option<string>("--out")
         {
-            Required = true,
             HelpName = "DIR",
             Description = "Each unit becomes the tile folder DIR/<unit>.",
+        };
+        var postgres = new Option<string>("--postgres")
+        {
+            HelpName = "URL",
+            Description = "Keep maps and statuses in PostGIS, in place of --out: postgresql://USER@HOST:PORT/DATABASE.",
         };
         var filters = new Option<string[]>("--filter")
         {
@@ -25,10 +31,11 @@ internal static class CollectCommand
         };
         var once = new Option<bool>("--once") { Description = "Mirror what the broker retains now, and end." };
         Option<string> wait = ClientFlags.NewWaitFlag();
-        var command = new Command("collect", "Mirrors each unit's map from a broker into a tile folder.")
+        var command = new Command("collect", "Mirrors each unit's map from a broker into a tile folder or a database.")
         {
             flags.Broker,
             folder,
+            postgres,
             once,
             wait,
             filters,
@@ -40,43 +47,33 @@ internal static class CollectCommand
             {
                 var values = SettingValues.Load(
                     parsed.GetValue(flags.Config),
-                    [.. flags.Values(parsed), ("wait", parsed.GetValue(wait))]
+                    [.. flags.Values(parsed), ("wait", parsed.GetValue(wait)), ("postgres", parsed.GetValue(postgres))]
                 );
                 BrokerOptions broker = ClientFlags.ReadServiceBroker(values);
                 TimeSpan listening = ClientFlags.ReadWait(values);
                 string prefix = BrokerSettings.ReadPrefix(values);
                 var fleet = FleetTopics.Parse(parsed.GetValue(filters) is [_, ..] given ? given : [$"{prefix}/+"]);
+                var address = PostgresAddress.Read(values);
                 values.RejectMisspelt();
-                string path = Prepare(parsed.GetRequiredValue(folder));
-                Action<string> tell = LogFlags.Teller(parsed);
-                var mirror = new FleetMirror(
-                    path,
+                string? path = parsed.GetValue(folder);
+                if (path is null ? address is null : parsed.GetValue(postgres) is not null)
+                {
+                    throw new UsageException("give either --out DIR or --postgres URL");
+                }
+
+                using FleetDatabase? database = path is null ? new FleetDatabase(address!) : null;
+                var run = new CollectRun(
+                    broker,
+                    fleet,
                     parsed.InvocationConfiguration.Output.WriteLine,
-                    tell,
-                    TimeProvider.System
+                    LogFlags.Teller(parsed)
+                )
+                {
+                    OnceAfter = parsed.GetValue(once) ? listening : null,
+                };
+                await (
+                    database is null ? run.IntoFolderAsync(Prepare(path!), stop) : run.IntoDatabaseAsync(database, stop)
                 );
-                var collector = new Collector(broker, fleet, mirror, tell, TimeProvider.System) { Wait = listening };
-                if (!parsed.GetValue(once))
-                {
-                    await collector.FollowAsync(stop);
-                    return;
-                }
-
-                await collector.CollectOnceAsync(stop);
-                Array.ForEach(mirror.Incomplete, unit =>
-                    tell($"{unit} is not mirrored: a tile that its manifest lists is missing or does not match")
-                );
-                if (mirror.HasDiskFault)
-                {
-                    throw new FailureException($"not every map could be written to {path}");
-                }
-
-                if (mirror.MirroredCount == 0)
-                {
-                    throw new FailureException($"{broker} retains no whole map under {fleet}");
-                }
-
-                tell($"mirrored {mirror.MirroredCount:N0} of {mirror.UnitCount:N0} units in {path}");
             }
         );
         return command;

@@ -82,9 +82,7 @@ internal static class ServeCommand
         {
             string prefix = BrokerSettings.ReadPrefix(values);
             var topics = FleetTopics.Parse(filters is [_, ..] ? filters : [$"{prefix}/+"]);
-
-            // Maps and statuses come on a connection each, and two of one name would disconnect each other.
-            broker = new FleetBroker(ClientFlags.ReadBroker(values) with { ClientId = null }, topics);
+            broker = new FleetBroker(ClientFlags.ReadBroker(values), topics);
         }
 
         // Beside a broker, one unit's folder must have the name that the unit has there.

@@ -153,7 +153,7 @@ public sealed class FleetMirrorTests : IDisposable
     }
 
     private FleetMirror NewMirror(long maxWaitingBytes = FleetMirror.MaxWaitingBytes) =>
-        new(_folder["out"], _ => { }, _warnings.Add, _time, maxWaitingBytes);
+        new(new FolderStore(_folder["out"]), _ => { }, _warnings.Add, _time, maxWaitingBytes);
 
     private void Send(params Message[] messages)
     {

@@ -21,6 +21,15 @@ internal sealed class Collector(
     private const int FetchRounds = 3;
 
     /// <summary>
+    /// A subscription to all tiles brings every retained one at once, and NATS hangs up on a client that is 64 MB
+    /// behind. So a fleet with more tiles than this is followed by its manifests, which saves each map 2 s later.
+    /// </summary>
+    private const int MostTilesFollowed = 2000;
+
+    /// <summary>More units in one visit need fewer round trips, and make the broker drop more.</summary>
+    private const int UnitsPerVisit = 8;
+
+    /// <summary>
     /// How often whole maps are saved. A shorter tick saves them sooner, and wakes the process more often.
     /// </summary>
     private static readonly TimeSpan Tick = TimeSpan.FromMilliseconds(100);
@@ -68,10 +77,7 @@ internal sealed class Collector(
             () => BrokerConnection.ConnectAsync(broker, mirror.Receive, stop: stop),
             async connection =>
             {
-                await connection.SubscribeAsync(
-                    [.. fleet.Filters("state"), .. fleet.Filters("map"), .. fleet.Filters("tile/#")],
-                    stop: stop
-                );
+                await SubscribeAsync(connection, stop);
                 tell($"following {fleet} on {broker}");
                 lastFault = null;
                 await FollowAsync(connection, stop);
@@ -89,13 +95,22 @@ internal sealed class Collector(
         );
     }
 
-    private async Task FollowAsync(BrokerConnection connection, CancellationToken stop)
+    private async Task SubscribeAsync(BrokerConnection connection, CancellationToken stop)
     {
+        await connection.SubscribeAsync([.. fleet.Filters("state"), .. fleet.Filters("map")], stop: stop);
         if (!await SweepAsync(connection, stop))
         {
             await UnitSearch.FollowStatusesAsync(connection, fleet.Filters("status"), stop);
         }
 
+        if (mirror.ListedTiles <= MostTilesFollowed || !connection.Limits.Retains)
+        {
+            await connection.SubscribeAsync(fleet.Filters("tile/#"), stop: stop);
+        }
+    }
+
+    private async Task FollowAsync(BrokerConnection connection, CancellationToken stop)
+    {
         long swept = time.GetTimestamp();
         while (!connection.Lost.IsCompleted)
         {
@@ -138,14 +153,18 @@ internal sealed class Collector(
     private async Task FetchAsync(BrokerConnection connection, bool atOnce, CancellationToken stop)
     {
         mirror.Save(stop);
-        foreach (UnitTopics unit in mirror.TakeOverdue(atOnce))
+        UnitTopics[] overdue = mirror.StoreFault is null ? mirror.TakeOverdue(atOnce) : [];
+        foreach (UnitTopics[] some in overdue.Chunk(UnitsPerVisit).TakeWhile(_ => mirror.StoreFault is null))
         {
-            Func<string[]>[] steps = [() => [unit.AllTiles, unit.Map], () => mirror.MissingTileTopics(unit)];
-            foreach (Func<string[]> filters in steps.TakeWhile(_ => !mirror.IsMirrored(unit)))
-            {
-                await connection.VisitRetainedAsync(filters(), mirror.Receive, stop);
-                mirror.Save(stop);
-            }
+            await FetchAsync(some, unit => [unit.AllTiles, unit.Map]);
+            await FetchAsync(some, mirror.MissingTileTopics);
+        }
+
+        async Task FetchAsync(UnitTopics[] units, Func<UnitTopics, string[]> filters)
+        {
+            string[] wanted = [.. units.Where(unit => !mirror.IsMirrored(unit)).SelectMany(filters)];
+            await connection.VisitRetainedAsync(wanted, mirror.Receive, stop);
+            mirror.Save(stop);
         }
     }
 }

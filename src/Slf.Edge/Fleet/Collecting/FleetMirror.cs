@@ -7,11 +7,11 @@ using Slf.Edge.Unit.Storage;
 namespace Slf.Edge.Fleet.Collecting;
 
 /// <summary>
-/// Keeps a tile folder for each unit that it hears of. <see cref="Receive"/> only takes note, so that the broker is
-/// never kept waiting for the disk; one other thread calls the rest.
+/// Keeps the map of each unit that it hears of in a store. <see cref="Receive"/> only takes note, so that the broker is
+/// never kept waiting for the store; one other thread calls the rest.
 /// </summary>
 internal sealed class FleetMirror(
-    string folder,
+    IMapStore store,
     Action<string> saved,
     Action<string> warn,
     TimeProvider time,
@@ -38,11 +38,21 @@ internal sealed class FleetMirror(
     /// </summary>
     private static readonly TimeSpan LongestPatience = TimeSpan.FromMinutes(10);
 
+    /// <summary>Between two tries at a store that is out of reach.</summary>
+    private static readonly TimeSpan StorePause = TimeSpan.FromSeconds(2);
+
     private readonly Lock _lock = new();
     private readonly Dictionary<string, Unit> _units = [];
     private readonly HashSet<Unit> _changed = [];
     private readonly HashSet<string> _refused = [];
     private long _waitingBytes;
+    private long _storeFailed;
+
+    /// <summary>Why the store is out of reach; null while it is not.</summary>
+    public string? StoreFault { get; private set; }
+
+    /// <summary>How many tiles the units' manifests list together.</summary>
+    public long ListedTiles => Locked(() => _units.Values.Sum(unit => (long)unit.Parts.ListedTiles));
 
     public int UnitCount => Locked(() => _units.Count);
 
@@ -67,21 +77,20 @@ internal sealed class FleetMirror(
 
     public bool IsMirrored(UnitTopics unit) => Locked(() => _units[unit.Unit].IsMirrored);
 
-    /// <summary>The tiles that a unit's manifest lists, and that have neither come nor lie in its folder.</summary>
+    /// <summary>The tiles that a unit's manifest lists, and that have neither come nor lie in the store.</summary>
     public string[] MissingTileTopics(UnitTopics unit)
     {
-        string unitFolder = Path.Combine(folder, unit.Unit);
         try
         {
             TileEntry[] notHeld = Locked(() => _units[unit.Unit].Parts.NotHeld());
             return
             [
                 .. notHeld
-                    .Where(tile => !MapParts.Fits(ReadTile(unitFolder, tile.Key), tile))
+                    .Where(tile => !MapParts.Fits(store.ReadTile(unit.Unit, tile.Key), tile))
                     .Select(tile => unit.Tile(tile.Key)),
             ];
         }
-        catch (Exception fault) when (StateFolder.IsDiskFault(fault))
+        catch (Exception fault) when (fault is FailureException || StateFolder.IsDiskFault(fault))
         {
             // Saving meets the same fault, and tells of it.
             return [];
@@ -125,6 +134,11 @@ internal sealed class FleetMirror(
     /// <summary>Saves each map that has become whole.</summary>
     public void Save(CancellationToken stop = default)
     {
+        if (StoreFault is not null && time.GetElapsedTime(_storeFailed) < StorePause)
+        {
+            return;
+        }
+
         foreach (Unit unit in Locked(_changed.ToArray).TakeWhile(_ => !stop.IsCancellationRequested))
         {
             byte[]? json = TakeChangedManifest(unit);
@@ -133,7 +147,14 @@ internal sealed class FleetMirror(
                 if (json is not null)
                 {
                     Save(unit, json);
+                    NoteStore(fault: null);
                 }
+            }
+            catch (FailureException fault)
+            {
+                Locked(() => _changed.Add(unit));
+                NoteStore(fault.Message);
+                return;
             }
             catch (Exception fault) when (fault is InvalidDataException || StateFolder.IsDiskFault(fault))
             {
@@ -169,10 +190,16 @@ internal sealed class FleetMirror(
             return Array.ConvertAll(overdue, unit => unit.Topics);
         });
 
-    private static byte[]? ReadTile(string unitFolder, TileKey key) =>
-        new FileInfo(Path.Combine(unitFolder, key.FilePath)) is { Exists: true, Length: <= TileCodec.MaxBytes } file
-            ? File.ReadAllBytes(file.FullName)
-            : null;
+    private void NoteStore(string? fault)
+    {
+        if (fault != StoreFault)
+        {
+            warn(fault is null ? $"{store} can be written again" : $"maps are not written: {fault}");
+        }
+
+        StoreFault = fault;
+        _storeFailed = time.GetTimestamp();
+    }
 
     private byte[]? TakeChangedManifest(Unit unit)
     {
@@ -186,26 +213,20 @@ internal sealed class FleetMirror(
     private void Save(Unit unit, byte[] json)
     {
         Manifest manifest = MapParts.Parse(json);
-        string unitFolder = Path.Combine(folder, unit.Topics.Unit);
-        Dictionary<TileKey, byte[]> held = Locked(() => unit.Parts.Matching(manifest));
-        if (MapParts.Complete(manifest, json, held, key => ReadTile(unitFolder, key)) is not { } files)
+        string name = unit.Topics.Unit;
+        if (!store.Holds(name, json))
         {
-            return;
+            Dictionary<TileKey, byte[]> held = Locked(() => unit.Parts.Matching(manifest));
+            if (MapParts.Complete(manifest, json, held, key => store.ReadTile(name, key)) is not { } files)
+            {
+                return;
+            }
+
+            // Decoding throws if a tile is damaged, before anything is written.
+            _ = files.Decode();
+            store.Save(name, files);
         }
 
-        // A folder is replaced as a whole, so a unit that is named like some other folder there would destroy it.
-        if (
-            Directory.Exists(unitFolder)
-            && !TileFiles.AreIn(unitFolder)
-            && Directory.EnumerateFileSystemEntries(unitFolder).Any()
-        )
-        {
-            throw new InvalidDataException($"{unitFolder} holds something other than a map; move it away");
-        }
-
-        // Decoding throws if a tile is damaged, before anything is written.
-        _ = files.Decode();
-        files.Write(unitFolder, durable: false);
         lock (_lock)
         {
             ChangeTiles(unit, parts => parts.Release(manifest));
@@ -298,7 +319,7 @@ internal sealed class FleetMirror(
 
         public MapParts Parts { get; } = new();
 
-        /// <summary>The folder holds the manifest that came last.</summary>
+        /// <summary>The store holds the manifest that came last.</summary>
         public bool IsMirrored { get; set; }
 
         public long Touched { get; set; }

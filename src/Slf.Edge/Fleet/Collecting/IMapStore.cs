@@ -3,14 +3,18 @@ using Slf.Edge.Unit.Storage;
 
 namespace Slf.Edge.Fleet.Collecting;
 
-/// <summary>Where a mirror keeps its maps: in folders or in a database.</summary>
+/// <summary>
+/// Where a mirror keeps its maps: in folders or in a database. A <see cref="FailureException"/> means that the whole
+/// store is out of reach. A disk fault or <see cref="InvalidDataException"/> concerns one unit.
+/// </summary>
 internal interface IMapStore
 {
+    /// <summary>True if the map of this manifest is known to be stored whole, without reading its tiles.</summary>
+    bool Holds(string unit, byte[] manifestJson);
+
     /// <summary>A tile of the unit's stored map; null if there is none.</summary>
     byte[]? ReadTile(string unit, TileKey key);
 
-    /// <summary>
-    /// Replaces the unit's map as a whole. False if the store holds a newer one, so that this must wait.
-    /// </summary>
-    bool TrySave(string unit, TileFiles files);
+    /// <summary>Replaces the unit's map as a whole.</summary>
+    void Save(string unit, TileFiles files);
 }

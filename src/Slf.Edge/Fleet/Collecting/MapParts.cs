@@ -26,6 +26,9 @@ internal sealed class MapParts
 
     public long TileBytes { get; private set; }
 
+    /// <summary>About how many tiles the manifest lists, without parsing it.</summary>
+    public int ListedTiles => ManifestJson.AsSpan().Count("\"checksum\""u8);
+
     /// <summary>False if it is the one already held, or the empty payload that clears the topic.</summary>
     public bool AddManifest(ReadOnlySpan<byte> json)
     {

@@ -33,6 +33,7 @@ internal sealed class DatabaseStore(FleetDatabase database) : IMapStore
             written_at = excluded.written_at, change = excluded.change
         """;
 
+    private const string HoldsSql = "select 1 from slf.sites where unit = $1 and manifest = $2";
     private const string ChecksumsSql = "select z, x, y, checksum from slf.tiles where unit = $1";
     private const string ReadTileSql = "select geotiff from slf.tiles where (unit, z, x, y) = ($1, $2, $3, $4)";
     private const string RemoveTileSql = "delete from slf.tiles where (unit, z, x, y) = ($1, $2, $3, $4)";
@@ -53,7 +54,30 @@ internal sealed class DatabaseStore(FleetDatabase database) : IMapStore
             )
             .FirstOrDefault();
 
-    public bool TrySave(string unit, TileFiles files) =>
+    public bool Holds(string unit, byte[] manifestJson) =>
+        database.Use(connection => Query(connection, _ => true, Statement(HoldsSql, unit, manifestJson))) is [_];
+
+    public void Save(string unit, TileFiles files)
+    {
+        try
+        {
+            if (!TrySave(unit, files))
+            {
+                throw new InvalidDataException(
+                    $"the database has just been given a newer revision than {files.Manifest.Revision}; "
+                        + $"if the unit was replaced, its map is taken after {LagSeconds} s"
+                );
+            }
+        }
+        catch (FailureException fault) when (RefusesData(fault))
+        {
+            throw new InvalidDataException(fault.Message, fault);
+        }
+    }
+
+    public override string ToString() => database.ToString();
+
+    private bool TrySave(string unit, TileFiles files) =>
         database.Use(connection =>
         {
             // A newer program may have upgraded the schema since this one started.
@@ -77,8 +101,6 @@ internal sealed class DatabaseStore(FleetDatabase database) : IMapStore
             transaction.Commit();
             return !isBehind;
         });
-
-    public override string ToString() => database.ToString();
 
     /// <summary>Tiles that have not changed are left alone.</summary>
     private static void Write(NpgsqlConnection connection, string unit, TileFiles files)

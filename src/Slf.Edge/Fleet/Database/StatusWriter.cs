@@ -21,6 +21,7 @@ internal sealed class StatusWriter(StatusFeed feed, FleetDatabase database, Acti
     private static readonly TimeSpan Interval = TimeSpan.FromSeconds(1);
 
     private readonly Dictionary<string, UnitStatus> _written = [];
+    private readonly HashSet<string> _refused = [];
 
     /// <summary>Runs until <paramref name="stop"/>. What the database refuses is tried again.</summary>
     public async Task FollowAsync(TimeProvider time, CancellationToken stop)
@@ -58,12 +59,35 @@ internal sealed class StatusWriter(StatusFeed feed, FleetDatabase database, Acti
         ];
         foreach (KeyValuePair<string, UnitStatus>[] some in changed.Chunk(UnitsAtOnce))
         {
-            database.Use(connection =>
-                Query(connection, _ => 0, some.SelectMany(unit => Statements(unit.Key, unit.Value)))
-            );
+            Write(some);
             Array.ForEach(some, unit => _written[unit.Key] = unit.Value);
         }
     }
+
+    /// <summary>A status that the database will not take is found by trying each alone, and is skipped.</summary>
+    private void Write(KeyValuePair<string, UnitStatus>[] units)
+    {
+        try
+        {
+            database.Use(connection =>
+                Query(connection, _ => 0, units.SelectMany(unit => Statements(unit.Key, unit.Value)))
+            );
+        }
+        catch (FailureException fault) when (RefusesData(fault))
+        {
+            if (units.Length > 1)
+            {
+                Array.ForEach(units, unit => Write([unit]));
+            }
+            else if (_refused.Add(units[0].Key))
+            {
+                tell($"a status of {units[0].Key} is not written: {fault.Message}");
+            }
+        }
+    }
+
+    /// <summary>Text that was cut short may end in half a character, which the driver refuses.</summary>
+    private static string Encodable(string text) => Encoding.UTF8.GetString(Encoding.UTF8.GetBytes(text));
 
     private static NpgsqlBatchCommand[] Statements(string unit, UnitStatus status) =>
         [
@@ -72,8 +96,8 @@ internal sealed class StatusWriter(StatusFeed feed, FleetDatabase database, Acti
                 StatusSql,
                 unit,
                 status.IsOnline,
-                status.Health,
-                status.Advice,
+                Encodable(status.Health),
+                Encodable(status.Advice),
                 Encoding.UTF8.GetString(status.Json.Span)
             ),
         ];

@@ -32,7 +32,7 @@ internal sealed class StatusFeed(BrokerOptions broker, FleetTopics fleet, Action
     /// <summary>Runs until <paramref name="stop"/>, through any number of lost connections.</summary>
     public Task FollowAsync(CancellationToken stop) =>
         Reconnector.RunAsync(
-            () => BrokerConnection.ConnectAsync(broker, Receive, stop: stop),
+            () => BrokerConnection.ConnectAsync(broker.AsGuest(), Receive, stop: stop),
             async connection =>
             {
                 // States come first and alone. A broker drops what it has no room for, and a status is sent again.
@@ -59,7 +59,11 @@ internal sealed class StatusFeed(BrokerOptions broker, FleetTopics fleet, Action
     /// <summary>Reads what the broker retains now.</summary>
     public async Task ReadOnceAsync(CancellationToken stop)
     {
-        await using BrokerConnection connection = await BrokerConnection.ConnectAsync(broker, Receive, stop: stop);
+        await using BrokerConnection connection = await BrokerConnection.ConnectAsync(
+            broker.AsGuest(),
+            Receive,
+            stop: stop
+        );
         foreach (string filter in fleet.Filters("state").Concat(fleet.Filters("status")))
         {
             await connection.VisitRetainedAsync(filter, Receive, stop);

@@ -1,7 +1,6 @@
 using System.Text.RegularExpressions;
-using Slf.SystemTests.Harness;
 
-namespace Slf.SystemTests.Web;
+namespace Slf.SystemTests.Harness;
 
 /// <summary>Reads what a command that serves has printed.</summary>
 internal static class Server
