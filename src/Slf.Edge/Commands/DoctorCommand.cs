@@ -16,7 +16,10 @@ internal static class DoctorCommand
     {
         var flags = new DaemonFlags();
         Command command = flags.AddTo(
-            new Command("doctor", "Checks a unit's settings, broker, TLS, clock, disk and GPIO, and says what to mend.")
+            new Command(
+                "doctor",
+                "Checks a unit's settings, broker, TLS, clock, disk, GPIO and speed, and says what to mend."
+            )
         );
         command.SetAction(
             (parsed, stop) =>

@@ -70,7 +70,8 @@ public sealed class FastReadingTests
             heading: 181.2,
             path: $"[{Point},{Point.Replace("-900", "3100")}]"
         );
-        Report Decode(string text) => Assert.Single(new Decoded("site = 48.1,11.5").Add(text, "vanetza/out/cam").Reports);
+        Report Decode(string text) =>
+            Assert.Single(new Decoded("site = 48.1,11.5").Add(text, "vanetza/out/cam").Reports);
         Report expected = Decode(cam);
         Assert.Equal((1762875466.004915, 12.5f, 94f), (expected.TimeSeconds, expected.TxSpeedMps, expected.LossDb));
         Assert.Equal(2, expected.TxPath.CopyTo(new PathPoint[PathHistory.MostPoints]));
@@ -158,7 +159,8 @@ public sealed class FastReadingTests
         const string Decoy = """ "other":{"rssi":-1,"latitude":1,"note":"\"rssi\":-2}{"}""";
         string value = node switch
         {
-            JsonObject members => $"{{{string.Join(',', members.Select(Member).Append(Decoy).OrderBy(_ => random.Next()))}}}",
+            JsonObject members =>
+                $"{{{string.Join(',', members.Select(Member).Append(Decoy).OrderBy(_ => random.Next()))}}}",
             JsonArray items => $"[{string.Join(',', items.Select(item => Respelt(item!, random)))}]",
             _ => node.ToJsonString(),
         };

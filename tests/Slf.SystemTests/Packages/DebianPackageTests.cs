@@ -69,14 +69,15 @@ public sealed class DebianPackageTests
                 await ToolAsync("stat", "--format=%U %G %a", State, "/etc/slf-edge")
             );
             Assert.Contains("dialout", await ToolAsync("id", "slf-edge"));
-            Assert.True(File.Exists(Enabled));
+            Assert.Equal([Enabled], Directory.GetFiles(Path.GetDirectoryName(Enabled)!, "slf-edge*"));
             Assert.Equal(
                 new Outcome(0, "", ""),
                 await ChildProcess.RunAsync(
                     "systemd-analyze",
                     "verify",
                     "--recursive-errors=no",
-                    "/lib/systemd/system/slf-edge.service"
+                    "/lib/systemd/system/slf-edge.service",
+                    "/lib/systemd/system/slf-edge-serve.service"
                 )
             );
 

@@ -4,6 +4,7 @@ using System.Net.Sockets;
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 using Slf.Core.Geometry;
+using Slf.Edge.Mqtt;
 using Slf.SystemTests.Harness;
 using static Slf.SystemTests.Packages.Shipped;
 
@@ -14,18 +15,41 @@ public sealed class ServiceTests
 {
     private static string UnitFile => Path.Combine(SlfEdge.Repository, "systemd/slf-edge.service");
 
+    private static string ServeUnitFile => Path.Combine(SlfEdge.Repository, "systemd/slf-edge-serve.service");
+
     [SystemFact]
-    public async Task The_unit_is_exposed_by_two_of_ten_at_most()
+    public async Task Each_unit_is_exposed_by_two_of_ten_at_most()
     {
-        string rating = await ToolAsync("systemd-analyze", "security", "--offline=true", UnitFile);
-        Assert.InRange(
-            double.Parse(
-                Regex.Match(rating, @"Overall exposure level for \S+ ([\d.]+)").Groups[1].Value,
-                CultureInfo.InvariantCulture
-            ),
-            0,
-            2.0
-        );
+        foreach (string unitFile in (string[])[UnitFile, ServeUnitFile])
+        {
+            string rating = await ToolAsync("systemd-analyze", "security", "--offline=true", unitFile);
+            string level = Regex.Match(rating, @"Overall exposure level for \S+ ([\d.]+)").Groups[1].Value;
+            Assert.InRange(double.Parse(level, CultureInfo.InvariantCulture), 0, 2.0);
+        }
+    }
+
+    [SystemFact]
+    public async Task The_page_is_served_with_its_packaged_settings_and_nothing_that_its_sandbox_forbids()
+    {
+        using var folder = new TempFolder();
+        using Mosquitto broker = await Mosquitto.StartAsync();
+        await using BrokerConnection unit = await BrokerConnection.ConnectAsync(broker.Address);
+        foreach (Message message in SampleMaps.Messages(SampleMaps.Late, "rsu"))
+        {
+            await unit.PublishAsync(message with { AtLeastOnce = true });
+        }
+
+        string packaged = File.ReadAllText(Path.Combine(SlfEdge.Repository, "deploy/serve.conf"));
+        string settings = folder.Write("settings", Regex.Replace(packaged, @"^#(?=\w+ =)", "", RegexOptions.Multiline));
+        string[] serve = [SlfEdge.Binary, "serve", "--config", settings, "--broker", broker.Url, "--http", "0"];
+        using var server = new ChildProcess("strace", ["-D", "-f", "-qq", "-o", folder["trace"], .. serve]);
+        string url = await server.AddressAsync();
+        using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false });
+        await Wait.UntilAsync(async () => (await http.GetStringAsync($"{url}api/units")).Contains("\"revision\":2"));
+        await http.GetByteArrayAsync($"{url}tiles/0/0/0.png");
+        (await server.StopAsync()).Succeeded();
+
+        await AssertSandboxAllowsAsync(ServeUnitFile, File.ReadAllText(folder["trace"]), usedCall: "listen");
     }
 
     [SystemFact]
@@ -99,17 +123,7 @@ public sealed class ServiceTests
         await client.AskAsync("identify");
         (await daemon.StopAsync()).Succeeded();
 
-        string trace = File.ReadAllText(folder["trace"]);
-        HashSet<string> used =
-        [
-            .. Regex.Matches(trace, @"^\d+ +(\w+)\(", RegexOptions.Multiline).Select(match => match.Groups[1].Value),
-        ];
-        Assert.Contains("fsync", used);
-        Assert.Empty(used.Except(await AllowedCallsAsync()));
-        Assert.DoesNotMatch(@"PROT_WRITE\|PROT_EXEC|mprotect\(.*PROT_EXEC", trace);
-        Assert.All(Regex.Matches(trace, @"socket\((AF_\w+)"), family =>
-            Assert.Contains(family.Groups[1].Value, Values("RestrictAddressFamilies").Single().Split(' '))
-        );
+        await AssertSandboxAllowsAsync(UnitFile, File.ReadAllText(folder["trace"]), usedCall: "fsync");
 
         async Task<string> AdviceAfterAReportAsync()
         {
@@ -119,13 +133,26 @@ public sealed class ServiceTests
         }
     }
 
-    private static IEnumerable<string> Values(string key) =>
-        File.ReadLines(UnitFile)
+    private static async Task AssertSandboxAllowsAsync(string unitFile, string trace, string usedCall)
+    {
+        HashSet<string> used =
+        [
+            .. Regex.Matches(trace, @"^\d+ +(\w+)\(", RegexOptions.Multiline).Select(match => match.Groups[1].Value),
+        ];
+        Assert.Contains(usedCall, used);
+        Assert.Empty(used.Except(await AllowedCallsAsync(unitFile)));
+        Assert.DoesNotMatch(@"PROT_WRITE\|PROT_EXEC|mprotect\(.*PROT_EXEC", trace);
+        string[] families = Values(unitFile, "RestrictAddressFamilies").Single().Split(' ');
+        Assert.All(Regex.Matches(trace, @"socket\((AF_\w+)"), used => Assert.Contains(used.Groups[1].Value, families));
+    }
+
+    private static IEnumerable<string> Values(string unitFile, string key) =>
+        File.ReadLines(unitFile)
             .Select(line => line.Split('=', 2))
             .Where(pair => pair[0] == key)
             .Select(pair => pair[1]);
 
-    private static async Task<HashSet<string>> AllowedCallsAsync()
+    private static async Task<HashSet<string>> AllowedCallsAsync(string unitFile)
     {
         Dictionary<string, string[]> groups = (await ToolAsync("systemd-analyze", "syscall-filter"))
             .Split("\n\n")
@@ -136,7 +163,7 @@ public sealed class ServiceTests
             groups.TryGetValue(name, out string[]? members) ? members.SelectMany(Calls) : [name];
 
         HashSet<string> allowed = [];
-        foreach (string filter in Values("SystemCallFilter"))
+        foreach (string filter in Values(unitFile, "SystemCallFilter"))
         {
             IEnumerable<string> calls = filter.TrimStart('~').Split(' ').SelectMany(Calls);
             allowed = [.. filter[0] == '~' ? allowed.Except(calls) : allowed.Union(calls)];

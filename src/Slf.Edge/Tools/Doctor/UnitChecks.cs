@@ -50,6 +50,8 @@ internal static class UnitChecks
             report(heat);
         }
 
+        report(SpeedCheck.Run(time));
+
         async Task<bool> ExamineAsync(string section, BrokerOptions broker, bool isOwn)
         {
             List<Finding> tls = TlsChecks.Run(broker, time.GetUtcNow());

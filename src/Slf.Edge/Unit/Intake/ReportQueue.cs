@@ -44,8 +44,8 @@ internal sealed class ReportQueue(TimeProvider time) : IReportSink
         {
             _received++;
 
-            // Once full, it drops until half is learned. Short scraps would hold no tracks to infer missed packets from:
-            // with a fifth of a junction's reports kept in those, the Brier score was half as bad again.
+            // Once full, it drops until half is learned. Short scraps would hold no tracks to infer missed packets
+            // from: with a fifth of a junction's reports kept in those, the Brier score was half as bad again.
             if (_count == _ring.Length || (_isDropping && IsHalfFull))
             {
                 _dropped++;
