@@ -1,5 +1,6 @@
 using System.Numerics.Tensors;
 using Slf.Core.Evaluation;
+using Slf.Core.Learning.Paper;
 using Slf.Core.Learning.Paper.Solver;
 using Slf.Core.Maps;
 using Slf.Core.Reports;

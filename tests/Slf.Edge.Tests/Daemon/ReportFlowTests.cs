@@ -1,6 +1,7 @@
 using System.Text;
 using System.Text.Json.Nodes;
 using Slf.Core.Geometry;
+using Slf.Core.Reports;
 using Slf.Edge.Input.Reports;
 using Slf.Edge.Mqtt;
 using Slf.Edge.Settings;

@@ -1,7 +1,6 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
 using Slf.Edge.Mqtt;
-using Slf.SystemTests.Harness;
 
 namespace Slf.SystemTests.Brokers;
 

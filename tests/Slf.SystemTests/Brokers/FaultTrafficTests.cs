@@ -6,7 +6,6 @@ using Slf.Edge.Settings;
 using Slf.Edge.Unit;
 using Slf.Edge.Unit.Configuration;
 using Slf.SystemTests.Daemon;
-using Slf.SystemTests.Harness;
 using Xunit.Abstractions;
 
 namespace Slf.SystemTests.Brokers;

@@ -1,6 +1,5 @@
 using System.Text.RegularExpressions;
 using Slf.SystemTests.Daemon;
-using Slf.SystemTests.Harness;
 
 namespace Slf.SystemTests.Brokers;
 

@@ -3,7 +3,6 @@ using System.Net.Security;
 using System.Net.Sockets;
 using System.Security.Cryptography.X509Certificates;
 using Slf.SystemTests.Daemon;
-using Slf.SystemTests.Harness;
 
 namespace Slf.SystemTests.Brokers;
 

@@ -6,7 +6,6 @@ using Slf.Edge.Settings;
 using Slf.Edge.Unit;
 using Slf.Edge.Unit.Configuration;
 using Slf.Edge.Unit.Hardware;
-using Slf.SystemTests.Harness;
 
 namespace Slf.SystemTests.Daemon;
 

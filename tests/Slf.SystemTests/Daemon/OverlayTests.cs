@@ -1,7 +1,6 @@
 using System.Text.Json.Nodes;
 using Slf.Core.Simulation;
 using Slf.Edge.Unit.Storage;
-using Slf.SystemTests.Harness;
 
 namespace Slf.SystemTests.Daemon;
 

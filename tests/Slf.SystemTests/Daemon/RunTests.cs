@@ -4,7 +4,6 @@ using System.Text;
 using System.Text.Json.Nodes;
 using Slf.Core.Geometry;
 using Slf.Core.Simulation;
-using Slf.SystemTests.Harness;
 
 namespace Slf.SystemTests.Daemon;
 

@@ -1,7 +1,6 @@
 using System.Text.Json.Nodes;
 using Slf.Core.Geometry;
 using Slf.Core.Simulation;
-using Slf.SystemTests.Harness;
 
 namespace Slf.SystemTests.Field;
 

@@ -6,7 +6,6 @@ using Slf.Core.Geometry;
 using Slf.Core.Simulation;
 using Slf.Edge.Mqtt;
 using Slf.Edge.Unit.Storage;
-using Slf.SystemTests.Harness;
 using Xunit.Abstractions;
 
 namespace Slf.SystemTests.Field;

@@ -1,6 +1,5 @@
 using System.Text.RegularExpressions;
 using Slf.Core.Simulation;
-using Slf.SystemTests.Harness;
 
 namespace Slf.SystemTests.Field;
 

@@ -3,7 +3,6 @@ using Slf.Core.Reports;
 using Slf.Core.Simulation;
 using Slf.Core.Simulation.Beacons;
 using Slf.Edge.Tools.Simulate;
-using Slf.SystemTests.Harness;
 using Xunit.Abstractions;
 
 namespace Slf.SystemTests.Field;

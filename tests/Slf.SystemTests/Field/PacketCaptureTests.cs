@@ -4,7 +4,6 @@ using Slf.Core.Geometry;
 using Slf.Core.Reports;
 using Slf.Edge.Input.Logs;
 using Slf.Edge.Input.Reports;
-using Slf.SystemTests.Harness;
 
 namespace Slf.SystemTests.Field;
 

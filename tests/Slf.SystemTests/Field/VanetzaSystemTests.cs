@@ -1,5 +1,4 @@
 using Slf.Core.Simulation;
-using Slf.SystemTests.Harness;
 using Xunit.Abstractions;
 
 namespace Slf.SystemTests.Field;

@@ -5,7 +5,6 @@ using Slf.Core.Fleet;
 using Slf.Core.Geometry;
 using Slf.Edge.Mqtt;
 using Slf.Edge.Unit.Storage;
-using Slf.SystemTests.Harness;
 using Xunit.Abstractions;
 
 namespace Slf.SystemTests.Fleet;

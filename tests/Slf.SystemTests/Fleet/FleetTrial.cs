@@ -1,7 +1,6 @@
 using System.Diagnostics;
 using System.Security.Cryptography;
 using Slf.Edge.Unit.Storage;
-using Slf.SystemTests.Harness;
 
 namespace Slf.SystemTests.Fleet;
 

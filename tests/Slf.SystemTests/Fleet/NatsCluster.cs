@@ -1,5 +1,3 @@
-using Slf.SystemTests.Harness;
-
 namespace Slf.SystemTests.Fleet;
 
 /// <summary>Three NATS servers on loopback, which keep each retained message on all three.</summary>

@@ -1,5 +1,3 @@
-using Slf.SystemTests.Harness;
-
 namespace Slf.SystemTests.Fleet;
 
 /// <summary>Debian's PostgreSQL with PostGIS, empty, on a free loopback port.</summary>

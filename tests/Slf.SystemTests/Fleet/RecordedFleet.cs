@@ -1,7 +1,6 @@
 using Slf.Core.Geometry;
 using Slf.Core.Maps;
 using Slf.Edge.Unit.Storage;
-using Slf.SystemTests.Harness;
 
 namespace Slf.SystemTests.Fleet;
 

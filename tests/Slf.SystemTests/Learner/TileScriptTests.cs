@@ -1,5 +1,4 @@
 using System.Globalization;
-using Slf.SystemTests.Harness;
 
 namespace Slf.SystemTests.Learner;
 

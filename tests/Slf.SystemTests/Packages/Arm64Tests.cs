@@ -2,7 +2,6 @@ using System.Globalization;
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 using Slf.Core.Simulation;
-using Slf.SystemTests.Harness;
 using Xunit.Abstractions;
 
 namespace Slf.SystemTests.Packages;

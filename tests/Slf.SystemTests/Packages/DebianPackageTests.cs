@@ -1,5 +1,4 @@
 using System.Text.RegularExpressions;
-using Slf.SystemTests.Harness;
 using static Slf.SystemTests.Packages.Shipped;
 
 namespace Slf.SystemTests.Packages;

@@ -1,6 +1,5 @@
 using System.Collections.Concurrent;
 using Slf.Edge.Mqtt;
-using Slf.SystemTests.Harness;
 using static Slf.SystemTests.Packages.Shipped;
 
 namespace Slf.SystemTests.Packages;

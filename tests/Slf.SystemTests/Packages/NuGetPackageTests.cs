@@ -1,5 +1,4 @@
 using System.IO.Compression;
-using Slf.SystemTests.Harness;
 
 namespace Slf.SystemTests.Packages;
 

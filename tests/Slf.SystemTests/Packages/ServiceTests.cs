@@ -5,7 +5,6 @@ using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 using Slf.Core.Geometry;
 using Slf.Edge.Mqtt;
-using Slf.SystemTests.Harness;
 using static Slf.SystemTests.Packages.Shipped;
 
 namespace Slf.SystemTests.Packages;

@@ -1,5 +1,3 @@
-using Slf.SystemTests.Harness;
-
 namespace Slf.SystemTests.Packages;
 
 /// <summary>What <c>.ci/packages</c> has built, in the folder that SLF_TEST_PACKAGES names.</summary>

@@ -3,7 +3,6 @@ using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 using Slf.Core.Simulation;
 using Slf.SystemTests.Field;
-using Slf.SystemTests.Harness;
 
 namespace Slf.SystemTests.Research;
 

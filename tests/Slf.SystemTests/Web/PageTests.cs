@@ -1,7 +1,6 @@
 using System.Text;
 using PuppeteerSharp;
 using Slf.Edge.Mqtt;
-using Slf.SystemTests.Harness;
 
 namespace Slf.SystemTests.Web;
 

@@ -1,6 +1,5 @@
 using System.Collections.Concurrent;
 using PuppeteerSharp;
-using Slf.SystemTests.Harness;
 
 namespace Slf.SystemTests.Web;
 
