@@ -133,7 +133,9 @@ internal static class BrokerDialler
         }
     }
 
-    /// <summary>The stream has its TLS already, so the request is a plain one. Closing the socket ends it all.</summary>
+    /// <summary>
+    /// The stream has its TLS already, so the request is a plain one. Closing the socket ends it all.
+    /// </summary>
     private static async Task<Stream> UpgradeAsync(Stream stream, BrokerOptions broker, CancellationToken stop)
     {
         using var http = new HttpMessageInvoker(
@@ -190,7 +192,8 @@ internal static class BrokerDialler
                 BrokerFault.Certificate,
                 distrust is null
                     ? $"the TLS handshake with the broker {broker} failed: "
-                        + "check that this port speaks TLS, and whether it wants a client certificate (cert_file) or alpn"
+                        + "check that this port speaks TLS, "
+                        + "and whether it wants a client certificate (cert_file) or alpn"
                     : $"the certificate of the broker {broker} is not trusted: {distrust}",
                 fault
             );

@@ -22,7 +22,9 @@ internal readonly record struct Message(
 {
     public const int MaxPayloadBytes = 1 << 20;
 
-    /// <summary>What a packet costs on a link beyond its content: MQTT, TLS and TCP/IP headers, and its answer.</summary>
+    /// <summary>
+    /// What a packet costs on a link beyond its content: MQTT, TLS and TCP/IP headers, and its answer.
+    /// </summary>
     public const int OverheadBytes = 160;
 
     /// <summary>The most that MQTT adds to a topic and a payload, with a length for each property.</summary>

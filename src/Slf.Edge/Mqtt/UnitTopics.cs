@@ -26,7 +26,9 @@ internal sealed record UnitTopics(string Prefix, string Unit)
 
     public string AllTiles => Root + "tile/#";
 
-    /// <summary>Where <c>doctor</c> tries a retained message. It lies among the tiles, so their access rules apply.</summary>
+    /// <summary>
+    /// Where <c>doctor</c> tries a retained message. It lies among the tiles, so their access rules apply.
+    /// </summary>
     public string Probe => Root + "tile/doctor";
 
     /// <summary>

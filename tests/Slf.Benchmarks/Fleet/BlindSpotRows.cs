@@ -10,7 +10,9 @@ using Slf.Edge.Unit.Storage;
 
 namespace Slf.Benchmarks.Fleet;
 
-/// <summary>The approaches and verdicts that one mast's map gives, against the simulator's streets and channel.</summary>
+/// <summary>
+/// The approaches and verdicts that one mast's map gives, against the simulator's streets and channel.
+/// </summary>
 internal sealed class BlindSpotRows(Encounter encounter)
 {
     /// <summary>The finder's constants were chosen on other seeds.</summary>

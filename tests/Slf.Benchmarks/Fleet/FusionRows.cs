@@ -5,7 +5,9 @@ using Slf.Core.Simulation.Beacons;
 
 namespace Slf.Benchmarks.Fleet;
 
-/// <summary>Four units that each heard one mast, joined from their tiles, beside one learner that heard all four.</summary>
+/// <summary>
+/// Four units that each heard one mast, joined from their tiles, beside one learner that heard all four.
+/// </summary>
 internal static class FusionRows
 {
     private const double MostOfOneLearner = 1.35;

@@ -7,7 +7,9 @@ using Slf.SystemTests.Fleet;
 
 namespace Slf.Benchmarks.Fleet;
 
-/// <summary>A fleet through a NATS cluster into PostGIS, and then <c>serve</c> under load beside a bare Kestrel.</summary>
+/// <summary>
+/// A fleet through a NATS cluster into PostGIS, and then <c>serve</c> under load beside a bare Kestrel.
+/// </summary>
 internal sealed class ScaleRows(Bench bench, RecordedFleet fleet)
 {
     private const double MostMegabytes = 256;
@@ -19,7 +21,9 @@ internal sealed class ScaleRows(Bench bench, RecordedFleet fleet)
 
     private const int LinksPerBatch = 100;
 
-    /// <summary>Sends each line of a file in turn, and counts the answers that hold no prediction or hold an error.</summary>
+    /// <summary>
+    /// Sends each line of a file in turn, and counts the answers that hold no prediction or hold an error.
+    /// </summary>
     private const string Script = """
         local requests, next = {}, 0
         local threads = {}
@@ -34,7 +38,8 @@ internal sealed class ScaleRows(Bench bench, RecordedFleet fleet)
         end
         function done(summary, latency)
           local lost = summary.errors.read + summary.errors.write + summary.errors.timeout + threads[1]:get("bad")
-          print(string.format("figures %f %f %d", summary.requests * 1e6 / summary.duration, latency:percentile(99), lost))
+          local rate = summary.requests * 1e6 / summary.duration
+          print(string.format("figures %f %f %d", rate, latency:percentile(99), lost))
         end
         """;
 

@@ -88,7 +88,11 @@ public class PaperKernelTests
                 matrix.Multiply(x, product);
                 Near(expected, product);
                 known.Multiply(x, product);
-                Near(expected, product, 1e-4);
+
+                // An iterate is taken from the span if it lies within 1e-4 of its length, and the trace bounds ‖Ā‖.
+                double trace = terms.Sum(term => Sum(size, j => term.Row[j] * term.Row[j]));
+                double mostError = 1e-4 * trace * Math.Sqrt(Sum(size, j => x[j] * x[j]));
+                Assert.All(expected.Zip(product), pair => Assert.Equal(pair.First, pair.Second, mostError + 1e-9));
             }
         });
 
@@ -194,10 +198,10 @@ public class PaperKernelTests
 
     private static double Sum(int count, Func<int, double> term) => Enumerable.Range(0, count).Sum(term);
 
-    private static void Near(double[] expected, float[] actual, double relative = 1e-5) =>
+    private static void Near(double[] expected, float[] actual) =>
         Assert.InRange(
             expected.Zip(actual, (a, b) => Math.Abs(a - b)).Max(),
             0,
-            relative * Math.Max(expected.Max(Math.Abs), 1)
+            1e-5 * Math.Max(expected.Max(Math.Abs), 1)
         );
 }

@@ -82,6 +82,8 @@ public class PublishingTests
     [Fact]
     public async Task The_fleet_gets_maps_within_its_budget_and_answers_but_gives_and_sees_no_report()
     {
+        // Half of it is there at the start: enough to connect, but less than a map takes.
+        const int BytesPerHour = 20_000;
         ConcurrentQueue<string> topics = [];
         await using EmbeddedBroker fleet = await EmbeddedBroker.StartAsync(ListenOptions.AnyLoopbackPort, message =>
             topics.Enqueue(message.Topic)
@@ -91,7 +93,7 @@ public class PublishingTests
             Rig.Settings with
             {
                 Fleet = fleet.Address with { Timeout = TimeSpan.FromDays(9) },
-                FleetLimits = new PublishLimits(TimeSpan.FromDays(1), BytesPerHour: 8000),
+                FleetLimits = new PublishLimits(TimeSpan.FromDays(1), BytesPerHour: BytesPerHour),
             }
         );
         long? FleetRevision() => (long?)backend.Latest("map")?["revision"];
@@ -108,7 +110,7 @@ public class PublishingTests
         await rig.PassUntilAsync(() => FleetRevision() == second, stepSeconds: 600);
         await backend.ReportAsync(Traffic.Payloads(Rig.Reports(5)));
         JsonNode status = await backend.AskAsync("status");
-        Assert.True((long)status["uptime_s"]! >= 3600 * (spent - 8000) / 8000);
+        Assert.True((long)status["uptime_s"]! >= 3600 * (spent - BytesPerHour / 2) / BytesPerHour);
         Assert.Equal(800, status.Count("received"));
     }
 

@@ -116,7 +116,7 @@ public sealed class NmeaTests
         Assert.Equal(source, $"{NmeaSource.Read(SettingValues.Parse($"antenna.nmea = {setting}"))}");
 
     [Theory]
-    [InlineData("nmea = serial0", "a serial device such as /dev/serial0")]
+    [InlineData("nmea = serial0", "a serial device such as /dev/ttyACM0")]
     [InlineData("nmea = gpsd\nposition = 48,11", "remove one")]
     [InlineData("nmea_baud = 96", "from 1200")]
     public void Wrong_settings_are_explained(string section, string message) =>

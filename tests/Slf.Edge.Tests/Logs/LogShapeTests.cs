@@ -4,7 +4,9 @@ using Slf.Edge.Tests.Reports;
 
 namespace Slf.Edge.Tests.Logs;
 
-/// <summary>Other people's logs of the same two links, and what the user's mappings and conditions make of them.</summary>
+/// <summary>
+/// Other people's logs of the same two links, and what the user's mappings and conditions make of them.
+/// </summary>
 public sealed class LogShapeTests
 {
     private const string Site = "site = -33.5,-70.25\n";

@@ -4,7 +4,9 @@ using Slf.Edge.Tests.Reports;
 
 namespace Slf.Edge.Tests.Logs;
 
-/// <summary>Values that cannot be measurements are stopped, in files and in the daemon, and real ones are not.</summary>
+/// <summary>
+/// Values that cannot be measurements are stopped, in files and in the daemon, and real ones are not.
+/// </summary>
 public sealed class ScreeningTests
 {
     private const string Site = "site = 52.1,5.1";

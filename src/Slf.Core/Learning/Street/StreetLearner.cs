@@ -302,6 +302,7 @@ internal sealed class StreetLearner : ILearner
     private void Score(in StoredLink link)
     {
         _fit.Evaluate(link, out LinkEvaluation fitted);
+        _repeats.NoteOutcome(link, fitted.LossDb);
         _changes.Note(link, _fit.ClassOf(link).Noise.Residual(link, fitted.LossDb));
         if (link.WasHeard)
         {

@@ -63,7 +63,9 @@ internal sealed class MapParts
             .Tiles.Where(tile => _tiles.ContainsKey((tile.Key, tile.Checksum)))
             .ToDictionary(tile => tile.Key, tile => _tiles[(tile.Key, tile.Checksum)]);
 
-    /// <summary>The tiles that the last manifest lists and that are not held. None if it is damaged or missing.</summary>
+    /// <summary>
+    /// The tiles that the last manifest lists and that are not held. None if it is damaged or missing.
+    /// </summary>
     public TileEntry[] NotHeld()
     {
         try

@@ -52,7 +52,9 @@ internal sealed class FleetDatabase(PostgresAddress address) : IDisposable
     public static void Execute(NpgsqlConnection connection, params IEnumerable<NpgsqlBatchCommand> statements) =>
         Query(connection, _ => 0, statements);
 
-    /// <summary>True if the database works, and has refused a value: one unit's fault must not hold up the rest.</summary>
+    /// <summary>
+    /// True if the database works, and has refused a value: one unit's fault must not hold up the rest.
+    /// </summary>
     public static bool RefusesData(FailureException fault) =>
         fault.InnerException
             is PostgresException { SqlState: ['2', '2' or '3', ..] or PostgresErrorCodes.StatementTooComplex };

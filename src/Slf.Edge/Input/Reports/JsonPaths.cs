@@ -11,8 +11,8 @@ namespace Slf.Edge.Input.Reports;
 /// A tree of wanted JSON paths. One pass over an object notes where each one's value lies, and allocates nothing.
 /// </summary>
 /// <remarks>
-/// It accepts what <see cref="Utf8JsonReader"/> does with trailing commas allowed, and is tested against it. That reader
-/// keeps its state in memory from token to token, and took GAIN1 times the instructions to pass over a CAM.
+/// It accepts what <see cref="Utf8JsonReader"/> does with trailing commas allowed, and is tested against it. That
+/// reader keeps its state in memory from token to token, and took GAIN1 times the instructions to pass over a CAM.
 /// </remarks>
 internal sealed class JsonPaths
 {

@@ -80,7 +80,9 @@ internal sealed class PlaceholderFinder
     public bool IsPlaceholder(in Reading reading) =>
         _bins[BinOf(reading)].Level == reading.Level && HoldsPlaceholder(BinOf(reading));
 
-    /// <summary>The value is far more common than its neighbours, so readings to come may yet tell against it.</summary>
+    /// <summary>
+    /// The value is far more common than its neighbours, so readings to come may yet tell against it.
+    /// </summary>
     public bool IsSuspect(in Reading reading) => !HoldsPlaceholder(BinOf(reading)) && _bins[BinOf(reading)].StandsOut;
 
     /// <summary>

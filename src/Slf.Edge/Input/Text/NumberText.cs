@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Text.RegularExpressions;
 
@@ -16,8 +17,10 @@ internal static partial class NumberText
     /// <summary>Longer text is refused unread, which bounds the work that one cell can cause.</summary>
     private const int LongestBytes = 400;
 
-    private static ReadOnlySpan<double> PowersOfTen =>
-        [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18];
+    private static readonly double[] PowersOfTen =
+    [
+        .. Enumerable.Range(0, MostShortDigits + 1).Select(power => (double)BigInteger.Pow(10, power)),
+    ];
 
     /// <summary>
     /// Takes a decimal point or comma, any kind of minus, and grouped thousands where they cannot be mistaken.

@@ -10,12 +10,16 @@ internal static class ReportPathCheck
 {
     private const string Subject = "reports";
 
-    /// <summary>How long the message may take to come back. Longer allows for a slower broker, and delays the verdict.</summary>
+    /// <summary>
+    /// How long the message may take to come back. Longer allows for a slower broker, and delays the verdict.
+    /// </summary>
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(3);
 
     /// <param name="broker">The broker that carries reports.</param>
     /// <param name="topics">The unit's.</param>
-    /// <param name="otherFilters">The configured filters. Other programs read those topics, so nothing is sent there.</param>
+    /// <param name="otherFilters">
+    /// The configured filters. Other programs read those topics, so nothing is sent there.
+    /// </param>
     /// <param name="isStarved">The daemon is running, and no report has come.</param>
     /// <param name="stop">Gives up.</param>
     public static async Task<Finding> RunAsync(

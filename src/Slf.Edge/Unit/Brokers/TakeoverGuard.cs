@@ -15,7 +15,9 @@ internal sealed class TakeoverGuard(string clientId, TimeProvider time)
     /// <summary>Longer than a rival's longest wait to reconnect, so that it comes back within this.</summary>
     private static readonly TimeSpan Trial = TimeSpan.FromSeconds(10);
 
-    /// <summary>The pause doubles from this. Shorter is back sooner once the rival is gone, and disturbs it more.</summary>
+    /// <summary>
+    /// The pause doubles from this. Shorter is back sooner once the rival is gone, and disturbs it more.
+    /// </summary>
     private static readonly TimeSpan FirstPause = TimeSpan.FromSeconds(30);
 
     private static readonly TimeSpan LongestPause = TimeSpan.FromMinutes(8);

@@ -16,6 +16,7 @@ internal sealed class BoardLamp : ILamps
     private static readonly string[] ActivityNames = ["ACT", "led0"];
 
     private readonly BoardLed _led;
+    private readonly string _triggerFile;
     private readonly string _formerTrigger;
     private readonly int _formerBrightness;
     private readonly int _lit;
@@ -25,7 +26,8 @@ internal sealed class BoardLamp : ILamps
     /// <param name="activeLow">It is lit at brightness 0.</param>
     public BoardLamp(string name, bool activeLow)
     {
-        _formerTrigger = ReadTrigger(name);
+        _triggerFile = Path.Combine(Folder, name, "trigger");
+        _formerTrigger = ReadTrigger(_triggerFile);
         _led = new BoardLed(name);
         _formerBrightness = _formerTrigger == NoTrigger ? _led.Brightness : 0;
         _lit = activeLow ? 0 : _led.MaxBrightness;
@@ -81,19 +83,21 @@ internal sealed class BoardLamp : ILamps
         using (_led)
         {
             _led.Brightness = _formerBrightness;
-            if (_formerTrigger != NoTrigger)
-            {
-                _led.Trigger = _formerTrigger;
-            }
+        }
+
+        // The bindings also refuse to set the last trigger of the list.
+        if (_formerTrigger != NoTrigger)
+        {
+            File.WriteAllText(_triggerFile, _formerTrigger);
         }
     }
 
     /// <summary>
     /// The kernel lists every trigger, with the present one in brackets. The bindings miss it when it is the last.
     /// </summary>
-    private static string ReadTrigger(string name)
+    private static string ReadTrigger(string file)
     {
-        string[] parts = File.ReadAllText(Path.Combine(Folder, name, "trigger")).Split('[', ']');
+        string[] parts = File.ReadAllText(file).Split('[', ']');
         return parts is [_, string present, _] ? present : NoTrigger;
     }
 }

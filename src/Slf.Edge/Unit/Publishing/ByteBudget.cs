@@ -18,7 +18,9 @@ internal sealed class ByteBudget
     /// <summary>The most that regular statuses may take. More sends them oftener, and leaves less for maps.</summary>
     private const double StatusShare = 0.6;
 
-    /// <summary>For connecting, and again for repairs. More recovers sooner from a fault that keeps recurring.</summary>
+    /// <summary>
+    /// For connecting, and again for repairs. More recovers sooner from a fault that keeps recurring.
+    /// </summary>
     private const double RecoveryShare = 0.35;
 
     /// <summary>A few connections in quick succession. More rides out a longer run of blips at full speed.</summary>

@@ -8,7 +8,9 @@ namespace Slf.Edge.Unit.Publishing;
 /// </summary>
 internal sealed class DeliveryCheck(IBroker broker, UnitTopics topics, TimeProvider time)
 {
-    /// <summary>A cluster needs a moment to store a message. Longer allows for a slower one, and names a fault later.</summary>
+    /// <summary>
+    /// A cluster needs a moment to store a message. Longer allows for a slower one, and names a fault later.
+    /// </summary>
     private static readonly TimeSpan SecondLook = TimeSpan.FromSeconds(1);
 
     private int _keptTileBytes;

@@ -27,7 +27,9 @@ internal sealed class MapSender(UnitTopics topics, ByteBudget budget, TimeProvid
     /// <summary>Attempts in a row that the broker ended by closing the connection.</summary>
     private int _hangUps;
 
-    /// <summary>Why the broker does not have the map; null if it has, or if the map only waits for the budget.</summary>
+    /// <summary>
+    /// Why the broker does not have the map; null if it has, or if the map only waits for the budget.
+    /// </summary>
     public string? Fault => _fault;
 
     /// <inheritdoc cref="RetainedMap.Published"/>
@@ -48,7 +50,9 @@ internal sealed class MapSender(UnitTopics topics, ByteBudget budget, TimeProvid
         await _retained.CheckManifestAsync(broker, stop);
     }
 
-    /// <summary>True if the broker lacks the revision, and the budget and the wait after a fault allow it now.</summary>
+    /// <summary>
+    /// True if the broker lacks the revision, and the budget and the wait after a fault allow it now.
+    /// </summary>
     public bool IsDue(MapRevision? newest)
     {
         if (_retained.Holds(newest) || !HasWaited)

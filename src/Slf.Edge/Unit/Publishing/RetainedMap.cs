@@ -32,7 +32,9 @@ internal sealed class RetainedMap(UnitTopics topics)
 
     public bool Holds(MapRevision? mapRevision) => IsWhole && ReferenceEquals(mapRevision, _published);
 
-    /// <summary>The revision's tiles with the largest first, so that a limit on size is met before others change.</summary>
+    /// <summary>
+    /// The revision's tiles with the largest first, so that a limit on size is met before others change.
+    /// </summary>
     public IEnumerable<Message> TileMessages(MapRevision? mapRevision) =>
         (mapRevision?.Files.Manifest.Tiles ?? [])
             .Select(tile => Retained(topics.Tile(tile.Key), mapRevision!.Files.Tiles[tile.Key]))

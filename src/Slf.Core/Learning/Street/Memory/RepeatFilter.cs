@@ -22,7 +22,13 @@ internal sealed class RepeatFilter(LinkMemory memory)
     /// <summary>Even in a hurry one such link in so many is kept, so that a change is seen.</summary>
     private const int HurriedOneIn = 16;
 
+    /// <summary>One may be a collision. After this many in a row, the map is wrong about the two places.</summary>
+    private const int FalseHopesToDoubt = 2;
+
     private readonly Stay[] _stays = new Stay[Pairs];
+
+    /// <summary>For each part of the memory, how many of its last packets were missed though called live.</summary>
+    private readonly byte[] _falseHopes = new byte[LinkMemory.Parts];
     private long _wellKnown;
 
     /// <summary>How many links were skipped in a hurry.</summary>
@@ -33,13 +39,22 @@ internal sealed class RepeatFilter(LinkMemory memory)
     /// </summary>
     public bool SkipsInHurry(in Link ends)
     {
-        if (memory.LinksIn(LinkMemory.PartOf(new StoredLink { Link = ends })) < WellKnownLinks)
+        int part = LinkMemory.PartOf(new StoredLink { Link = ends });
+        if (memory.LinksIn(part) < WellKnownLinks || _falseHopes[part] == FalseHopesToDoubt)
         {
             return false;
         }
 
         _wellKnown++;
         return _wellKnown % HurriedOneIn != 0;
+    }
+
+    /// <summary>Places are not well known, however many links they have, while the map is too hopeful there.</summary>
+    public void NoteOutcome(in StoredLink link, float fittedLossDb)
+    {
+        ref byte falseHopes = ref _falseHopes[LinkMemory.PartOf(link)];
+        bool isFalseHope = !link.WasHeard && fittedLossDb < link.LossDb;
+        falseHopes = (byte)(isFalseHope ? Math.Min(falseHopes + 1, FalseHopesToDoubt) : 0);
     }
 
     /// <summary>
