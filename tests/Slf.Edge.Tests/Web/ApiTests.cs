@@ -156,10 +156,14 @@ public sealed class ApiTests : IAsyncLifetime, IDisposable
     [Fact]
     public async Task Blind_spots_are_the_same_from_serve_and_from_export()
     {
+        await Ran.Async("simulate", "--masts=1", "--minutes=3", "--size=400", "--out", _folder["log.csv"]);
+        await Ran.Async("learn", _folder["log.csv"], "--pixel=4", "--out", _folder["mast"]);
+        await _served.DisposeAsync();
+        _served = await Served.StartAsync(_folder["mast"]);
         JsonNode served = await _served.JsonAsync("api/blind-spots?speed_kmh=60&tx_power_dbm=0");
         Ran ran = await Ran.Async(
             "export",
-            _folder["fleet"],
+            _folder["mast"],
             "--out",
             _folder["spots.geojson"],
             "--speed-kmh",

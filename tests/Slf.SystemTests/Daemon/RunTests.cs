@@ -33,7 +33,7 @@ public class RunTests
             (status.Count("received"), status.Count("learned"), (string?)status["health"])
         );
 
-        (await SlfEdge.RunAsync("learn", Csv("train.csv", train), "--out", folder["offline"])).Succeeded();
+        (await SlfEdge.RunAsync("learn", Csv("train.csv", train), "--pixel=4", "--out", folder["offline"])).Succeeded();
         double Rmse(IEnumerable<double> lossDb) =>
             Math.Sqrt(
                 lossDb.Zip(test, (loss, report) => Math.Pow(loss - (report.TxPowerDbm - report.PowerDbm), 2)).Average()

@@ -21,7 +21,7 @@ public sealed class GuideTests : IDisposable
             """(?s)^slf/rsu-7/state {"state":"online"}\n{"health":.*"error_db":""",
             "\"received\":6001,",
             "\"status\":\"ok\".*\"predicted_loss_db\":.*heard\":",
-            @"^([ .:=*#@-]{20,}\n){15,}0 .* m wide\n$",
+            @"^([ /.:=*#@-]{20,}\n){15,}0 .* m wide.*\n$",
             "(?s)\"status\":\"ok\".*\n.*\"status\":\"ok\".*\"predict\"",
             "\"status\":\"ok\".*\"learned\":6001,\"queued\":0",
             "Wrote rsu-7.png"

@@ -71,6 +71,8 @@ public sealed class ResearchSystemTests : IDisposable
     {
         var town = new TownSimulator(seed: 2, sizeMetres: 200);
         string log = _folder.Write("log.jsonl", string.Join('\n', town.Take(4000).Select(report => report.ToJson())));
+
+        // These were all heard, so the unit is told to learn the reports as a fair sample.
         SimulatedReport[] test = [.. town.Take(500)];
         using Mosquitto broker = await Mosquitto.StartAsync();
         double errorDb;
@@ -82,7 +84,9 @@ public sealed class ResearchSystemTests : IDisposable
                 "--learner",
                 "paper",
                 "--state",
-                _folder["state"]
+                _folder["state"],
+                "--config",
+                _folder.Write("settings", "hearing.infer = false")
             )
         )
         {

@@ -31,7 +31,7 @@ internal sealed class Tab : IAsyncDisposable
             [
                 .. Environment.IsPrivilegedProcess ? (string[])["--no-sandbox"] : [],
                 "--no-proxy-server",
-                "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+                "--host-resolver-rules=\"MAP * ~NOTFOUND, EXCLUDE 127.0.0.1\"",
             ],
             DefaultViewport = new()
             {
