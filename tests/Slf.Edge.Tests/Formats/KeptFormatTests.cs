@@ -12,38 +12,49 @@ namespace Slf.Edge.Tests.Formats;
 /// </summary>
 public class KeptFormatTests
 {
-    private static readonly string Kept = Path.Combine(AppContext.BaseDirectory, "Fixtures", "format-1");
+    private static readonly string Kept = Path.Combine(AppContext.BaseDirectory, "Fixtures");
+
+    public static TheoryData<string, string> Learners =>
+        new()
+        {
+            { "format-1", "street" },
+            { "format-1", "paper" },
+            { "format-2", "street" },
+            { "format-2", "paper" },
+        };
 
     [Theory]
-    [InlineData("street", "street.csv")]
-    [InlineData("street/tiles", "street-tiles.csv")]
-    [InlineData("paper", "paper.csv")]
-    [InlineData("paper/tiles", "paper-tiles.csv")]
-    public async Task A_kept_folder_gives_the_answers_that_it_gave_then(string folder, string answers)
+    [MemberData(nameof(Learners))]
+    public async Task A_kept_folder_gives_the_answers_that_it_gave_then(string format, string name)
+    {
+        await AssertAnswersAsync(Path.Combine(Kept, format), name, $"{name}.csv");
+        await AssertAnswersAsync(Path.Combine(Kept, format), $"{name}/tiles", $"{name}-tiles.csv");
+    }
+
+    private static async Task AssertAnswersAsync(string kept, string folder, string answers)
     {
         StringWriter output = new();
         StringWriter error = new();
         Assert.Equal(
             0,
             await CommandLine.RunAsync(
-                ["predict", Path.Combine(Kept, folder), Path.Combine(Kept, "links.csv")],
+                ["predict", Path.Combine(kept, folder), Path.Combine(kept, "links.csv")],
                 output,
                 error
             )
         );
         Assert.Equal("", error.ToString());
-        Assert.Equal(Answers(File.ReadAllText(Path.Combine(Kept, answers))), Answers(output.ToString()), (then, now) =>
+        Assert.Equal(Answers(File.ReadAllText(Path.Combine(kept, answers))), Answers(output.ToString()), (then, now) =>
             Math.Abs(then - now) <= 0.05
         );
     }
 
     [Theory]
-    [InlineData("street")]
-    [InlineData("paper")]
-    public void A_kept_state_folder_resumes_and_goes_on_learning(string name)
+    [MemberData(nameof(Learners))]
+    public void A_kept_state_folder_resumes_and_goes_on_learning(string format, string name)
     {
         using var copy = new TempFolder();
-        File.Copy(Path.Combine(Kept, name, StateFolder.NewestName), copy[StateFolder.NewestName]);
+        File.Copy(Path.Combine(Kept, format, name, StateFolder.NewestName), copy[StateFolder.NewestName]);
         using var folder = new StateFolder(copy.Path);
         ILearner learner = folder.Resume(new LearnerOptions(), warning => Assert.Fail(warning))!;
         Assert.Equal((name, 6000), (learner.Name, learner.Status().Learned));

@@ -158,12 +158,14 @@ public sealed class ApiTests : IAsyncLifetime, IDisposable
     {
         await Ran.Async("simulate", "--masts=1", "--minutes=3", "--size=400", "--out", _folder["log.csv"]);
         await Ran.Async("learn", _folder["log.csv"], "--pixel=4", "--out", _folder["mast"]);
+        Directory.CreateDirectory(_folder["masts"]);
+        Directory.Move(_folder["mast/tiles"], _folder["masts/rsu"]);
         await _served.DisposeAsync();
-        _served = await Served.StartAsync(_folder["mast"]);
+        _served = await Served.StartAsync(_folder["masts"]);
         JsonNode served = await _served.JsonAsync("api/blind-spots?speed_kmh=60&tx_power_dbm=0");
         Ran ran = await Ran.Async(
             "export",
-            _folder["mast"],
+            _folder["masts"],
             "--out",
             _folder["spots.geojson"],
             "--speed-kmh",

@@ -138,7 +138,7 @@ public sealed class PageTests : IDisposable
         await tab.Page.Keyboard.TypeAsync("-10");
         await tab.ShowsAsync("#blind-result", @"^\d+ blind spots?Among.*At 55 km/h");
         await tab.ShowsAsync("#blind-list", "From the .* and the .*Blind");
-        Assert.NotNull(await tab.Page.QuerySelectorAsync("path.blind"));
+        Assert.NotEqual(0, await tab.EvaluateAsync<int>("document.querySelectorAll('path.blind').length"));
     }
 
     private static async Task UseUnitsAsync(Tab tab)

@@ -5,7 +5,7 @@ using Slf.Edge.Input.Reports;
 using Slf.Edge.Settings;
 using Slf.Edge.Unit.Hardware;
 
-namespace Slf.Edge.Tests.Reports;
+namespace Slf.Testing;
 
 /// <summary>A decoder, and all that it has found.</summary>
 internal sealed class Decoded(string settings = "", TimeProvider? time = null) : IReportSink
