@@ -134,7 +134,9 @@ internal sealed class HealthJudge(string reportTopic, bool brokerHasAccessRules,
         _recentGood = Math.Max(_recentGood * kept + Good(counts) - Good(_last), 0);
 
         // Duplicates are not a fault: a stack that repeats each packet on two topics is working as it should.
-        foreach (int reason in RejectReasons.All.Except([RejectReason.Duplicate]).Select(reason => (int)reason))
+        // Nor are the records that the settings leave out.
+        RejectReason[] harmless = [RejectReason.Duplicate, RejectReason.Filtered];
+        foreach (int reason in RejectReasons.All.Except(harmless).Select(reason => (int)reason))
         {
             _recentBad[reason] = _recentBad[reason] * kept + counts.Rejected[reason] - (_last?.Rejected[reason] ?? 0);
         }
