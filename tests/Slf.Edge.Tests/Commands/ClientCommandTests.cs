@@ -2,7 +2,6 @@ using System.Collections.Concurrent;
 using System.Text;
 using Slf.Edge.Input.Reports;
 using Slf.Edge.Mqtt;
-using Slf.Edge.Tests.Reports;
 using Slf.Edge.Unit;
 using Slf.Edge.Unit.Configuration;
 

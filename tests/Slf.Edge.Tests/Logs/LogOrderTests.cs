@@ -5,7 +5,6 @@ using Slf.Edge.Input.Logs;
 using Slf.Edge.Input.Reports;
 using Slf.Edge.Mqtt;
 using Slf.Edge.Tests.Commands;
-using Slf.Edge.Tests.Reports;
 using Slf.Edge.Tools.Replay;
 
 namespace Slf.Edge.Tests.Logs;

@@ -1,6 +1,5 @@
 using Slf.Core.Geometry;
 using Slf.Core.Reports;
-using Slf.Edge.Tests.Reports;
 
 namespace Slf.Edge.Tests.Logs;
 

@@ -1,6 +1,5 @@
 using System.Text;
 using MathNet.Numerics.Distributions;
-using Slf.Edge.Tests.Reports;
 
 namespace Slf.Edge.Tests.Logs;
 
