@@ -22,7 +22,8 @@ int failures = 0;
 // A reader that hangs cannot be stopped, so the whole run ends.
 using var watchdog = new Timer(_ =>
 {
-    Console.WriteLine($"input {number} for {turns[number % turns.Length].Name} took over {mostTime.Seconds} s");
+    Target target = turns[number % turns.Length];
+    Console.WriteLine($"input {number} for {target.Name} took over {mostTime.Seconds} s; it is in {Keep(target)}");
     Environment.Exit(1);
 });
 
@@ -38,7 +39,7 @@ for (; number < first + inputs && failures < MostFailures; number++)
     }
     catch (Exception crash)
     {
-        Console.WriteLine($"input {number} for {target.Name}: {crash}");
+        Console.WriteLine($"input {number} for {target.Name}, which is in {Keep(target)}: {crash}");
         failures++;
     }
 }
@@ -53,3 +54,10 @@ foreach ((string name, (int tried, int accepted)) in counts)
 
 Console.WriteLine($"{number - first:N0} inputs, {failures} failures");
 return failures == 0 ? 0 : 1;
+
+string Keep(Target target)
+{
+    string path = Path.Combine(AppContext.BaseDirectory, $"input-{number}");
+    File.WriteAllBytes(path, target.Input(number));
+    return path;
+}

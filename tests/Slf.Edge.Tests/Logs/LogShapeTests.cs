@@ -117,6 +117,10 @@ public sealed class LogShapeTests
         Assert.StartsWith("log, line 4002: a value is NaN", log.Warnings);
     }
 
+    [Fact]
+    public void A_bracket_after_a_wrappers_rows_ends_the_search_for_a_sender() =>
+        Assert.Contains("only the receiver", ReadLog.Refusal("""{"data":[{"rx_lat":48.1,"rx_lon":11.5}]["""));
+
     [Theory]
     [InlineData("Date,Time", "2024-02-13,10:00:05", 1707818405, "")]
     [InlineData("Time,Date", "10:00:05 AM,13/02/2024", 1707818405, "")]

@@ -93,16 +93,14 @@ public sealed class PageTests : IDisposable
         await tab.ChangesAsync(Distance, before);
 
         string place = await tab.EvaluateAsync<string>("document.querySelector('[title$=B]').style.transform");
-        await tab.Page.FocusAsync("[title='Vehicle B']");
-        await tab.Page.Keyboard.PressAsync("ArrowUp");
+        await tab.PressAsync("[title='Vehicle B']", "ArrowUp");
         Assert.NotEqual(place, await tab.EvaluateAsync<string>("document.activeElement.style.transform"));
     }
 
     /// <summary>Goes there by keyboard.</summary>
     private static async Task UseCoverageAsync(Tab tab)
     {
-        await tab.Page.FocusAsync("#link-tab");
-        await tab.Page.Keyboard.PressAsync("ArrowRight");
+        await tab.PressAsync("#link-tab", "ArrowRight");
         await tab.ShowsAsync("#coverage-result", "Who would hear");
         await tab.ShowsTilesAsync("coverage");
         await tab.KeepPictureAsync("coverage");
@@ -113,7 +111,7 @@ public sealed class PageTests : IDisposable
         await tab.Page.ClickAsync("#route-tab");
         await tab.ShowsAsync("#route-result", "weak stretch");
         await tab.KeepPictureAsync("route");
-        await tab.Page.ClickAsync("#route-clear");
+        await tab.PressAsync("#route-clear", "Enter");
         await tab.ShowsAsync("#route-result", "Draw a route");
         BoundingBox map = (await (await tab.Page.QuerySelectorAsync("#map")).BoundingBoxAsync())!;
         foreach ((decimal across, decimal down) in ((decimal, decimal)[])[(0.3m, 0.35m), (0.7m, 0.35m), (0.7m, 0.7m)])
@@ -131,11 +129,13 @@ public sealed class PageTests : IDisposable
         await tab.Page.ClickAsync("#blind-tab");
         await tab.ShowsAsync("#blind-result", "At 50 km/h a vehicle needs 63 m");
         await tab.KeepPictureAsync("blind-spots");
-        await tab.Page.FocusAsync("#speed");
-        await tab.Page.Keyboard.PressAsync("ArrowRight");
-        await tab.Page.ClickAsync("#radio summary");
-        await tab.Page.ClickAsync("#power", new() { Count = 3 });
+        await tab.PressAsync("#speed", "ArrowRight");
+        await tab.PressAsync("#radio summary", "Enter");
+
+        // Tab selects the field's value, so typing replaces it.
+        await tab.Page.Keyboard.PressAsync("Tab");
         await tab.Page.Keyboard.TypeAsync("-10");
+        await tab.ShowsAsync("#radio-text", "sends at -10 dBm");
         await tab.ShowsAsync("#blind-result", @"^\d+ blind spots?Among.*At 55 km/h");
         await tab.ShowsAsync("#blind-list", "From the .* and the .*Blind");
         Assert.NotEqual(0, await tab.EvaluateAsync<int>("document.querySelectorAll('path.blind').length"));
@@ -145,7 +145,7 @@ public sealed class PageTests : IDisposable
     {
         await tab.Page.ClickAsync("#units-tab");
         await tab.ShowsAsync("#unit-list", "demo.*reports learned");
-        await tab.Page.ClickAsync("#unit-list button:last-child");
+        await tab.PressAsync("#unit-list button:last-child", "Enter");
         await tab.ShowsAsync("#unit-list .said", "answered, but it has no LEDs");
         await tab.Page.ClickAsync("#theme");
         await tab.KeepPictureAsync("units");

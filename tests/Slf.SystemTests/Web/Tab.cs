@@ -77,6 +77,13 @@ internal sealed class Tab : IAsyncDisposable
         }
     }
 
+    /// <summary>Unlike a click, this cannot miss a control that a new answer has just moved.</summary>
+    public async Task PressAsync(string selector, string key)
+    {
+        await Page.FocusAsync(selector);
+        await Page.Keyboard.PressAsync(key);
+    }
+
     public Task ChangesAsync(string selector, string from) =>
         Wait.UntilAsync(async () => await TextAsync(selector) != from, $"{selector} changes from '{from}'");
 

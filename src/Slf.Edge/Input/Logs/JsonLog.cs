@@ -141,7 +141,8 @@ internal sealed class JsonLog : LogFile
         while ((text = text[records.SkipGap(text)..]) is [_, ..])
         {
             text = text[(records.IsInWrapper ? 0 : Math.Max(PayloadStart(text), 0))..];
-            int length = text[0] == '[' && !records.InArray ? 0 : reader.Read([], text, ref records);
+            bool opensArray = text[0] == '[' && !records.InArray && !records.IsInWrapper;
+            int length = opensArray ? 0 : reader.Read([], text, ref records);
             if (reader.Fields.HasSender || reader.Kind == RecordKind.VanetzaOwn)
             {
                 return false;
