@@ -29,6 +29,8 @@ internal static class RunCommand
     {
         void Log(string line) => error.WriteLine($"slf-edge: {line}");
         Libc.ForgoHugePages();
+        Libc.KeepOneNativeHeap();
+        Garbage.IsLimited = true;
         using ServiceNotifier systemd = ServiceNotifier.FromEnvironment(TimeProvider.System);
 
         // Closing the terminal of a daemon that was started by hand must not lose its map.
@@ -41,6 +43,7 @@ internal static class RunCommand
         UnitDaemon daemon = await UnitDaemon.StartAsync(settings, Log, new HostServices { Systemd = systemd });
         await using (daemon)
         {
+            ProgramPages.Release();
             string whose = settings.Broker is null ? "its own broker, " : "";
             Log($"unit {settings.Topics.Unit} takes reports on {settings.Topics.Report} at {whose}{daemon.Address}");
             if (settings.StateFolder is null)

@@ -35,22 +35,14 @@ internal sealed class PacketChannel(Socket? socket, Stream stream, MqttPacketFor
     /// <summary>The largest payload, and room for its topic and properties.</summary>
     private const int MaxBodyBytes = Message.MaxPayloadBytes + 4096;
 
-    /// <summary>
-    /// Garbage is collected after this many bytes of large messages. MQTTnet copies each payload, and the runtime would
-    /// let tens of megabytes of copies pile up. Less keeps memory lower, and pauses more often.
-    /// </summary>
-    private const int LargeBytesPerCollection = 3 << 20;
-
     private const int PublishType = 3;
     private const int TcpQuickAck = 12;
 
-    /// <summary>The shared pool would keep a megabyte for every thread that has ever read a large message.</summary>
+    /// <summary>The shared pool would keep a megabyte for every thread that has ever sent a large message.</summary>
     private static readonly ArrayPool<byte> Buffers = ArrayPool<byte>.Create(
         Message.MaxPayloadBytes,
         maxArraysPerBucket: 1
     );
-
-    private static int _uncollectedBytes;
 
     private readonly SemaphoreSlim _sending = new(1);
     private readonly byte[] _block = new byte[BlockBytes];
@@ -220,40 +212,22 @@ internal sealed class PacketChannel(Socket? socket, Stream stream, MqttPacketFor
             "a packet is too large"
         );
         bool tooLarge = length > MaxBodyBytes;
-        MqttPacket packet = tooLarge ? await SkipAsync(type, length, stop) : await ReadLargeAsync(type, length, stop);
-        return (packet, tooLarge);
-    }
-
-    private async Task<MqttPacket> ReadLargeAsync(byte type, int length, CancellationToken stop)
-    {
-        int uncollectedBytes = Interlocked.Add(ref _uncollectedBytes, length);
-        if (uncollectedBytes > LargeBytesPerCollection)
-        {
-            Volatile.Write(ref _uncollectedBytes, length);
-            GC.Collect();
-        }
-
-        byte[] body = Buffers.Rent(length);
-        try
-        {
-            await ConsumeAsync(length, body, stop);
-            return Decode(type, new ArraySegment<byte>(body, 0, length));
-        }
-        finally
-        {
-            Buffers.Return(body);
-        }
+        return (await ReadLargeAsync(type, length, tooLarge, stop), tooLarge);
     }
 
     /// <summary>
-    /// Keeps a message's topic, identifier and properties, which its first block holds, and passes over its payload.
+    /// MQTTnet would copy the payload, so it decodes only the first block, which holds the topic, the identifier and
+    /// the properties. A payload that is too large is passed over.
     /// </summary>
-    private async Task<MqttPacket> SkipAsync(byte type, int length, CancellationToken stop)
+    private async Task<MqttPacket> ReadLargeAsync(byte type, int length, bool tooLarge, CancellationToken stop)
     {
         await FillAsync(BlockBytes, stop);
         var packet = (MqttPublishPacket)Decode(type, _block);
-        packet.Payload = ReadOnlySequence<byte>.Empty;
-        await ConsumeAsync(length, into: null, stop);
+        int payloadStart = BlockBytes - (int)packet.Payload.Length;
+        Garbage.CollectIfPiledUp(comingBytes: tooLarge ? 0 : length);
+        byte[]? body = tooLarge ? null : new byte[length];
+        await ConsumeAsync(length, body, stop);
+        packet.Payload = body is null ? ReadOnlySequence<byte>.Empty : new(body.AsMemory(payloadStart));
         return packet;
     }
 
@@ -298,6 +272,7 @@ internal sealed class PacketChannel(Socket? socket, Stream stream, MqttPacketFor
             }
 
             _end += read;
+            Garbage.CollectIfPiledUp();
             Volatile.Write(ref _bytesReceived, _bytesReceived + read);
             AcknowledgeAtOnce();
         }

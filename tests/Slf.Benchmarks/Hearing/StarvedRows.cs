@@ -25,16 +25,19 @@ internal static class StarvedRows
             bench.Row(
                 $"{junction.Name}, held to {held.ShareOfCore:P1} of a core where it took {free.ShareOfCore:P1}",
                 $"own coverage {held.Own.Brier:F4} against {free.Own.Brier:F4}, vehicles {held.Vehicles.Brier:F4} "
-                    + $"against {free.Vehicles.Brier:F4}; at the log's end {held.Status.Count("learned")} of "
-                    + $"{free.Status.Count("received")} learned, {held.Status.Count("dropped")} dropped; "
-                    + $"status in {held.SlowestSeconds:F2} s at worst",
+                    + $"against {free.Vehicles.Brier:F4}; {held.Status.Count("learned")} of "
+                    + $"{free.Status.Count("received")} learned, {held.Status["hearing"]!["skipped"]} packets skipped, "
+                    + $"{held.Status.Count("dropped")} dropped; {held.LearnedAtEnd} learned when the log ended, "
+                    + $"and the rest {held.LateSeconds:F0} s later; status in {held.SlowestSeconds:F2} s at worst",
                 $"+{MostCost}",
                 held.Own.Brier <= free.Own.Brier + MostCost && held.Vehicles.Brier <= free.Vehicles.Brier + MostCost
             );
         }
     }
 
-    /// <summary>The unit is asked as soon as the log ends, with no <c>sync</c>, and is held while it answers.</summary>
+    /// <summary>
+    /// The unit is held until its queue is empty, so it sheds all that it would. Then it is let go, synced and asked.
+    /// </summary>
     private static async Task<Played> PlayAsync(Junction junction, byte[][] packets, double? mostShareOfCore)
     {
         using Mosquitto broker = await Mosquitto.StartAsync();
@@ -42,25 +45,44 @@ internal static class StarvedRows
         using var load = new Load(broker.Address);
         var clock = new CpuClock(unit.Process.Process);
         double before = clock.Seconds;
-        using CpuLimit? limit = mostShareOfCore is { } share ? new CpuLimit(unit.Process, share) : null;
-
-        Task playing = load.PaceAsync(packets, packets.Length / PlaySeconds);
         var elapsed = Stopwatch.StartNew();
         double slowestSeconds = 0;
+        double shareOfCore;
+        long learnedAtEnd;
         JsonNode status;
-        do
+        using (mostShareOfCore is { } share ? new CpuLimit(unit.Process, share) : null)
         {
-            await Task.WhenAny(playing, Task.Delay(TimeSpan.FromSeconds(1)));
-            long asked = Stopwatch.GetTimestamp();
-            status = await unit.Client.AskAsync("status");
-            slowestSeconds = Math.Max(slowestSeconds, Stopwatch.GetElapsedTime(asked).TotalSeconds);
-        } while (!playing.IsCompleted);
+            Task playing = load.PaceAsync(packets, packets.Length / PlaySeconds);
+            do
+            {
+                await Task.WhenAny(playing, Task.Delay(TimeSpan.FromSeconds(1)));
+                status = await AskStatusAsync();
+            } while (!playing.IsCompleted);
 
-        await playing;
-        double shareOfCore = (clock.Seconds - before) / elapsed.Elapsed.TotalSeconds;
+            await playing;
+            shareOfCore = (clock.Seconds - before) / elapsed.Elapsed.TotalSeconds;
+            learnedAtEnd = status.Count("learned");
+            elapsed.Restart();
+            while (status.Count("queued") > 0)
+            {
+                await Task.Delay(TimeSpan.FromSeconds(3));
+                status = await AskStatusAsync();
+            }
+        }
+
+        double lateSeconds = elapsed.Elapsed.TotalSeconds;
+        status = await unit.Client.AskAsync("sync");
         TestLinkScore vehicles = await unit.Client.ScoreAsync(junction.BetweenVehicles, Junction.FirstMast);
         TestLinkScore own = await unit.Client.ScoreAsync(junction.ToMast, Junction.FirstMast);
-        return new Played(shareOfCore, own, vehicles, status, slowestSeconds);
+        return new Played(shareOfCore, own, vehicles, status, learnedAtEnd, lateSeconds, slowestSeconds);
+
+        async Task<JsonNode> AskStatusAsync()
+        {
+            long asked = Stopwatch.GetTimestamp();
+            JsonNode answer = await unit.Client.AskAsync("status");
+            slowestSeconds = Math.Max(slowestSeconds, Stopwatch.GetElapsedTime(asked).TotalSeconds);
+            return answer;
+        }
     }
 
     private static byte[][] Packets(CsvTable log)
@@ -81,6 +103,8 @@ internal static class StarvedRows
         TestLinkScore Own,
         TestLinkScore Vehicles,
         JsonNode Status,
+        long LearnedAtEnd,
+        double LateSeconds,
         double SlowestSeconds
     );
 }

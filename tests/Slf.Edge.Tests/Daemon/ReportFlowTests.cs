@@ -122,15 +122,36 @@ public class ReportFlowTests
             (Limits.QueuedReports + 8, 3, Limits.QueuedReports - 5, 8, 2),
             (counts.Received, counts.Learned, counts.Queued, counts.Dropped, counts.Rejected.Sum())
         );
-        Assert.Equal(5, queue.Peek(1)[0].LossDb);
+        Assert.Equal(5, queue.Peek(new Report[1])[0].LossDb);
         Assert.True(queue.IsNearlyFull);
 
         queue.Settle(Limits.QueuedReports / 2, 0, default);
         queue.Accept(new(default, default, -2));
         Assert.False(queue.IsNearlyFull);
-        queue.Settle(queue.Peek(int.MaxValue).Length, 0, default);
-        Report next = Assert.Single(queue.Peek(10).ToArray());
+        queue.Settle(queue.Count - 1, 0, default);
+        Report next = Assert.Single(queue.Peek(new Report[10]).ToArray());
         Assert.Equal((-2, true), (next.LossDb, next.FollowsDrop));
+    }
+
+    [Fact]
+    public void A_report_leaves_the_queue_as_it_came_and_leaves_no_path_behind()
+    {
+        var plain = new Report(new(-84.9999999, 179.9999999), new(48.1, -11.5), 97.3f, true, new(1), new(2), 1.7e9);
+        Report full = plain with
+        {
+            TxPowerDbm = 20.1f,
+            TxSpeedMps = 13.5f,
+            TxHeadingDeg = 359.75f,
+            TxPath = new PathHistory([new PathPoint(new(30, 40), 4)]),
+            MayBeRunningMean = true,
+        };
+        var queue = new ReportQueue(TimeProvider.System);
+        foreach (Report report in (Report[])[full, plain])
+        {
+            queue.Accept(report);
+            Assert.Equal([report], queue.Peek(new Report[2]).ToArray());
+            queue.Settle(1, learned: 1, default);
+        }
     }
 
     [Fact]

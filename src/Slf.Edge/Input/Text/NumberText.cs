@@ -1,5 +1,4 @@
 using System.Globalization;
-using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Text.RegularExpressions;
 
@@ -19,7 +18,25 @@ internal static partial class NumberText
 
     private static readonly double[] PowersOfTen =
     [
-        .. Enumerable.Range(0, MostShortDigits + 1).Select(power => (double)BigInteger.Pow(10, power)),
+        1,
+        1e1,
+        1e2,
+        1e3,
+        1e4,
+        1e5,
+        1e6,
+        1e7,
+        1e8,
+        1e9,
+        1e10,
+        1e11,
+        1e12,
+        1e13,
+        1e14,
+        1e15,
+        1e16,
+        1e17,
+        1e18,
     ];
 
     /// <summary>

@@ -84,6 +84,30 @@ internal static partial class Libc
     }
 
     /// <summary>
+    /// Keeps glibc to one heap, and has it give large blocks back. Otherwise each thread that has ever compressed a
+    /// tile keeps 2 MB.
+    /// </summary>
+    public static void KeepOneNativeHeap()
+    {
+        const int MapThreshold = -3;
+        const int MostArenas = -8;
+        if (OperatingSystem.IsLinux() && !RuntimeInformation.RuntimeIdentifier.Contains("musl"))
+        {
+            _ = SetAllocatorOption(MostArenas, 1);
+            _ = SetAllocatorOption(MapThreshold, 128 * 1024);
+        }
+    }
+
+    /// <summary>Takes pages out of memory. Each is read again when it is touched, without its neighbours.</summary>
+    public static void ReleasePages(nuint start, nuint bytes)
+    {
+        const int NoReadAhead = 1;
+        const int PageOut = 21;
+        _ = AdviseOnMemory(start, bytes, NoReadAhead);
+        _ = AdviseOnMemory(start, bytes, PageOut);
+    }
+
+    /// <summary>
     /// Lets a closed pipe end the process. By default .NET ignores both SIGPIPE and the error of the write.
     /// </summary>
     public static void EndOnClosedPipe()
@@ -116,6 +140,12 @@ internal static partial class Libc
 
     [LibraryImport("libc", EntryPoint = "adjtimex")]
     private static partial int AdjustTime(Span<long> timex);
+
+    [LibraryImport("libc", EntryPoint = "mallopt")]
+    private static partial int SetAllocatorOption(int option, int value);
+
+    [LibraryImport("libc", EntryPoint = "madvise")]
+    private static partial int AdviseOnMemory(nuint start, nuint bytes, int advice);
 
     [LibraryImport("libc", EntryPoint = "prctl")]
     private static partial int ControlProcess(int option, nuint second, nuint third, nuint fourth, nuint fifth);

@@ -11,7 +11,10 @@ namespace Slf.Edge.Unit.Intake;
 internal sealed class ReportQueue(TimeProvider time) : IReportSink
 {
     private readonly Lock _lock = new();
-    private readonly Report[] _ring = new Report[Limits.QueuedReports];
+    private readonly PackedReport[] _ring = new PackedReport[Limits.QueuedReports];
+
+    /// <summary>Beside the ring, so that its pages take no memory while reports have no paths.</summary>
+    private readonly PathHistory[] _paths = new PathHistory[Limits.QueuedReports];
     private readonly long[] _rejected = new long[RejectReasons.All.Count];
     private readonly string?[] _details = new string?[RejectReasons.All.Count];
     private readonly long _started = time.GetTimestamp();
@@ -53,11 +56,13 @@ internal sealed class ReportQueue(TimeProvider time) : IReportSink
             }
             else
             {
-                _ring[(_first + _count) % _ring.Length] = report with
+                int last = (_first + _count) % _ring.Length;
+                _ring[last] = new PackedReport(report with { TimeSeconds = seconds, FollowsDrop = _isDropping });
+                if (_ring[last].HasPath)
                 {
-                    TimeSeconds = seconds,
-                    FollowsDrop = _isDropping,
-                };
+                    _paths[last] = report.TxPath;
+                }
+
                 _isDropping = false;
                 _count++;
             }
@@ -73,13 +78,20 @@ internal sealed class ReportQueue(TimeProvider time) : IReportSink
         }
     }
 
-    /// <summary>The oldest reports, which stay where they are until <see cref="Settle"/> removes them.</summary>
-    public ReadOnlySpan<Report> Peek(int most)
+    /// <summary>Copies the oldest reports, which stay queued until <see cref="Settle"/> removes them.</summary>
+    /// <returns>The part of <paramref name="buffer"/> that was filled.</returns>
+    public ReadOnlySpan<Report> Peek(Span<Report> buffer)
     {
         lock (_lock)
         {
-            int beforeWrap = Math.Min(_count, _ring.Length - _first);
-            return _ring.AsSpan(_first, Math.Min(most, beforeWrap));
+            Span<Report> reports = buffer[..Math.Min(buffer.Length, _count)];
+            for (int i = 0; i < reports.Length; i++)
+            {
+                int at = (_first + i) % _ring.Length;
+                reports[i] = _ring[at].Unpack(_ring[at].HasPath ? _paths[at] : default);
+            }
+
+            return reports;
         }
     }
 

@@ -29,6 +29,7 @@ internal sealed class LearnerHost(
     private const int ReportsPerSlice = 64;
 
     private readonly IdleDetector _idleDetector = new(time);
+    private readonly Report[] _slice = new Report[ReportsPerSlice];
 
     /// <summary>Null if the site is set, or has been found for good.</summary>
     private SiteSearch? _search;
@@ -98,7 +99,7 @@ internal sealed class LearnerHost(
             return false;
         }
 
-        ReadOnlySpan<Report> reports = intake.Queue.Peek(ReportsPerSlice);
+        ReadOnlySpan<Report> reports = intake.Queue.Peek(_slice);
         _search?.Take(reports);
         if (_search is { IsOver: true })
         {
@@ -201,7 +202,7 @@ internal sealed class LearnerHost(
     private void MoveSiteIfDue(bool hurry)
     {
         bool wasResumed = _search is { IsResumed: true };
-        if (_search?.Reconsider(Learner?.Site, intake.Queue.Peek(SiteSearch.Enough), hurry) is not { } site)
+        if (_search?.Reconsider(Learner?.Site, intake.Queue, hurry) is not { } site)
         {
             return;
         }

@@ -1,6 +1,7 @@
 using Slf.Core.Geometry;
 using Slf.Core.Reports;
 using Slf.Edge.Input.Reports;
+using Slf.Edge.Unit.Intake;
 
 namespace Slf.Edge.Unit.Learning;
 
@@ -49,9 +50,9 @@ internal sealed class SiteSearch(long resumedReports, TimeProvider time)
     /// The site to begin with or to move to; null to go on as before. The site is reconsidered each time the number of
     /// reports has doubled.
     /// </summary>
-    public Site? Reconsider(Site? present, ReadOnlySpan<Report> queued, bool hurry)
+    public Site? Reconsider(Site? present, ReportQueue queue, bool hurry)
     {
-        int votes = Math.Min(_taken.Count + queued.Length, Enough);
+        int votes = Math.Min(_taken.Count + queue.Count, Enough);
         _waitingSince ??= time.GetTimestamp();
         bool isDue = present is null
             ? hurry || votes == Enough || time.GetElapsedTime(_waitingSince.Value) >= FirstWait
@@ -61,7 +62,7 @@ internal sealed class SiteSearch(long resumedReports, TimeProvider time)
             return null;
         }
 
-        Report[] reports = [.. _taken, .. queued];
+        Report[] reports = [.. _taken, .. queue.Peek(new Report[Enough])];
         Site found = WithRoundedCentre(SiteLocator.AroundMedian(reports.Take(Enough)));
         _votes = votes;
 

@@ -136,6 +136,7 @@ internal sealed class MapPublisher(
             _lastSave = _lastRun;
         }
 
+        Garbage.CollectIfPiledUp();
         LossMap snapshot = learner.Snapshot();
         bool drafted = save && stateStore.Draft(learner);
         _run = Task.Run(() =>
