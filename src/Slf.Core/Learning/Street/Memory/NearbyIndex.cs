@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 
 namespace Slf.Core.Learning.Street.Memory;
@@ -34,13 +35,13 @@ internal sealed class NearbyIndex(LinkMemory memory)
         for (int level = 0; level < CellPixels.Length; level++)
         {
             Span<uint> bucket = Bucket(level, memory[slot].CellPair(CellPixels[level]));
-            int least = 0;
-            for (int way = 1; way < Ways && bucket[least] != 0; way++)
+            Span<Vector128<uint>> fours = MemoryMarshal.Cast<uint, Vector128<uint>>(bucket);
+            Vector128<uint> low = Vector128.Min(Vector128.Min(fours[0], fours[1]), Vector128.Min(fours[2], fours[3]));
+            uint least = Math.Min(Math.Min(low[0], low[1]), Math.Min(low[2], low[3]));
+            if (entry > least)
             {
-                least = bucket[way] < bucket[least] ? way : least;
+                bucket[bucket.IndexOf(least)] = entry;
             }
-
-            bucket[least] = Math.Max(bucket[least], entry);
         }
     }
 
@@ -62,6 +63,8 @@ internal sealed class NearbyIndex(LinkMemory memory)
         var nearest = new Nearest(slots, stackalloc float[slots.Length], 4 * CellPixels[^1] * CellPixels[^1]);
         Span<uint> tx = stackalloc uint[4];
         Span<uint> rx = stackalloc uint[4];
+        Span<int> found = stackalloc int[16 * Ways];
+        Span<float> squares = stackalloc float[found.Length];
         for (int level = 0; level < CellPixels.Length; level++)
         {
             // The 2 x 2 cells round each end hold everything within half a cell of it.
@@ -74,17 +77,25 @@ internal sealed class NearbyIndex(LinkMemory memory)
                 rx[corner] = StoredLink.Mix(cells[2] + corner % 2, cells[3] + corner / 2);
             }
 
+            // Three loops, of which two have no branch, so that cache misses overlap. It takes 2% off a log.
+            int count = 0;
             for (int pair = 0; pair < 16; pair++)
             {
                 foreach (uint entry in Bucket(level, tx[pair / 4] + rx[pair % 4]))
                 {
-                    if (entry != 0)
-                    {
-                        int slot = (int)(entry * Unscramble) - 1;
-                        Offset(memory[slot].Ends, query, out float square);
-                        nearest.Offer(slot, memory[slot].IsMast == link.IsMast ? square : float.MaxValue);
-                    }
+                    found[count] = (int)(entry * Unscramble) - 1;
+                    count += entry != 0 ? 1 : 0;
                 }
+            }
+
+            for (int i = 0; i < count; i++)
+            {
+                Offset(memory[found[i]].Ends, query, out squares[i]);
+            }
+
+            for (int i = 0; i < count; i++)
+            {
+                nearest.Offer(found[i], memory[found[i]].IsMast == link.IsMast ? squares[i] : float.MaxValue);
             }
         }
 
