@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 
 namespace Slf.Core.Kernels;
@@ -81,17 +82,20 @@ internal static class Kriging
     {
         Debug.Assert(covariance.Length >= earlier.Length + 4, "The last vector may reach three places past the end.");
 
+        // Slices of known length spare the loops their bounds checks.
+        Span<float> squares = covariance[..earlier.Length];
         for (int j = 0; j < earlier.Length; j++)
         {
             Vector128<float> gap = point - earlier[j];
-            covariance[j] = Vector128.Sum(gap * gap);
+            squares[j] = Vector128.Sum(gap * gap);
         }
 
         covariance[earlier.Length] = Vector128.Sum(point * point);
-        for (int j = 0; j <= earlier.Length; j += 4)
+        Span<Vector128<float>> fours = MemoryMarshal.Cast<float, Vector128<float>>(covariance[..(earlier.Length + 4)]);
+        float perReach = 1 / reach;
+        foreach (ref Vector128<float> four in fours)
         {
-            Vector128<float> distances = Vector128.Sqrt(Vector128.Create<float>(covariance[j..]));
-            Decay.Of(distances * (1 / reach)).CopyTo(covariance[j..]);
+            four = Decay.Of(Vector128.Sqrt(four) * perReach);
         }
     }
 

@@ -24,6 +24,9 @@ internal static class NewtonStep
         Debug.Assert(Vector128.GreaterThanOrEqualAll(ridge, Vector128<float>.Zero));
         Debug.Assert(scale >= 0 && rate >= 0);
 
+        // With lengths that it can see are equal, the compiler checks no bounds in the loop.
+        gradient = gradient[..weights.Length];
+        links = links[..weights.Length];
         Vector128<float> leastCurvature = ridge + Vector128.Create(scale);
         for (int i = 0; i < weights.Length; i++)
         {
