@@ -29,8 +29,10 @@ internal static class FusionRows
                 Directory.Move(folder[$"states/{mast.Key}/tiles"], folder[$"fleet/{mast.Key}"]);
             }
 
-            await RowsAsync("vehicles", junction.BetweenVehicles, "test-v2v.csv.gz");
-            await RowsAsync("the first mast's coverage", junction.ToMast, "test-mast.csv.gz");
+            await RowsAsync("vehicles", junction.BetweenVehicles, "test-v2v.csv.gz", hasGoal: true);
+
+            // No joining is involved here: the mast's own tiles answer.
+            await RowsAsync("the first mast's coverage", junction.ToMast, "test-mast.csv.gz", hasGoal: false);
 
             async Task LearnAsync(CsvTable rows, string siteFlag, string state)
             {
@@ -38,7 +40,7 @@ internal static class FusionRows
                 (await SlfEdge.RunAsync("learn", folder["log.csv"], siteFlag, "--out", folder[state])).Succeeded();
             }
 
-            async Task RowsAsync(string name, TestLink[] links, string file)
+            async Task RowsAsync(string name, TestLink[] links, string file, bool hasGoal)
             {
                 string path = Path.Combine(junction.Folder, file);
                 async Task<TestLinkScore> ScoreAsync(string map) =>
@@ -53,7 +55,7 @@ internal static class FusionRows
                         + $"the first unit alone {alone.Brier:F4}",
                     $"{MostOfOneLearner} of one learner's {one.Brier:F4} ({one.LostCalledLive:P1} called live), "
                         + $"and {MostOfDistance} of distance's {distance:F4}",
-                    joined.Brier <= Math.Min(MostOfOneLearner * one.Brier, MostOfDistance * distance)
+                    hasGoal ? joined.Brier <= Math.Min(MostOfOneLearner * one.Brier, MostOfDistance * distance) : null
                 );
             }
         }
