@@ -1,7 +1,8 @@
 using System.Globalization;
 using System.Runtime.CompilerServices;
+using Slf.Edge.Unit.Hardware;
 
-namespace Slf.Edge.Unit.Hardware;
+namespace Slf.Edge.Unit;
 
 /// <summary>The pages of the native binary's own file that are mapped into the process.</summary>
 internal static class ProgramPages
