@@ -77,7 +77,7 @@ internal sealed class NearbyIndex(LinkMemory memory)
                 rx[corner] = StoredLink.Mix(cells[2] + corner % 2, cells[3] + corner / 2);
             }
 
-            // Three loops, of which two have no branch, so that cache misses overlap. It takes 2% off a log.
+            // Three loops, of which two have no branch, so that cache misses overlap.
             int count = 0;
             for (int pair = 0; pair < 16; pair++)
             {
