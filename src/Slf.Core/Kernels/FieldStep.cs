@@ -34,7 +34,7 @@ internal static class FieldStep
     /// The share of the mean gradient kept at each step. More averages out the noise of a batch, but overshoots
     /// further.
     /// </summary>
-    public const float Momentum = 0.7f;
+    public const float Momentum = 0.85f;
 
     /// <summary>
     /// The share of the mean squared gradient kept at each step. More gives steadier step sizes, which adapt more

@@ -94,6 +94,21 @@ public class StreetPriorTests
         );
     }
 
+    [Theory]
+    [InlineData(0, true)]
+    [InlineData(9, false)]
+    [InlineData(-9, false)]
+    public void A_hurried_learner_skips_nothing_from_new_ground(double northMetres, bool skips)
+    {
+        ILearner learner = Heard.Learn();
+        for (int east = -100; east < 0; east += 10)
+        {
+            learner.Learn(Heard[0] with { Tx = Avenue.Road(east, northMetres) }, new HearingNotes { IsHurried = true });
+        }
+
+        Assert.Equal(skips, learner.Status().Skipped > 0);
+    }
+
     [Fact]
     public void A_survey_with_one_sender_gets_no_street_prior() =>
         Assert.Equal("none", Heard.Where(report => report.TxRadio == RadioId.Of("car 3")).Learn().Status().Prior);

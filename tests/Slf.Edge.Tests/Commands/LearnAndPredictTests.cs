@@ -178,7 +178,7 @@ public sealed class LearnAndPredictTests : IDisposable
         string log = _folder.Write(
             "log.csv",
             "Ost,tx_y,rx_x,rx_y,path_loss_db\n"
-                + string.Concat(Enumerable.Range(0, 300).Select(i => $"{900 + i % 20},2000,1000,{2000 + i % 7},97\n"))
+                + string.Concat(Enumerable.Range(0, 250).Select(i => $"{900 + i % 20},2000,1000,{2000 + i % 7},97\n"))
         );
         Assert.Equal(0, (await Ran.Async("learn", log, "--out", _folder["map"], "--column", "tx_x=Ost")).ExitCode);
         Ran predicted = await Ran.Async("predict", _folder["map/tiles"], log, "--column", "tx_x=Ost");

@@ -98,7 +98,7 @@ internal sealed class StreetLearner : ILearner
         _learned += notes.IsInferred ? 0 : 1;
         Link ends = OnGrid(report.Tx, report.Rx);
         NoteStreets(ends, report.RxRadio, notes);
-        if (notes.IsHurried && _repeats.SkipsInHurry(ends))
+        if (notes.IsHurried && LiesOnKnownRoad(ends) && _repeats.SkipsInHurry(ends))
         {
             return;
         }
@@ -250,6 +250,13 @@ internal sealed class StreetLearner : ILearner
             _schedule.ScheduleFullAnneal();
         }
     }
+
+    /// <summary>
+    /// Links are what shows where the streets are. To skip those from new ground too cost up to 0.005 of
+    /// Brier score between vehicles.
+    /// </summary>
+    private bool LiesOnKnownRoad(in Link ends) =>
+        _fit.Field.IsSurelyRoad(ends.TxX, ends.TxY) && _fit.Field.IsSurelyRoad(ends.RxX, ends.RxY);
 
     private StoredLink ToStored(in Report report, in Link ends, in HearingNotes notes)
     {

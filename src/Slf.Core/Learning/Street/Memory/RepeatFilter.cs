@@ -14,8 +14,8 @@ internal sealed class RepeatFilter(LinkMemory memory)
     private const int MostBetween = 64;
 
     /// <summary>
-    /// Two places are well known with so many links between them. Skipping beyond this makes a junction's packet three
-    /// times cheaper, for up to 0.008 of Brier score. Fewer gains little more, and costs more.
+    /// Two places are well known with so many links between them. Skipping beyond this makes a junction's packet two to
+    /// three times cheaper, for up to 0.007 of Brier score. Fewer gains little more, and costs more.
     /// </summary>
     private const int WellKnownLinks = 16;
 

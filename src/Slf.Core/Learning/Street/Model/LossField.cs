@@ -6,7 +6,7 @@ namespace Slf.Core.Learning.Street.Model;
 
 /// <summary>
 /// The spatial loss field as it is learned, and the evidence for it. Its unit is that of the prior: a typical building
-/// holds about 1. Only tiles that a link or a footprint has touched are stepped, and the others hold the prior's level.
+/// holds about 1. Only pixels near links are stepped. Tiles that nothing has touched hold the prior's level.
 /// </summary>
 internal sealed class LossField : IFieldReader
 {
@@ -31,6 +31,7 @@ internal sealed class LossField : IFieldReader
     /// <summary>The length of remembered links in each pixel, in pixels.</summary>
     private readonly float[] _evidence;
     private readonly bool[] _touched;
+    private readonly LinkReach _reach;
 
     public LossField(PixelGrid grid)
     {
@@ -49,6 +50,7 @@ internal sealed class LossField : IFieldReader
         _visits = new float[pixels];
         _evidence = new float[pixels];
         _touched = new bool[grid.TileColumns * grid.TileRows];
+        _reach = new LinkReach(grid, _touched);
     }
 
     public FieldPrior Prior { get; }
@@ -66,6 +68,9 @@ internal sealed class LossField : IFieldReader
 
     /// <summary>Taking links away again leaves rounding errors, which must not count as evidence.</summary>
     public float EvidenceAt(int x, int y) => _evidence[y * _stride + x] is > 0.01f and float links ? links : 0;
+
+    /// <summary>So many links end in this point's pixel that more would not make it any surer to be road.</summary>
+    public bool IsSurelyRoad(float x, float y) => _visits[(int)y * _stride + (int)x] >= FieldStep.MostVisits;
 
     double IFieldReader.Field(int x, int y) => ValueAt(x, y);
 
@@ -89,7 +94,7 @@ internal sealed class LossField : IFieldReader
         _countedPath.Spread(_evidence, evidence);
         Visit(link.TxX, link.TxY, visits);
         Visit(link.RxX, link.RxY, visits);
-        Touch(link);
+        _reach.Add(link);
     }
 
     /// <summary>Starts from these footprints, in place of any before. What links have shown stays.</summary>
@@ -135,43 +140,35 @@ internal sealed class LossField : IFieldReader
 
     public void Step(float dataScale, in FieldPenalty penalty, float rate)
     {
-        for (int tile = 0; tile < _touched.Length; tile++)
+        // A row moves only once the row below has read it.
+        for (int y = _reach.Top; y <= _reach.Bottom; y++)
         {
-            if (!_touched[tile])
+            for (int x = 0; _reach.FindRun(y, ref x, out int length); x += length)
             {
-                continue;
+                int at = y * _stride + x;
+                FieldStep.AddPenalty(
+                    _paddedField,
+                    Prior.PaddedOffsets,
+                    at + _stride,
+                    _stride,
+                    _visits.AsSpan(at, length),
+                    _evidence.AsSpan(at, length),
+                    _gradient.AsSpan(at, length),
+                    dataScale,
+                    penalty
+                );
             }
 
-            // A row moves only once the row below has read it.
-            int at = Corner(tile);
-            for (int row = 0; row <= TileKey.Size; row++, at += _stride)
+            for (int x = 0; _reach.FindRun(y - 1, ref x, out int length); x += length)
             {
-                if (row < TileKey.Size)
-                {
-                    FieldStep.AddPenalty(
-                        _paddedField,
-                        Prior.PaddedOffsets,
-                        at + _stride,
-                        _stride,
-                        Run(_visits, at),
-                        Run(_evidence, at),
-                        Run(_gradient, at),
-                        dataScale,
-                        penalty
-                    );
-                }
-
-                if (row > 0)
-                {
-                    int above = at - _stride;
-                    FieldStep.Descend(
-                        Run(Field, above),
-                        Run(_gradient, above),
-                        Run(_drift, above),
-                        Run(_power, above),
-                        rate
-                    );
-                }
+                int at = (y - 1) * _stride + x;
+                FieldStep.Descend(
+                    Field.Slice(at, length),
+                    _gradient.AsSpan(at, length),
+                    _drift.AsSpan(at, length),
+                    _power.AsSpan(at, length),
+                    rate
+                );
             }
         }
     }
@@ -255,32 +252,5 @@ internal sealed class LossField : IFieldReader
         {
             _visits[spot.Index(corner)] += weight * spot.Weights[corner];
         }
-    }
-
-    /// <summary>Marks every tile that the link's window, or the local terms at its ends, can reach.</summary>
-    private void Touch(in Link link)
-    {
-        const float Reach = EndTerms.CellPixels + 1;
-        int pieces = 1 + (int)(link.LengthPixels / (TileKey.Size / 4));
-        float x = link.TxX;
-        float y = link.TxY;
-        float stepX = (link.RxX - x) / pieces;
-        float stepY = (link.RxY - y) / pieces;
-        for (int piece = 0; piece < pieces; piece++)
-        {
-            int left = TileOf(float.MinNative(x, x + stepX) - Reach, _grid.TileColumns);
-            int right = TileOf(float.MaxNative(x, x + stepX) + Reach, _grid.TileColumns);
-            int top = TileOf(float.MinNative(y, y + stepY) - Reach, _grid.TileRows) * _grid.TileColumns;
-            int bottom = TileOf(float.MaxNative(y, y + stepY) + Reach, _grid.TileRows) * _grid.TileColumns;
-            _touched[top + left] = true;
-            _touched[top + right] = true;
-            _touched[bottom + left] = true;
-            _touched[bottom + right] = true;
-            x += stepX;
-            y += stepY;
-        }
-
-        static int TileOf(float pixel, int tiles) =>
-            Math.Min(float.ConvertToIntegerNative<int>(pixel) / TileKey.Size, tiles - 1);
     }
 }

@@ -21,7 +21,14 @@ internal sealed class LinkIntake(
     /// <summary>Few enough that a request never waits long behind them.</summary>
     private const int ReleasesPerSlice = 64;
 
+    /// <summary>
+    /// Links that leave before any idle time meet an unrefined map, and the next idle time replaces their tests.
+    /// Testing only one in so many saves about 4% of learning a log. More would leave a long flood's choices stale.
+    /// </summary>
+    private const int HastyReleasesPerTest = 4;
+
     private readonly Holdout _holdout = new(memory);
+    private int _hastyReleases;
     private float? _usualAnchor;
 
     public bool IsHolding => _holdout.Count > 0;
@@ -49,7 +56,7 @@ internal sealed class LinkIntake(
     {
         for (int i = 0; i < ReleasesPerSlice && IsHolding; i++)
         {
-            ReleaseOldest();
+            ReleaseOldest(isTested: true);
         }
 
         if (!IsHolding)
@@ -75,10 +82,11 @@ internal sealed class LinkIntake(
             return;
         }
 
-        // Reports are coming too fast for idle time, so the oldest test is made now.
+        // Reports are coming too fast for idle time, so the oldest makes room.
         if (_holdout.IsFull)
         {
-            ReleaseOldest();
+            _hastyReleases = (_hastyReleases + 1) % HastyReleasesPerTest;
+            ReleaseOldest(isTested: _hastyReleases == 0);
             ChooseIfDue();
         }
 
@@ -132,11 +140,15 @@ internal sealed class LinkIntake(
         mastTuner.ChooseIfDue();
     }
 
-    private void ReleaseOldest()
+    private void ReleaseOldest(bool isTested)
     {
         if (_holdout.TakeOldest() is >= 0 and int slot)
         {
-            (memory[slot].IsMast ? mastTuner : vehicleTuner).Test(memory[slot]);
+            if (isTested)
+            {
+                (memory[slot].IsMast ? mastTuner : vehicleTuner).Test(memory[slot]);
+            }
+
             _holdout.Leave(slot);
             Admit(slot);
         }

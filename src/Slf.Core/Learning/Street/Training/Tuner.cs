@@ -41,7 +41,6 @@ internal sealed class Tuner(
 
     private readonly Trial[] _trials = new Trial[Capacity];
     private readonly TestedError[] _errors = new TestedError[Capacity];
-    private readonly float[] _scratch = new float[Capacity];
     private readonly byte[] _inPart = new byte[LinkMemory.Parts];
     private readonly Func<int, int, float> _evidenceAt = fit.Field.EvidenceAt;
     private long _tested;
@@ -142,7 +141,7 @@ internal sealed class Tuner(
             errors[i] = new TestedError(trials[i].TileErrorDb, ErrorBar.Causes(trials[i].TileCauses, 0), 0);
         }
 
-        TileWeights = Calibration.Fit(errors, _scratch);
+        TileWeights = Calibration.Fit(errors);
         for (int i = 0; i < trials.Length; i++)
         {
             var causes = ErrorBar.Causes(trials[i].TileCauses, trials[i].Unexplained[NearbyChoice]);
@@ -153,8 +152,9 @@ internal sealed class Tuner(
             );
         }
 
-        UnitWeights = Calibration.Fit(errors, _scratch);
-        Score = ScoreOf(trials);
+        TestScore score = ScoreOf(trials);
+        UnitWeights = Calibration.Widen(Calibration.Fit(errors), trials.Length, score.ErrorDb, linkClass.Noise.SigmaDb);
+        Score = score;
         _decidedBy = trials.Length;
         _sinceChoice = 0;
     }

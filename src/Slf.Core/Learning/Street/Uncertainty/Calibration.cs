@@ -1,4 +1,4 @@
-using MathNet.Numerics.Statistics;
+using Slf.Core.Learning.Street.Model;
 
 namespace Slf.Core.Learning.Street.Uncertainty;
 
@@ -11,11 +11,8 @@ internal readonly record struct TestedError(float ErrorDb, ErrorBar Causes, floa
 /// <summary>Fits the weights of an <see cref="ErrorBar"/> to held-out errors.</summary>
 internal static class Calibration
 {
-    /// <summary>The weights have all but stopped moving by then.</summary>
-    private const int Rounds = 24;
-
-    /// <summary>Nine normal errors in ten lie within this many sigmas.</summary>
-    private const float NinetyPercent = 1.6449f;
+    /// <summary>More rounds follow the tests more closely, and their accidents too.</summary>
+    private const int Rounds = 8;
 
     /// <summary>Squared errors count up to three sigmas, so that a wild report cannot widen every interval.</summary>
     private const float MostSquaredSigmas = 9;
@@ -30,16 +27,17 @@ internal static class Calibration
     /// </summary>
     private const float LonelyEmphasis = 60;
 
+    /// <summary>With so many tests, <see cref="Widen"/> gives them as much say as the remembered links.</summary>
+    private const float TestsForHalfSay = 400;
+
     /// <summary>
-    /// Finds the shape by maximum likelihood, with the multiplicative update that keeps weights positive, and then
-    /// scales it so that nine in ten of the errors lie within their 90% interval, which holds for tails that are not
-    /// normal too.
+    /// Finds the weights by maximum likelihood, with the multiplicative update that keeps them positive.
     /// </summary>
-    public static ErrorBar Fit(ReadOnlySpan<TestedError> errors, float[] scratch)
+    public static ErrorBar Fit(ReadOnlySpan<TestedError> errors)
     {
         ErrorBar weights = ErrorBar.Prior;
         weights[^1] *= LonelyEmphasis;
-        Cover(ref weights, errors, scratch);
+        weights = FitScale(weights, errors);
         ErrorBar prior = weights;
         for (int round = 0; round < Rounds; round++)
         {
@@ -49,7 +47,7 @@ internal static class Calibration
             {
                 ErrorBar causes = error.Causes;
                 float precision = 1 / (weights.Weigh(causes) + error.KnownVariance);
-                float surprise = float.MinNative(error.ErrorDb * error.ErrorDb * precision, MostSquaredSigmas);
+                float surprise = Surprise(error, precision);
                 for (int i = 0; i < ErrorBar.Count; i++)
                 {
                     observed[i] += causes[i] * precision * surprise;
@@ -62,28 +60,56 @@ internal static class Calibration
                 float ratio =
                     (observed[i] * weights[i] + PriorLinks)
                     / (expected[i] * weights[i] + PriorLinks * weights[i] / prior[i]);
-                weights[i] = Math.Clamp(weights[i] * ratio, 1e-3f, 1e5f);
+                weights[i] = Limit(weights[i] * ratio);
             }
         }
 
-        Cover(ref weights, errors, scratch);
+        return FitScale(weights, errors);
+    }
+
+    /// <summary>
+    /// A short drive gives a few runs of tests, which may all have been easy. If they err less than the remembered
+    /// links scatter about the model, the weights are raised part of the way to that scatter.
+    /// </summary>
+    public static ErrorBar Widen(ErrorBar weights, int tests, float testedErrorDb, float scatterDb)
+    {
+        float ratio = scatterDb / Math.Clamp(testedErrorDb, NoiseModel.LeastSigmaDb, scatterDb);
+        float say = TestsForHalfSay / (TestsForHalfSay + tests);
+        return Scale(weights, MathF.Pow(ratio * ratio, say));
+    }
+
+    /// <summary>
+    /// Scales the weights until the errors are one sigma in the mean square. Their 90th percentile would rest on the
+    /// worst run or two of a short drive, and so swing more from one drive to the next.
+    /// </summary>
+    private static ErrorBar FitScale(ErrorBar weights, ReadOnlySpan<TestedError> errors)
+    {
+        for (int round = 0; round < Rounds; round++)
+        {
+            float surprises = 0;
+            foreach (ref readonly TestedError error in errors)
+            {
+                surprises += Surprise(error, 1 / (weights.Weigh(error.Causes) + error.KnownVariance));
+            }
+
+            weights = Scale(weights, surprises / errors.Length);
+        }
+
         return weights;
     }
 
-    private static void Cover(ref ErrorBar weights, ReadOnlySpan<TestedError> errors, float[] factors)
-    {
-        // The factor on the weights at which each error would just be covered.
-        for (int i = 0; i < errors.Length; i++)
-        {
-            float sigma = errors[i].ErrorDb / NinetyPercent;
-            factors[i] = (sigma * sigma - errors[i].KnownVariance) / weights.Weigh(errors[i].Causes);
-        }
+    private static float Surprise(in TestedError error, float precision) =>
+        float.MinNative(error.ErrorDb * error.ErrorDb * precision, MostSquaredSigmas);
 
-        factors.AsSpan(errors.Length).Fill(float.MaxValue);
-        float factor = ArrayStatistics.OrderStatisticInplace(factors, order: 1 + errors.Length * 9 / 10);
+    private static ErrorBar Scale(ErrorBar weights, float factor)
+    {
         foreach (ref float weight in weights)
         {
-            weight = Math.Clamp(weight * factor, 1e-3f, 1e5f);
+            weight = Limit(weight * factor);
         }
+
+        return weights;
     }
+
+    private static float Limit(float weight) => Math.Clamp(weight, 1e-3f, 1e5f);
 }
