@@ -1,4 +1,4 @@
-using System.Numerics.Tensors;
+using Slf.Core.Kernels;
 using Slf.Core.Learning.Paper;
 using Slf.Core.Learning.Paper.Algebra;
 using Slf.Core.Learning.Paper.Solver;
@@ -179,7 +179,7 @@ internal sealed class MadridExperiment
     {
         offsets.Draw(trueRow);
         batch.Physical.AddTo(link, 1, trueRow);
-        batch.Shadowing.Add(TensorPrimitives.Dot(trueRow, Truth.AsSpan(0, Pixels.Count)));
+        batch.Shadowing.Add(LongSums.Dot(trueRow, Truth.AsSpan(0, Pixels.Count)));
     }
 
     private void Fill(LinkBatch batch, int count, IEnumerator<(int Tx, int Rx)> pairs, PhysicalWindow window)

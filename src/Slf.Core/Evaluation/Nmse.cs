@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using Slf.Core.Kernels;
 
 namespace Slf.Core.Evaluation;
 
@@ -21,6 +22,6 @@ internal struct Nmse
     {
         double distance = TensorPrimitives.Distance(estimate, truth);
         _errorSquares += distance * distance;
-        _truthSquares += TensorPrimitives.SumOfSquares(truth);
+        _truthSquares += LongSums.Squares(truth);
     }
 }

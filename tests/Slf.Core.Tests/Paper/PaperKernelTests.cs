@@ -32,6 +32,19 @@ public class PaperKernelTests
         });
 
     [Fact]
+    public void A_long_sum_takes_every_entry_of_any_length() =>
+        ForAll(random =>
+        {
+            int length = random.Next(70);
+            float[] x = Values(random, length);
+            float[] y = Values(random, length);
+            Near(
+                [Sum(length, i => x[i] * y[i]), Math.Sqrt(Sum(length, i => x[i] * x[i]))],
+                [LongSums.Dot(x, y), LongSums.Norm(x)]
+            );
+        });
+
+    [Fact]
     public void A_block_takes_two_outer_products() =>
         ForAll(random =>
         {
@@ -46,6 +59,17 @@ public class PaperKernelTests
                 Each(Side * Side, at => before[at] + u[at / Side] * x[at % Side] + v[at / Side] * y[at % Side]),
                 block
             );
+        });
+
+    [Fact]
+    public void A_row_of_a_block_takes_a_scaled_vector() =>
+        ForAll(random =>
+        {
+            float[] before = Values(random, Side);
+            float[] row = [.. before];
+            float[] x = Values(random, Side);
+            BlockKernels.AddToRow(row, -0.7f, x);
+            Near(Each(Side, i => before[i] - 0.7 * x[i]), row);
         });
 
     [Fact]

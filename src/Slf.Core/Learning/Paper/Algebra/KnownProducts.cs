@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using Slf.Core.Kernels;
 
 namespace Slf.Core.Learning.Paper.Algebra;
 
@@ -14,12 +15,12 @@ internal sealed class KnownProducts(SymmetricMatrix matrix, int size)
     private const int MostRank = 16;
 
     /// <summary>
-    /// An iterate this near the span is answered from it. Against 1e-5, this reads the matrix a third less often, and
-    /// moves Madrid's field by 0.02%. The error is not carried into the matrix, so it does not add up.
+    /// An iterate this near the span is answered from it. Against 1e-5, this reads the matrix about half as often, and
+    /// moves Madrid's field by 0.03%. The error is not carried into the matrix, so it does not add up.
     /// </summary>
-    private const float InSpan = 1e-4f;
+    private const float InSpan = 2e-4f;
 
-    private readonly Subspace _iterates = new(size, InSpan);
+    private readonly Subspace _iterates = new();
     private readonly float[] _images = new float[MostRank * size];
 
     /// <summary>To be called when the matrix has changed.</summary>
@@ -32,7 +33,7 @@ internal sealed class KnownProducts(SymmetricMatrix matrix, int size)
             Forget();
         }
 
-        if (_iterates.Include(x))
+        if (_iterates.Include(x, InSpan * LongSums.Norm(x)))
         {
             matrix.Multiply(_iterates[_iterates.Rank - 1], Image(_iterates.Rank - 1));
         }

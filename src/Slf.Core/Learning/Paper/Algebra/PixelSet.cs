@@ -62,8 +62,9 @@ internal sealed class PixelSet
     /// <summary>φ2: from one end to the other by way of the pixel's centre.</summary>
     public double DetourMetres(Link link, int pixel)
     {
-        double x = this[pixel].X + 0.5;
-        double y = this[pixel].Y + 0.5;
+        (int column, int row) = this[pixel];
+        double x = column + 0.5;
+        double y = row + 0.5;
         return Metres(x - link.TxX, y - link.TxY) + Metres(x - link.RxX, y - link.RxY);
     }
 
@@ -81,15 +82,12 @@ internal sealed class PixelSet
         (int top, int bottom) = PixelRange(link.TxY, link.RxY, halfWidth, Height);
         for (int y = top; y <= bottom; y++)
         {
-            for (int x = left; x <= right; x++)
+            // Only the strip that holds the ellipse is searched, which spares most pixels the square roots of a detour.
+            double lineX = link.TxX - 0.5 + (y + 0.5 - link.TxY) * dx / dy;
+            int first = dy == 0 ? left : (int)Math.Max(Math.Ceiling(lineX - mostCross / Math.Abs(dy)), left);
+            int last = dy == 0 ? right : (int)Math.Min(Math.Floor(lineX + mostCross / Math.Abs(dy)), right);
+            for (int x = first; x <= last; x++)
             {
-                // The cross product rules out most pixels without the square roots of a detour.
-                double cross = (x + 0.5 - link.TxX) * dy - (y + 0.5 - link.TxY) * dx;
-                if (Math.Abs(cross) > mostCross)
-                {
-                    continue;
-                }
-
                 int pixel = At(x, y);
                 if (pixel >= 0 && DetourMetres(link, pixel) <= longest)
                 {

@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using Slf.Core.Kernels;
 
 namespace Slf.Core.Learning.Paper.Algebra;
 
@@ -30,15 +31,15 @@ internal sealed class PowerIteration(int size, PowerIteration.Product multiply)
         for (int step = 0; step < MostSteps; step++)
         {
             multiply(_vector, _image);
-            float before = TensorPrimitives.Norm(_vector);
-            float after = TensorPrimitives.Norm(_image);
+            float before = LongSums.Norm(_vector);
+            float after = LongSums.Norm(_image);
             if (after == 0)
             {
                 return 0;
             }
 
             largest = after / before;
-            float cosine = TensorPrimitives.Dot(_vector, _image) / before / after;
+            float cosine = LongSums.Dot(_vector, _image) / before / after;
             TensorPrimitives.Divide(_image, after, _vector);
             if (cosine >= Aligned)
             {

@@ -42,13 +42,13 @@ internal sealed class SparseRows
     {
         ReadOnlySpan<int> pixels = Pixels(row);
         ReadOnlySpan<float> weights = Weights(row);
-        double sum = 0;
+        float sum = 0;
         for (int i = 0; i < pixels.Length; i++)
         {
             sum += weights[i] * x[pixels[i]];
         }
 
-        return (float)sum;
+        return sum;
     }
 
     /// <summary>sum += scale · row.</summary>

@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using Slf.Core.Kernels;
 
 namespace Slf.Core.Learning.Paper.Algebra;
 
@@ -6,11 +7,9 @@ namespace Slf.Core.Learning.Paper.Algebra;
 /// An orthonormal basis q of the vectors seen so far. The iterates of f within a batch differ little, so a few vectors
 /// span them.
 /// </summary>
-/// <param name="size">The length of a vector.</param>
-/// <param name="inSpan">A vector this close to the span, relative to its norm, counts as in it.</param>
-internal sealed class Subspace(int size, float inSpan)
+internal sealed class Subspace
 {
-    private readonly float[] _rest = new float[size];
+    private readonly List<float> _rest = [];
     private readonly List<float> _basis = [];
     private readonly List<double> _coordinates = [];
 
@@ -19,7 +18,7 @@ internal sealed class Subspace(int size, float inSpan)
     /// <summary>x · q_j, for the x last included.</summary>
     public ReadOnlySpan<double> Coordinates => _coordinates.AsSpan();
 
-    public ReadOnlySpan<float> this[int j] => _basis.AsSpan().Slice(j * size, size);
+    public ReadOnlySpan<float> this[int j] => _basis.AsSpan().Slice(j * _rest.Count, _rest.Count);
 
     public void Clear()
     {
@@ -28,11 +27,13 @@ internal sealed class Subspace(int size, float inSpan)
     }
 
     /// <summary>Finds the coordinates of x. True if that took one more basis vector.</summary>
-    public bool Include(ReadOnlySpan<float> x)
+    /// <param name="x">A vector as long as the others.</param>
+    /// <param name="negligible">Within this distance of the span, x counts as in it.</param>
+    public bool Include(ReadOnlySpan<float> x, float negligible)
     {
-        x.CopyTo(_rest);
+        _rest.Clear();
+        _rest.AddRange(x);
         _coordinates.Zeroed(Rank);
-        float negligible = inSpan * TensorPrimitives.Norm(x);
 
         // Gram-Schmidt, twice over: once leaves a float32 remainder that is far from orthogonal.
         if (ProjectOut() <= negligible)
@@ -46,7 +47,7 @@ internal sealed class Subspace(int size, float inSpan)
             return false;
         }
 
-        TensorPrimitives.Divide(_rest, rest, _basis.Extend(size));
+        TensorPrimitives.Divide(_rest.AsSpan(), rest, _basis.Extend(x.Length));
         _coordinates.Add(rest);
         return true;
     }
@@ -56,13 +57,14 @@ internal sealed class Subspace(int size, float inSpan)
     /// </summary>
     private float ProjectOut()
     {
+        Span<float> rest = _rest.AsSpan();
         for (int j = 0; j < Rank; j++)
         {
-            float share = TensorPrimitives.Dot(_rest, this[j]);
-            TensorPrimitives.MultiplyAdd(this[j], -share, _rest, _rest);
+            float share = LongSums.Dot(rest, this[j]);
+            TensorPrimitives.MultiplyAdd(this[j], -share, rest, rest);
             _coordinates[j] += share;
         }
 
-        return TensorPrimitives.Norm(_rest);
+        return LongSums.Norm(rest);
     }
 }

@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using Slf.Core.Kernels;
 using Slf.Core.Learning.Paper.Algebra;
 
 namespace Slf.Core.Learning.Paper.Solver;
@@ -13,7 +14,14 @@ internal sealed class LowRankWindow(PixelSet pixels, PaperOptions options) : IBa
     /// <summary>A smaller value is more exact, but grows the basis.</summary>
     private const float InSpan = 1e-5f;
 
-    private readonly Subspace _basis = new(pixels.Padded, InSpan);
+    private readonly Subspace _basis = new();
+
+    /// <summary>U: an orthonormal basis of the columns of A, which has a row of a for each link.</summary>
+    private readonly Subspace _columns = new();
+    private readonly List<float> _column = [];
+
+    /// <summary>P = UᵀA Q, row by row.</summary>
+    private readonly List<float> _patterns = [];
     private readonly List<float> _lefts = [];
     private readonly List<float> _rights = [];
 
@@ -31,6 +39,7 @@ internal sealed class LowRankWindow(PixelSet pixels, PaperOptions options) : IBa
 
     private readonly List<double> _row = [];
     private SparseRows _physical = new();
+    private bool _hasPatterns;
 
     public double AlphaSquares
     {
@@ -53,6 +62,7 @@ internal sealed class LowRankWindow(PixelSet pixels, PaperOptions options) : IBa
     public void Begin(LinkBatch batch)
     {
         _physical = batch.Physical;
+        _hasPatterns = false;
         _own.Zeroed(batch.Count);
         _physicalSquares.Zeroed(batch.Count);
         _basis.Clear();
@@ -66,7 +76,7 @@ internal sealed class LowRankWindow(PixelSet pixels, PaperOptions options) : IBa
 
     public double Aim(ReadOnlySpan<float> field)
     {
-        if (_basis.Include(field))
+        if (_basis.Include(field, InSpan * LongSums.Norm(field)))
         {
             _shares.Extend(Links);
             for (int link = 0; link < Links; link++)
@@ -75,13 +85,14 @@ internal sealed class LowRankWindow(PixelSet pixels, PaperOptions options) : IBa
             }
         }
 
-        return TensorPrimitives.SumOfSquares(field);
+        return LongSums.Squares(field);
     }
 
     public double Step(ReadOnlySpan<float> errors, double stepSize)
     {
         double decay = 2 * options.Lambda3 * stepSize;
         double moved = 0;
+        _hasPatterns = false;
         for (int link = 0; link < Links; link++)
         {
             Span<double> shares = SharesOf(link);
@@ -117,7 +128,7 @@ internal sealed class LowRankWindow(PixelSet pixels, PaperOptions options) : IBa
 
         for (int j = 0; j < Rank; j++)
         {
-            float along = TensorPrimitives.Dot(x, _basis[j]);
+            float along = LongSums.Dot(x, _basis[j]);
             for (int link = 0; link < Links; link++)
             {
                 product[link] += (float)Share(j, link) * along;
@@ -144,7 +155,7 @@ internal sealed class LowRankWindow(PixelSet pixels, PaperOptions options) : IBa
         }
     }
 
-    /// <summary>With W = D W0 + A Q, WᵀW = W0ᵀ D² W0 + QᵀG + GᵀQ, where G = Aᵀ D W0 + ½ AᵀA Q.</summary>
+    /// <summary>With W = D W0 + U P, WᵀW = W0ᵀ D² W0 + PᵀG + GᵀP, where G = Uᵀ D W0 + ½ P.</summary>
     public void AddTo(SymmetricMatrix gram)
     {
         for (int link = 0; link < Links; link++)
@@ -156,32 +167,21 @@ internal sealed class LowRankWindow(PixelSet pixels, PaperOptions options) : IBa
             );
         }
 
-        // Most basis vectors carry little of W. Those that carry less than the basis's own error are left out.
-        double negligible = InSpan * InSpan * TensorPrimitives.Sum<double>(_physicalSquares.AsSpan());
+        FindPatterns();
         _lefts.Clear();
         _rights.Clear();
-        for (int j = 0; j < Rank; j++)
+        for (int k = 0; k < _columns.Rank; k++)
         {
-            if (ShareProduct(j, j) <= negligible)
-            {
-                continue;
-            }
-
             Span<float> g = _lefts.Extend(pixels.Padded);
+            TensorPrimitives.Multiply(Pattern(k), 0.5f, g);
             for (int link = 0; link < Links; link++)
             {
-                _physical.AddTo(link, (float)(Share(j, link) * (1 + _own[link])), g);
+                _physical.AddTo(link, (float)(_columns[k][link] * (1 + _own[link])), g);
             }
 
-            for (int k = 0; k < Rank; k++)
-            {
-                float weight = ShareProduct(k, k) <= negligible ? 0 : (float)(ShareProduct(j, k) / 2);
-                TensorPrimitives.MultiplyAdd(_basis[k], weight, g, g);
-            }
-
-            _rights.AddRange(_basis[j]);
+            _rights.AddRange(Pattern(k));
             _rights.AddRange(g);
-            _lefts.AddRange(_basis[j]);
+            _lefts.AddRange(Pattern(k));
         }
 
         gram.AddProducts(_lefts.AsSpan(), _rights.AsSpan());
@@ -191,20 +191,47 @@ internal sealed class LowRankWindow(PixelSet pixels, PaperOptions options) : IBa
     {
         row.Clear();
         _physical.AddTo(link, (float)(1 + _own[link]), row);
-        for (int j = 0; j < Rank; j++)
+        FindPatterns();
+        for (int k = 0; k < _columns.Rank; k++)
         {
-            TensorPrimitives.MultiplyAdd(_basis[j], (float)Share(j, link), row, row);
+            TensorPrimitives.MultiplyAdd(Pattern(k), _columns[k][link], row, row);
         }
     }
 
     public double DistanceFromModel(int link) => Math.Sqrt(Squares(link, _own[link], SharesOf(link)));
 
-    /// <summary>An entry of AᵀA.</summary>
-    private double ShareProduct(int j, int k) =>
-        TensorPrimitives.Dot<double>(
-            _shares.AsSpan().Slice(j * Links, Links),
-            _shares.AsSpan().Slice(k * Links, Links)
-        );
+    /// <summary>
+    /// Rewrites A Q as U P. The links of a batch move in nearly the same few directions, so P has fewer rows than Q,
+    /// and each row costs a pass over Ā. That saves over a third of the update.
+    /// </summary>
+    private void FindPatterns()
+    {
+        if (_hasPatterns)
+        {
+            return;
+        }
+
+        _hasPatterns = true;
+        float negligible = InSpan * (float)Math.Sqrt(TensorPrimitives.Sum<double>(_physicalSquares.AsSpan()));
+        _columns.Clear();
+        _patterns.Clear();
+        Span<float> column = _column.Zeroed(Links);
+        for (int j = 0; j < Rank; j++)
+        {
+            TensorPrimitives.ConvertTruncating<double, float>(_shares.AsSpan().Slice(j * Links, Links), column);
+            if (_columns.Include(column, negligible))
+            {
+                _patterns.Extend(pixels.Padded);
+            }
+
+            for (int k = 0; k < _columns.Rank; k++)
+            {
+                TensorPrimitives.MultiplyAdd(_basis[j], (float)_columns.Coordinates[k], Pattern(k), Pattern(k));
+            }
+        }
+    }
+
+    private Span<float> Pattern(int k) => _patterns.AsSpan().Slice(k * pixels.Padded, pixels.Padded);
 
     private ref double Share(int j, int link) => ref _shares.AsSpan()[j * Links + link];
 
