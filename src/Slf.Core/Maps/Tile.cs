@@ -3,7 +3,7 @@ using Slf.Core.Geometry;
 namespace Slf.Core.Maps;
 
 /// <summary>
-/// One tile's three bands, each row by row from the north. A tile is not changed once a map holds it.
+/// One tile's three bands, each row by row from the north. A tile is not changed once a map in use holds it.
 /// </summary>
 internal sealed class Tile(TileKey key)
 {

@@ -38,7 +38,11 @@ internal static class TileCodec
     public static uint Checksum(ReadOnlySpan<byte> file) => Crc32.HashToUInt32(file);
 
     /// <exception cref="InvalidDataException">The bytes are not a tile.</exception>
-    public static Tile Decode(TileKey key, byte[] file)
+    public static Tile Decode(TileKey key, byte[] file) => DecodeInto(new Tile(key), file);
+
+    /// <summary>Overwrites the tile's bands with the file's, and returns the tile.</summary>
+    /// <exception cref="InvalidDataException">The bytes are not a tile.</exception>
+    public static Tile DecodeInto(Tile tile, byte[] file)
     {
         try
         {
@@ -55,7 +59,6 @@ internal static class TileCodec
                     && Value(file, TiffTag.Predictor) <= 1,
                 "it is not 64 x 64 pixels in three Deflate bands"
             );
-            var tile = new Tile(key);
             Inflate(file, 0, tile.Field);
             Inflate(file, 1, tile.Local);
             Inflate(file, 2, tile.Evidence);
@@ -65,7 +68,7 @@ internal static class TileCodec
         catch (Exception fault) when (fault is ArgumentException or IOException or InvalidDataException)
         {
             string reason = fault is InvalidDataException ? fault.Message : "it is cut short";
-            throw new InvalidDataException($"tile {key} is damaged: {reason}", fault);
+            throw new InvalidDataException($"tile {tile.Key} is damaged: {reason}", fault);
         }
     }
 

@@ -31,6 +31,9 @@ internal static class RunCommand
         Libc.ForgoHugePages();
         Libc.KeepOneNativeHeap();
         Garbage.IsLimited = true;
+
+        // A steady trickle of reports keeps one thread of the pool to itself.
+        ThreadPool.SetMinThreads(Environment.ProcessorCount + 1, completionPortThreads: 1);
         using ServiceNotifier systemd = ServiceNotifier.FromEnvironment(TimeProvider.System);
 
         // Closing the terminal of a daemon that was started by hand must not lose its map.

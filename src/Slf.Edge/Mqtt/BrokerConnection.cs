@@ -82,9 +82,13 @@ internal sealed class BrokerConnection : IBroker, IAsyncDisposable
     public bool IsMqtt5 => _channel.PacketFormatterAdapter.ProtocolVersion == MqttProtocolVersion.V500;
 
     /// <summary>
-    /// Reads messages several at a time. For a connection whose messages are many and can wait a few milliseconds.
+    /// For a connection whose messages are many and can wait 50 ms. The receiver must then keep no payload.
     /// </summary>
-    public void BatchReads() => _channel.BatchesReads = true;
+    public void ReadInBulk()
+    {
+        _channel.BatchesReads = true;
+        _channel.LendsPayloads = true;
+    }
 
     /// <param name="broker">Where to connect.</param>
     /// <param name="receive">

@@ -6,7 +6,9 @@ using MQTTnet.Protocol;
 
 namespace Slf.Edge.Mqtt;
 
-/// <summary>An MQTT message. Its receiver may keep the payload.</summary>
+/// <summary>
+/// An MQTT message. Its receiver may keep the payload, except after <see cref="BrokerConnection.ReadInBulk"/>.
+/// </summary>
 /// <param name="Topic">Where it is published.</param>
 /// <param name="Payload">Its bytes.</param>
 /// <param name="Retain">

@@ -30,12 +30,16 @@ internal sealed class PacketChannel(Socket? socket, Stream stream, MqttPacketFor
     /// <summary>
     /// The pause of <see cref="BatchesReads"/>. Longer saves more wake-ups, and delays each message more.
     /// </summary>
-    private const int BatchPauseMs = 25;
+    private static readonly TimeSpan BatchPause = TimeSpan.FromMilliseconds(50);
+
+    /// <summary>So many waiting bytes end a pause, so that a flood is not held up.</summary>
+    private const int BytesToEndPause = 2 * BlockBytes;
 
     /// <summary>The largest payload, and room for its topic and properties.</summary>
     private const int MaxBodyBytes = Message.MaxPayloadBytes + 4096;
 
     private const int PublishType = 3;
+    private const int QosBits = 0b0110;
     private const int TcpQuickAck = 12;
 
     /// <summary>The shared pool would keep a megabyte for every thread that has ever sent a large message.</summary>
@@ -72,6 +76,12 @@ internal sealed class PacketChannel(Socket? socket, Stream stream, MqttPacketFor
     /// for each small message costs far more than reading it.
     /// </summary>
     public bool BatchesReads { get; set; }
+
+    /// <summary>
+    /// Leaves each payload in the read buffer, so that it is valid only until the next packet is read. Collecting the
+    /// copies took 6% of the daemon's CPU.
+    /// </summary>
+    public bool LendsPayloads { get; set; }
 
     public bool IsClosed => _isClosed;
 
@@ -204,7 +214,7 @@ internal sealed class PacketChannel(Socket? socket, Stream stream, MqttPacketFor
             await FillAsync(length, stop);
             var body = new ArraySegment<byte>(_block, _start, length);
             _start += length;
-            return (Decode(type, body), false);
+            return (LendsPayloads && type >> 4 == PublishType ? DecodeInPlace(type, body) : Decode(type, body), false);
         }
 
         Require(
@@ -257,7 +267,7 @@ internal sealed class PacketChannel(Socket? socket, Stream stream, MqttPacketFor
             _start = 0;
             if (BatchesReads && _mayPause && socket?.Available == 0)
             {
-                await PauseAsync(socket, stop);
+                Pause(socket);
             }
 
             ValueTask<int> reading = stream.ReadAsync(_block.AsMemory(_end), stop);
@@ -280,12 +290,13 @@ internal sealed class PacketChannel(Socket? socket, Stream stream, MqttPacketFor
 
     /// <summary>
     /// The runtime's socket threads would wake for each segment that arrives meanwhile, which took a quarter of the
-    /// daemon's CPU. A raised low-water mark keeps the kernel from telling them.
+    /// daemon's CPU. A raised low-water mark keeps the kernel from telling them. The thread blocks, since a timer would
+    /// wake three threads, for another fifth.
     /// </summary>
-    private async Task PauseAsync(Socket paused, CancellationToken stop)
+    private void Pause(Socket paused)
     {
-        SetLowWater(paused, BlockBytes);
-        await Task.Delay(BatchPauseMs, stop);
+        SetLowWater(paused, BytesToEndPause);
+        paused.Poll(BatchPause, SelectMode.SelectRead);
         SetLowWater(paused, 1);
 
         // If nothing came, TLS may still hold messages, and they must not each wait for a pause.
@@ -311,6 +322,39 @@ internal sealed class PacketChannel(Socket? socket, Stream stream, MqttPacketFor
             BinaryPrimitives.WriteInt32LittleEndian(on, 1);
             socket?.SetRawSocketOption((int)SocketOptionLevel.Tcp, TcpQuickAck, on);
         }
+    }
+
+    private MqttPacket DecodeInPlace(byte type, ArraySegment<byte> body)
+    {
+        if (FindPayloadStart(type, body) is not { } payloadStart)
+        {
+            return Decode(type, body);
+        }
+
+        var packet = (MqttPublishPacket)Decode(type, body[..payloadStart]);
+        packet.Payload = new ReadOnlySequence<byte>(body.AsMemory(payloadStart));
+        return packet;
+    }
+
+    /// <summary>
+    /// Null if the message is empty or malformed, or has so many properties that their length takes two bytes.
+    /// </summary>
+    private int? FindPayloadStart(byte type, ReadOnlySpan<byte> body)
+    {
+        if (!BinaryPrimitives.TryReadUInt16BigEndian(body, out ushort topicBytes))
+        {
+            return null;
+        }
+
+        int identifierBytes = (type & QosBits) == 0 ? 0 : sizeof(ushort);
+        int start = sizeof(ushort) + topicBytes + identifierBytes;
+        if (formatter.ProtocolVersion == MqttProtocolVersion.V500 && start < body.Length)
+        {
+            byte propertyBytes = body[start];
+            start = propertyBytes < 0x80 ? start + 1 + propertyBytes : body.Length;
+        }
+
+        return start < body.Length ? start : null;
     }
 
     private MqttPacket Decode(byte type, ArraySegment<byte> body)

@@ -25,7 +25,7 @@ internal sealed class LearnerLoop : IDisposable
     /// After learning reports, the thread sleeps this long whatever others come. Waking it for each report took a tenth
     /// of the daemon's CPU. Requests wake it at once.
     /// </summary>
-    private static readonly TimeSpan Nap = TimeSpan.FromMilliseconds(25);
+    private static readonly TimeSpan Nap = TimeSpan.FromMilliseconds(100);
 
     /// <summary>So many waiting reports end a nap, so that a flood is not held up.</summary>
     private const int ReportsToEndNap = 256;
@@ -226,17 +226,17 @@ internal sealed class LearnerLoop : IDisposable
         }
 
         // In order of priority: the first that has work takes the turn. Idle work waits until no request does.
-        return _syncs.Step() || _learnerHost.Learn(hurry: false) || !_requests.IsEmpty || _learnerHost.RefineIfIdle();
+        return _syncs.Step()
+            || _learnerHost.RefineIfOverdue()
+            || _learnerHost.Learn(hurry: false)
+            || !_requests.IsEmpty
+            || _learnerHost.RefineIfIdle();
     }
 
     private void Tick()
     {
         _intake.Antenna = _hardware.Antenna(_settings.Reports.Antenna);
-        if (_learnerHost.Learner is { } learner)
-        {
-            _mapPublisher.RunIfDue(learner);
-        }
-
+        _learnerHost.PublishIfDue();
         _status.Tick();
         foreach (BrokerPublisher publisher in BrokerPublishers)
         {

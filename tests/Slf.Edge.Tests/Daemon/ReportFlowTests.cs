@@ -1,5 +1,6 @@
 using System.Text;
 using System.Text.Json.Nodes;
+using Microsoft.Extensions.Time.Testing;
 using Slf.Core.Geometry;
 using Slf.Core.Reports;
 using Slf.Edge.Input.Reports;
@@ -57,6 +58,25 @@ public class ReportFlowTests
     }
 
     [Fact]
+    public async Task Records_that_a_condition_leaves_out_do_not_count_against_health()
+    {
+        RowCondition[] conditions = RowCondition.ReadAll(SettingValues.Parse("[mapping]\nwhere = hops == 0"));
+        await using Rig rig = await Rig.StartAsync(
+            Rig.Settings with
+            {
+                Reports = Rig.Settings.Reports with { Conditions = conditions },
+            }
+        );
+        IEnumerable<string> records = Enumerable.Range(0, 10).Select(hops => Good.Replace("}", $",\"hops\":{hops}}}"));
+        await rig.Client.SendAsync("report", string.Join('\n', records));
+
+        JsonNode status = await rig.Client.AskAsync("sync");
+
+        Assert.Equal("""{"filtered":9}""", status["reports"]!["rejected"]!.ToJsonString());
+        Assert.Equal("learning", (string?)status["health"]);
+    }
+
+    [Fact]
     public async Task The_advice_is_about_the_commonest_rejection_and_not_the_latest()
     {
         await using Rig rig = await Rig.StartAsync();
@@ -108,7 +128,7 @@ public class ReportFlowTests
     [Fact]
     public void A_full_queue_drops_one_long_stretch_and_the_counts_balance()
     {
-        var queue = new ReportQueue(TimeProvider.System);
+        var queue = new ReportQueue(new FakeTimeProvider());
         for (int i = 0; i < Limits.QueuedReports + 7; i++)
         {
             queue.Accept(new(default, default, i));
@@ -123,14 +143,35 @@ public class ReportFlowTests
             (counts.Received, counts.Learned, counts.Queued, counts.Dropped, counts.Rejected.Sum())
         );
         Assert.Equal(5, queue.Peek(new Report[1])[0].LossDb);
-        Assert.True(queue.IsNearlyFull);
+        Assert.True(queue.IsBehind);
 
         queue.Settle(Limits.QueuedReports / 2, 0, default);
         queue.Accept(new(default, default, -2));
-        Assert.False(queue.IsNearlyFull);
+        Assert.False(queue.IsBehind);
         queue.Settle(queue.Count - 1, 0, default);
         Report next = Assert.Single(queue.Peek(new Report[10]).ToArray());
         Assert.Equal((-2, true), (next.LossDb, next.FollowsDrop));
+    }
+
+    [Fact]
+    public void A_short_queue_is_behind_only_while_reports_have_waited_long()
+    {
+        var time = new FakeTimeProvider();
+        var queue = new ReportQueue(time);
+        bool IsBehindAfter(double seconds)
+        {
+            time.Advance(TimeSpan.FromSeconds(seconds));
+            queue.Accept(default);
+            queue.Peek(new Report[1]);
+            return queue.IsBehind;
+        }
+
+        Assert.False(IsBehindAfter(3600));
+        Assert.False(IsBehindAfter(9));
+        Assert.True(IsBehindAfter(2));
+
+        queue.Settle(queue.Count, queue.Count, default);
+        Assert.False(IsBehindAfter(3600));
     }
 
     [Fact]

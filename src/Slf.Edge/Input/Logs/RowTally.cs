@@ -29,9 +29,7 @@ internal sealed class RowTally(LogFile log, Action<string> warn)
 
         _bad[(int)rejection.Reason]++;
 
-        // An older Vanetza-NAP sends every packet twice, and a condition is meant to leave rows out.
-        bool isExpected = rejection.Reason is RejectReason.Duplicate or RejectReason.Filtered;
-        if (isExpected)
+        if (rejection.Reason.IsExpected())
         {
             _firstExpected ??= $"line {line}: {rejection.Detail}";
         }

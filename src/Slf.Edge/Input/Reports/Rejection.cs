@@ -51,4 +51,11 @@ internal static class RejectReasons
 
     /// <summary>The reason as the status spells it, such as <c>outside_site</c>.</summary>
     public static string Name(this RejectReason reason) => Names[(int)reason];
+
+    /// <summary>
+    /// No fault of the input: an older Vanetza-NAP sends every packet twice, and a condition is meant to leave
+    /// records out.
+    /// </summary>
+    public static bool IsExpected(this RejectReason reason) =>
+        reason is RejectReason.Duplicate or RejectReason.Filtered;
 }

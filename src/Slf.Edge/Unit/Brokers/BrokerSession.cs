@@ -141,7 +141,7 @@ internal sealed class BrokerSession
 
         try
         {
-            _reports.BatchReads();
+            _reports.ReadInBulk();
 
             // At QoS 0 a broker sends reports before its answer to a later flush. QoS 1 would add nothing, since no
             // session outlives its connection.

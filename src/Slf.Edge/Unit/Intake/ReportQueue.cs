@@ -10,6 +10,9 @@ namespace Slf.Edge.Unit.Intake;
 /// </summary>
 internal sealed class ReportQueue(TimeProvider time) : IReportSink
 {
+    /// <summary>Less keeps a slow unit's map fresher, but skips part of a mere burst.</summary>
+    private static readonly TimeSpan LongestWait = TimeSpan.FromSeconds(10);
+
     private readonly Lock _lock = new();
     private readonly PackedReport[] _ring = new PackedReport[Limits.QueuedReports];
 
@@ -22,6 +25,10 @@ internal sealed class ReportQueue(TimeProvider time) : IReportSink
     private long _learned;
     private long _dropped;
     private long _taken;
+
+    /// <summary>So many reports had been queued in all at <see cref="_markTimestamp"/>.</summary>
+    private long _mark;
+    private long _markTimestamp;
     private volatile bool _isDropping;
     private int _first;
     private int _count;
@@ -31,11 +38,17 @@ internal sealed class ReportQueue(TimeProvider time) : IReportSink
 
     public bool IsHalfFull => Count > Limits.QueuedReports / 2;
 
-    /// <summary>Beyond where the daemon's own broker holds senders back, so reports are about to be dropped.</summary>
-    public bool IsNearlyFull => Count > Limits.QueuedReports * 3 / 4 || (_isDropping && IsHalfFull);
+    /// <summary>The learner cannot keep up. For the learner's thread.</summary>
+    public bool IsBehind => IsNearlyFull || HasWaitedLong;
+
+    /// <summary>The reports last peeked at have waited longer than a burst lasts. For the learner's thread.</summary>
+    public bool HasWaitedLong => _taken < _mark && time.GetElapsedTime(_markTimestamp) > LongestWait;
 
     /// <summary>How many reports have ever left the queue. For the learner's thread.</summary>
     public long Taken => _taken;
+
+    /// <summary>Beyond where the daemon's own broker holds senders back, so reports are about to be dropped.</summary>
+    private bool IsNearlyFull => Count > Limits.QueuedReports * 3 / 4 || (_isDropping && IsHalfFull);
 
     /// <summary>A report without a time of its own gets that of its arrival, on the monotonic clock.</summary>
     public void Accept(in Report report)
@@ -84,6 +97,12 @@ internal sealed class ReportQueue(TimeProvider time) : IReportSink
     {
         lock (_lock)
         {
+            if (_taken >= _mark)
+            {
+                _mark = _taken + _count;
+                _markTimestamp = time.GetTimestamp();
+            }
+
             Span<Report> reports = buffer[..Math.Min(buffer.Length, _count)];
             for (int i = 0; i < reports.Length; i++)
             {

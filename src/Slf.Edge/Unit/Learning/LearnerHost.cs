@@ -28,6 +28,13 @@ internal sealed class LearnerHost(
     /// <summary>Reports learned in one turn. More would save a little locking, and make requests wait longer.</summary>
     private const int ReportsPerSlice = 64;
 
+    /// <summary>
+    /// Refinement is overdue once the map's reports have doubled since the last, within these bounds. Fewer would keep
+    /// a slow unit's map better settled, and learn fewer of its reports.
+    /// </summary>
+    private const int LeastUnrefined = 4096;
+    private const int MostUnrefined = 131_072;
+
     private readonly IdleDetector _idleDetector = new(time);
     private readonly Report[] _slice = new Report[ReportsPerSlice];
 
@@ -35,6 +42,7 @@ internal sealed class LearnerHost(
     private SiteSearch? _search;
     private Rejection _outside;
     private LearnerFeed? _feed;
+    private long _reportsUntilOverdue;
 
     /// <summary>Null until there is a site.</summary>
     public ILearner? Learner => _feed?.Learner;
@@ -106,7 +114,7 @@ internal sealed class LearnerHost(
             _search = null;
         }
 
-        _feed.IsHurried = intake.Queue.IsNearlyFull;
+        _feed.IsHurried = intake.Queue.IsBehind;
         int learned = LearnThoseInSite(_feed, reports);
         intake.Queue.Settle(reports.Length, learned, _outside);
         return true;
@@ -114,6 +122,12 @@ internal sealed class LearnerHost(
 
     /// <summary>Does a slice of idle work, unless a burst of reports is still arriving.</summary>
     public bool RefineIfIdle() => _idleDetector.IsIdle && Refine();
+
+    /// <summary>
+    /// Does a slice of idle work ahead of the queue, for a unit that stays behind and so never has idle time. Left
+    /// unrefined, a junction's first 10,000 reports gave a Brier score of 0.059, against 0.015.
+    /// </summary>
+    public bool RefineIfOverdue() => _reportsUntilOverdue <= 0 && intake.Queue.HasWaitedLong && Refine();
 
     /// <summary>Does a slice of idle work. False if there was none left.</summary>
     public bool Refine()
@@ -123,6 +137,11 @@ internal sealed class LearnerHost(
         if (!IsSettled)
         {
             _idleDetector.NoteWork(began);
+        }
+
+        if (!IsSettled && !hasMoreWork)
+        {
+            _reportsUntilOverdue = Math.Clamp(Learner?.Status().Learned ?? 0, LeastUnrefined, MostUnrefined);
         }
 
         IsSettled = !hasMoreWork;
@@ -162,6 +181,15 @@ internal sealed class LearnerHost(
         return aside;
     }
 
+    /// <summary>Starts to publish or to save, if it is time to.</summary>
+    public void PublishIfDue()
+    {
+        if (Learner is not null)
+        {
+            mapPublisher.RunIfDue(Learner, isBehind: intake.Queue.HasWaitedLong);
+        }
+    }
+
     /// <summary>Publishes and saves all that has been learned, and waits for the disk.</summary>
     public void Save()
     {
@@ -192,6 +220,7 @@ internal sealed class LearnerHost(
         if (learned > 0)
         {
             IsSettled = false;
+            _reportsUntilOverdue -= learned;
             _idleDetector.NoteReports();
             mapPublisher.NoteChange();
         }
@@ -239,6 +268,7 @@ internal sealed class LearnerHost(
     {
         _feed = learner is null ? null : new LearnerFeed(learner, settings.Learner.Hearing);
         IsSettled = true;
+        _reportsUntilOverdue = LeastUnrefined;
         intake.Origin = learner?.Site.Origin ?? default;
         string remedy = settings.Reports.Site is null
             ? "set site if the first reports chose the wrong place"

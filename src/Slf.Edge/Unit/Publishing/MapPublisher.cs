@@ -18,6 +18,12 @@ internal sealed class MapPublisher(
 )
 {
     /// <summary>
+    /// A unit that is behind publishes only after so many intervals. Making tiles costs the same however few reports
+    /// were learned meanwhile.
+    /// </summary>
+    private const int IntervalsWhenBehind = 12;
+
+    /// <summary>
     /// The wait for the first save. It then doubles up to the setting, because a young map is small and changes most. A
     /// shorter wait loses less to an early power cut, and writes more.
     /// </summary>
@@ -77,7 +83,7 @@ internal sealed class MapPublisher(
         }
     }
 
-    public void RunIfDue(ILearner learner)
+    public void RunIfDue(ILearner learner, bool isBehind)
     {
         if (IsBusy)
         {
@@ -89,7 +95,8 @@ internal sealed class MapPublisher(
         TimeSpan sinceSave = time.GetElapsedTime(_lastSave);
         bool hasWaited = sinceSave >= saveWait || sinceSave >= settings.SaveInterval;
         bool isSaveDue = (_savedVersion != _version || saveFailed) && hasWaited;
-        bool isPublishDue = _comparedVersion != _version && time.GetElapsedTime(_lastRun) >= settings.PublishInterval;
+        TimeSpan publishWait = settings.PublishInterval * (isBehind ? IntervalsWhenBehind : 1);
+        bool isPublishDue = _comparedVersion != _version && time.GetElapsedTime(_lastRun) >= publishWait;
         if (isSaveDue && _saveWait < settings.SaveInterval)
         {
             _saveWait *= 2;

@@ -133,10 +133,7 @@ internal sealed class HealthJudge(string reportTopic, bool brokerHasAccessRules,
         double kept = Math.Exp(-time.GetElapsedTime(_lastLook, now).TotalSeconds / MemorySeconds);
         _recentGood = Math.Max(_recentGood * kept + Good(counts) - Good(_last), 0);
 
-        // Duplicates are not a fault: a stack that repeats each packet on two topics is working as it should.
-        // Nor are the records that the settings leave out.
-        RejectReason[] harmless = [RejectReason.Duplicate, RejectReason.Filtered];
-        foreach (int reason in RejectReasons.All.Except(harmless).Select(reason => (int)reason))
+        foreach (int reason in RejectReasons.All.Where(reason => !reason.IsExpected()).Select(reason => (int)reason))
         {
             _recentBad[reason] = _recentBad[reason] * kept + counts.Rejected[reason] - (_last?.Rejected[reason] ?? 0);
         }

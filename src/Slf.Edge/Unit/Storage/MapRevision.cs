@@ -23,6 +23,7 @@ internal sealed record MapRevision(TileFiles Files, LossMap Map)
     /// <summary>
     /// The revision that follows <paramref name="last"/>, or that same one if the map has not changed enough.
     /// A tile that has changed less than <paramref name="leastChangeDb"/> keeps its file; at 0, any change counts.
+    /// The revision takes over the tiles of <paramref name="now"/>, which is not to be used again.
     /// </summary>
     public static MapRevision Next(MapRevision? last, LossMap now, double leastChangeDb, Func<long> newRevision)
     {
@@ -69,12 +70,14 @@ internal sealed record MapRevision(TileFiles Files, LossMap Map)
         Dictionary<TileKey, byte[]> files = [];
 
         // Tiles and manifest are read back from their bytes, so that tile_loss_db is rounded exactly as for a backend.
-        foreach (TileKey key in now.Tiles.All.Select(tile => tile.Key))
+        // A tile is read into itself, since new ones would add a megabyte to the daemon's peak.
+        foreach (Tile tile in now.Tiles.All)
         {
+            TileKey key = tile.Key;
             if (changed.TryGetValue(key, out byte[]? file))
             {
                 entries.Add(new TileEntry(key, revision, TileCodec.Checksum(file)));
-                tiles.Add(TileCodec.Decode(key, file));
+                tiles.Add(TileCodec.DecodeInto(tile, file));
                 files.Add(key, file);
             }
             else
@@ -102,7 +105,7 @@ internal sealed record MapRevision(TileFiles Files, LossMap Map)
             return TileCodec.Encode(tile);
         }
 
-        bool hasChangedEnough = leastChangeDb == 0 || ChangeDb(published, tile, now) >= leastChangeDb;
+        bool hasChangedEnough = leastChangeDb == 0 || HasChanged(published, tile, now, leastChangeDb);
         if (!hasChangedEnough)
         {
             return null;
@@ -113,11 +116,11 @@ internal sealed record MapRevision(TileFiles Files, LossMap Map)
     }
 
     /// <summary>
-    /// The RMS change in the predicted loss of links between a tile's known pixels. Predictions are compared, not
-    /// pixels, because a change deep in a shadow matters little. Much more evidence counts as an infinite change, since
-    /// it narrows the error bars.
+    /// True if the predicted loss of links between a tile's known pixels has changed by so much, RMS. Predictions are
+    /// compared, not pixels, because a change deep in a shadow matters little. Much more evidence counts as a change
+    /// too, since it narrows the error bars.
     /// </summary>
-    private double ChangeDb(Tile before, Tile after, LossMap now)
+    private bool HasChanged(Tile before, Tile after, LossMap now, double leastChangeDb)
     {
         Span<short> known = stackalloc short[Tile.Pixels];
         int count = 0;
@@ -138,20 +141,21 @@ internal sealed record MapRevision(TileFiles Files, LossMap Map)
 
         if (count == 0)
         {
-            return 0;
+            return false;
         }
 
         if (betterKnown > count / 4)
         {
-            return double.PositiveInfinity;
+            return true;
         }
 
         (int row, int column) = Math.DivRem(now.Grid.IndexOf(after.Key), now.Grid.TileColumns);
         float left = column * TileKey.Size + 0.5f;
         float top = row * TileKey.Size + 0.5f;
         var random = new Random(1);
+        double enoughSquares = ProbesPerTile * leastChangeDb * leastChangeDb;
         double squares = 0;
-        for (int probe = 0; probe < ProbesPerTile; probe++)
+        for (int probe = 0; probe < ProbesPerTile && squares < enoughSquares; probe++)
         {
             int tx = known[random.Next(count)];
             int rx = known[random.Next(count)];
@@ -165,7 +169,7 @@ internal sealed record MapRevision(TileFiles Files, LossMap Map)
             squares += Math.Pow(changeDb, 2);
         }
 
-        return Math.Sqrt(squares / ProbesPerTile);
+        return squares >= enoughSquares;
     }
 
     /// <summary>
