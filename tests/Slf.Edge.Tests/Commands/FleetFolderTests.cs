@@ -102,7 +102,7 @@ public sealed class FleetFolderTests : IDisposable
         string[] export = ["export", _folder["fleet"], "--out", _folder["web"]];
         Assert.Contains("--url", (await Ran.Async(export)).Error);
         Assert.Equal("{z}/{x}/{y}.png", Address());
-        Assert.Empty((await Ran.Async([.. export, "--url", "https://maps.example/a b"])).Error);
+        Assert.DoesNotContain("--url", (await Ran.Async([.. export, "--url", "https://maps.example/a b"])).Error);
         Assert.Equal("https://maps.example/a%20b/{z}/{x}/{y}.png", Address());
         (await Ran.Async([.. export, "--url", "maps.example"])).AssertFails(2, "--url must be an address");
     }

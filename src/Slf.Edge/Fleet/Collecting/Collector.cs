@@ -34,13 +34,13 @@ internal sealed class Collector(
     /// </summary>
     private static readonly TimeSpan Tick = TimeSpan.FromMilliseconds(100);
 
+    /// <summary>How long <see cref="CollectOnceAsync"/> listens for units if a wildcard finds none.</summary>
+    public TimeSpan Wait { get; init; } = UnitSearch.DefaultWait;
+
     /// <summary>
     /// A manifest can be dropped too, so all are read again: at about ten a second, whatever the fleet's size.
     /// </summary>
-    private TimeSpan SweepInterval => TimeSpan.FromSeconds(Math.Max(10, mirror.UnitCount / 10));
-
-    /// <summary>How long <see cref="CollectOnceAsync"/> listens for units if a wildcard finds none.</summary>
-    public TimeSpan Wait { get; init; } = UnitSearch.DefaultWait;
+    public static TimeSpan SweepInterval(int units) => TimeSpan.FromSeconds(Math.Max(10, units / 10));
 
     /// <summary>Mirrors what the broker retains now.</summary>
     public async Task CollectOnceAsync(CancellationToken stop)
@@ -114,7 +114,7 @@ internal sealed class Collector(
         long swept = time.GetTimestamp();
         while (!connection.Lost.IsCompleted)
         {
-            if (time.GetElapsedTime(swept) > SweepInterval)
+            if (time.GetElapsedTime(swept) > SweepInterval(mirror.UnitCount))
             {
                 await SweepAsync(connection, stop);
                 swept = time.GetTimestamp();

@@ -41,6 +41,7 @@ internal sealed class StatusFeed(BrokerOptions broker, FleetTopics fleet, Action
                 await connection.SubscribeAsync(fleet.Filters("status"), stop: stop);
                 _connection = connection;
                 _fault = null;
+                await SweepAsync(connection, stop);
             },
             fault =>
             {
@@ -64,10 +65,7 @@ internal sealed class StatusFeed(BrokerOptions broker, FleetTopics fleet, Action
             Receive,
             stop: stop
         );
-        foreach (string filter in fleet.Filters("state").Concat(fleet.Filters("status")))
-        {
-            await connection.VisitRetainedAsync(filter, Receive, stop);
-        }
+        await ReadRetainedAsync(connection, stop);
     }
 
     public bool Knows(string unit) => _units.ContainsKey(unit);
@@ -113,6 +111,33 @@ internal sealed class StatusFeed(BrokerOptions broker, FleetTopics fleet, Action
         }
     }
 
+    /// <summary>
+    /// A cluster can lose a message while a subscription spreads to its nodes, and a state is not sent again. So all
+    /// are read anew, as often as a collector reads the manifests, until the connection is lost.
+    /// </summary>
+    private async Task SweepAsync(BrokerConnection connection, CancellationToken stop)
+    {
+        while (true)
+        {
+            await Task.WhenAny(connection.Lost, Task.Delay(Collector.SweepInterval(_units.Count), time, stop));
+            stop.ThrowIfCancellationRequested();
+            if (connection.Lost.IsCompleted)
+            {
+                return;
+            }
+
+            await ReadRetainedAsync(connection, stop);
+        }
+    }
+
+    private async Task ReadRetainedAsync(BrokerConnection connection, CancellationToken stop)
+    {
+        foreach (string filter in fleet.Filters("state").Concat(fleet.Filters("status")))
+        {
+            await connection.VisitRetainedAsync(filter, Receive, stop);
+        }
+    }
+
     private void Receive(Message message)
     {
         if (UnitTopic.Parse(message.Topic) is not { Kind: "state" or "status" } topic)
@@ -138,7 +163,11 @@ internal sealed class StatusFeed(BrokerOptions broker, FleetTopics fleet, Action
         {
             UnitStatus status = unit.Status;
             status = topic.Kind == "state" ? status.WithState(message.Payload) : status.WithStatus(message.Payload);
-            _units[name] = (unit.Topics, status);
+
+            // What is only read again keeps its object, and so is not written to the database again.
+            bool isSame =
+                status.IsOnline == unit.Status.IsOnline && status.Json.Span.SequenceEqual(unit.Status.Json.Span);
+            _units[name] = (unit.Topics, isSame ? unit.Status : status);
         }
     }
 }

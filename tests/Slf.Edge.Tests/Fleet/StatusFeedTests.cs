@@ -1,0 +1,60 @@
+using System.Net;
+using System.Net.Sockets;
+using Microsoft.Extensions.Time.Testing;
+using MQTTnet;
+using MQTTnet.Server;
+using Slf.Edge.Fleet.Collecting;
+using Slf.Edge.Fleet.Sources;
+using Slf.Edge.Mqtt;
+
+namespace Slf.Edge.Tests.Fleet;
+
+public class StatusFeedTests
+{
+    [Fact]
+    public async Task A_state_that_was_retained_and_never_delivered_is_found()
+    {
+        using var probe = new TcpListener(IPAddress.Loopback, 0);
+        probe.Start();
+        int port = ((IPEndPoint)probe.LocalEndpoint).Port;
+        probe.Stop();
+        var factory = new MqttServerFactory();
+        using MqttServer broker = factory.CreateMqttServer(
+            factory
+                .CreateServerOptionsBuilder()
+                .WithDefaultEndpoint()
+                .WithDefaultEndpointBoundIPAddress(IPAddress.Loopback)
+                .WithDefaultEndpointBoundIPV6Address(IPAddress.None)
+                .WithDefaultEndpointPort(port)
+                .Build()
+        );
+        await broker.StartAsync();
+        Task RetainUnseen(string topic, string json) =>
+            broker.UpdateRetainedMessageAsync(
+                new MqttApplicationMessageBuilder().WithTopic(topic).WithPayload(json).WithRetainFlag().Build()
+            );
+        await RetainUnseen("slf/a/state", """{"state":"online"}""");
+        await RetainUnseen("slf/b/status", """{"health":"ok"}""");
+
+        var time = new FakeTimeProvider();
+        var address = BrokerOptions.TryParse($"mqtt://127.0.0.1:{port}")!;
+        var feed = new StatusFeed(address, FleetTopics.Parse(["slf/+"]), _ => { }, time);
+        using var stop = new CancellationTokenSource();
+        Task following = feed.FollowAsync(stop.Token);
+        await Wait.UntilAsync(() => feed.Knows("a") && feed.Knows("b"));
+        UnitStatus unchanged = feed.Statuses.ToDictionary()["b"];
+
+        await RetainUnseen("slf/a/state", """{"state":"offline"}""");
+        await RetainUnseen("slf/c/status", """{"health":"ok"}""");
+        await Wait.UntilAsync(() =>
+        {
+            time.Advance(TimeSpan.FromSeconds(1));
+            return feed.Knows("c");
+        });
+        await stop.CancelAsync();
+        await following;
+
+        Assert.Equal("offline", feed.Statuses.ToDictionary()["a"].Health);
+        Assert.Same(unchanged, feed.Statuses.ToDictionary()["b"]);
+    }
+}
