@@ -71,6 +71,7 @@ internal static class BinaryTargets
     {
         var formatter = new MqttPacketFormatterAdapter(PacketChannel.NewWriter());
         using var channel = new PacketChannel(null, new MemoryStream(bytes), formatter);
+        channel.LendsPayloads = bytes.Length % 2 == 0;
         return Target.Unless<MqttCommunicationException>(() =>
         {
             for (int packet = 0; packet < Session.Length; packet++)

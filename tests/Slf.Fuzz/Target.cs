@@ -9,7 +9,7 @@ namespace Slf.Fuzz;
 internal sealed record Target(string Name, int Share, byte[][] Samples, string[] Splices, Func<byte[], bool> Accepts)
 {
     /// <summary>False if the reader throws the exception with which it refuses input.</summary>
-    public static bool Unless<TRefusal>(Action read)
+    public static bool Unless<TRefusal>(Action read, string refusalStart = "")
         where TRefusal : Exception
     {
         try
@@ -17,8 +17,9 @@ internal sealed record Target(string Name, int Share, byte[][] Samples, string[]
             read();
             return true;
         }
-        catch (TRefusal)
+        catch (TRefusal refusal)
         {
+            Require(refusal.Message.StartsWith(refusalStart, StringComparison.Ordinal), $"it said {refusal.Message}");
             return false;
         }
     }

@@ -102,25 +102,31 @@ internal static class TextTargets
     private static bool ReadsLog(byte[] file)
     {
         int reports = 0;
-        bool isRead = Target.Unless<FailureException>(() =>
-        {
-            using LogFile log = LogFile.Open(new MemoryStream(file), "log", LogSettings);
-            using var batch = new ReportBatch();
-            var rules = new ReportRules(LogSettings);
-            while (log.MoveNext())
+        bool isRead = Target.Unless<FailureException>(
+            () =>
             {
-                Target.Require(log.Cells().Count <= log.Columns.Count, "a row has more cells than there are columns");
-                if (rules.ToReport(log.Fields, out Report report) is { } fault)
+                using LogFile log = LogFile.Open(new MemoryStream(file), "log", LogSettings);
+                using var batch = new ReportBatch();
+                var rules = new ReportRules(LogSettings);
+                while (log.MoveNext())
                 {
-                    log.Explain(fault);
-                    continue;
-                }
+                    Target.Require(
+                        log.Cells().Count <= log.Columns.Count,
+                        "a row has more cells than there are columns"
+                    );
+                    if (rules.ToReport(log.Fields, out Report report) is { } fault)
+                    {
+                        log.Explain(fault);
+                        continue;
+                    }
 
-                RequireLearnable(report);
-                batch.Add(batch.Encode(log.Fields));
-                reports++;
-            }
-        });
+                    RequireLearnable(report);
+                    batch.Add(batch.Encode(log.Fields));
+                    reports++;
+                }
+            },
+            refusalStart: "log"
+        );
         return isRead && reports > 0;
     }
 
