@@ -4,7 +4,7 @@ using System.Runtime.InteropServices;
 namespace Slf.Benchmarks.Daemon;
 
 /// <summary>
-/// Holds a child process to a share of a core, until disposed, by stopping it whenever it has had more. Unlike a
+/// Holds a child process to an allowance of CPU time, until disposed, by stopping it whenever it has had more. Unlike a
 /// control group, that needs no privilege.
 /// </summary>
 internal sealed partial class CpuLimit : IDisposable
@@ -15,9 +15,9 @@ internal sealed partial class CpuLimit : IDisposable
     private readonly Thread _thread;
     private volatile bool _isOver;
 
-    public CpuLimit(ChildProcess child, double shareOfCore)
+    public CpuLimit(ChildProcess child, Func<double> allowedSeconds)
     {
-        _thread = new Thread(() => Hold(child.Process, shareOfCore));
+        _thread = new Thread(() => Hold(child.Process, allowedSeconds));
         _thread.Start();
     }
 
@@ -30,14 +30,13 @@ internal sealed partial class CpuLimit : IDisposable
     [LibraryImport("libc", EntryPoint = "kill")]
     private static partial void Signal(int processId, int signal);
 
-    private void Hold(Process process, double shareOfCore)
+    private void Hold(Process process, Func<double> allowedSeconds)
     {
         var clock = new CpuClock(process);
         double before = clock.Seconds;
-        var elapsed = Stopwatch.StartNew();
         for (bool isStopped = false; !_isOver; Thread.Sleep(1))
         {
-            bool hasHadMore = clock.Seconds - before > shareOfCore * elapsed.Elapsed.TotalSeconds;
+            bool hasHadMore = clock.Seconds - before > allowedSeconds();
             if (hasHadMore != isStopped)
             {
                 Signal(process.Id, hasHadMore ? Stop : Continue);

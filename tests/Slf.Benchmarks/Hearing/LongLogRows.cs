@@ -7,6 +7,7 @@ namespace Slf.Benchmarks.Hearing;
 internal static class LongLogRows
 {
     private const int Copies = 10;
+    private const int Turns = 4;
     private const double MostTimeRatio = 11;
 
     /// <summary>The same memory, but for when the collector happens to run.</summary>
@@ -18,15 +19,29 @@ internal static class LongLogRows
         foreach (Junction junction in await Junction.AllAsync(bench.Data, folder))
         {
             Report[] log = junction.OneMast.Reports();
-            Cost once = await Native.LeastCostAsync(log, runs: 3, junction.SiteFlag);
-            Cost often = await Native.LeastCostAsync(Repeated(log), runs: 2, junction.SiteFlag);
-            double timeRatio = often.CpuSeconds / once.CpuSeconds;
+            DataSet.Write(folder["once.csv.gz"], log);
+            DataSet.Write(folder["often.csv.gz"], Repeated(log));
+
+            // They take turns, and means are compared: only a short run can fit into a quiet moment of the machine.
+            List<Cost> once = [];
+            List<Cost> often = [];
+            for (int turn = 0; turn < Turns; turn++)
+            {
+                once.Add(await Native.LeastCostAsync(folder["once.csv.gz"], runs: 1, junction.SiteFlag));
+                often.Add(await Native.LeastCostAsync(folder["often.csv.gz"], runs: 1, junction.SiteFlag));
+            }
+
+            double onceSeconds = once.Average(cost => cost.CpuSeconds);
+            double oftenSeconds = often.Average(cost => cost.CpuSeconds);
+            double onceMegabytes = once.Average(cost => cost.PeakMegabytes);
+            double oftenMegabytes = often.Average(cost => cost.PeakMegabytes);
+            double timeRatio = oftenSeconds / onceSeconds;
             bench.Row(
                 $"{junction.Name}, `learn` on {Copies} times one mast's {log.Length:N0} reports",
-                $"{timeRatio:F1} times the CPU time ({often.CpuSeconds:F2} s, {once.CpuSeconds:F2} s), "
-                    + $"in {often.PeakMegabytes:F1} MB against {once.PeakMegabytes:F1} MB",
+                $"{timeRatio:F1} times the CPU time ({oftenSeconds:F2} s, {onceSeconds:F2} s), "
+                    + $"in {oftenMegabytes:F1} MB against {onceMegabytes:F1} MB",
                 $"{MostTimeRatio}; {MostMemoryRatio} times the memory",
-                timeRatio <= MostTimeRatio && often.PeakMegabytes <= MostMemoryRatio * once.PeakMegabytes
+                timeRatio <= MostTimeRatio && oftenMegabytes <= MostMemoryRatio * onceMegabytes
             );
         }
     }

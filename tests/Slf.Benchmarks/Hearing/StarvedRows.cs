@@ -1,8 +1,5 @@
 using System.Diagnostics;
-using System.Text;
 using System.Text.Json.Nodes;
-using Slf.Benchmarks.Daemon;
-using Slf.Core.Simulation.Beacons;
 
 namespace Slf.Benchmarks.Hearing;
 
@@ -11,100 +8,109 @@ internal static class StarvedRows
 {
     private const double HeldShare = 0.1;
     private const double MostCost = 0.015;
-    private const double PlaySeconds = 20;
-    private const int ReportsPerMessage = 50;
+    private const double LogSeconds = 20 * 60;
+    private const double BurstSeconds = 20;
+    private const int ReportsPerBurstMessage = 50;
 
-    public static async Task RunAsync(Bench bench)
+    /// <summary>Enough to answer the test's thousands of links in time, and too little to catch up meanwhile.</summary>
+    private const double ShareWhileAsked = 0.01;
+
+    /// <summary>The log comes at its own pace, so the junctions and their two units all run side by side.</summary>
+    public static async Task LiveAsync(Bench bench)
+    {
+        using var folder = new TempFolder();
+        IEnumerable<Junction> junctions = await Junction.AllAsync(bench.Data, folder);
+        await Task.WhenAll(junctions.Select(junction => LiveAsync(bench, junction)));
+    }
+
+    public static async Task BurstAsync(Bench bench)
     {
         using var folder = new TempFolder();
         foreach (Junction junction in await Junction.AllAsync(bench.Data, folder))
         {
-            byte[][] packets = Packets(junction.OneMast);
-            Played free = await PlayAsync(junction, packets, mostShareOfCore: null);
-            Played held = await PlayAsync(junction, packets, HeldShare * free.ShareOfCore);
+            await BurstAsync(bench, junction);
+        }
+    }
+
+    private static async Task LiveAsync(Bench bench, Junction junction)
+    {
+        await using PlayedUnit free = await PlayedUnit.StartAsync(junction);
+        await using PlayedUnit held = await PlayedUnit.StartAsync(junction);
+        using (held.HoldTo(() => HeldShare * free.CpuSeconds))
+        {
+            await Task.WhenAll(
+                free.PlayAsync(LogSeconds, reportsPerMessage: 1),
+                held.PlayAsync(LogSeconds, reportsPerMessage: 1)
+            );
+        }
+
+        using (held.HoldToShare(ShareWhileAsked))
+        {
+            string times = $"{held.CpuSeconds:F2} s of CPU where it took {free.CpuSeconds:F2} s";
+            BrierScores[] scores = await Task.WhenAll(held.ScoreAsync(), free.ScoreAsync());
             bench.Row(
-                $"{junction.Name}, held to {held.ShareOfCore:P1} of a core where it took {free.ShareOfCore:P1}",
-                $"own coverage {held.Own.Brier:F4} against {free.Own.Brier:F4}, vehicles {held.Vehicles.Brier:F4} "
-                    + $"against {free.Vehicles.Brier:F4}; {held.Status.Count("learned")} of "
-                    + $"{free.Status.Count("received")} learned, {held.Status["hearing"]!["skipped"]} packets skipped, "
-                    + $"{held.Status.Count("dropped")} dropped; {held.LearnedAtEnd} learned when the log ended, "
-                    + $"and the rest {held.LateSeconds:F0} s later; status in {held.SlowestSeconds:F2} s at worst",
+                $"{junction.Name} at its own pace, held to {times}",
+                $"{scores[0].Against(scores[1])}; {Counts(await held.AskStatusAsync(), junction)}",
                 $"+{MostCost}",
-                held.Own.Brier <= free.Own.Brier + MostCost && held.Vehicles.Brier <= free.Vehicles.Brier + MostCost
+                scores[0].IsWithin(MostCost, scores[1])
             );
         }
     }
 
-    /// <summary>
-    /// The unit is held until its queue is empty, so it sheds all that it would. Then it is let go, synced and asked.
-    /// </summary>
-    private static async Task<Played> PlayAsync(Junction junction, byte[][] packets, double? mostShareOfCore)
+    /// <summary>The unit is held until its queue is empty, so it sheds all that it would.</summary>
+    private static async Task BurstAsync(Bench bench, Junction junction)
     {
-        using Mosquitto broker = await Mosquitto.StartAsync();
-        await using NativeUnit unit = await NativeUnit.StartAsync(broker, junction.SiteFlag);
-        using var load = new Load(broker.Address);
-        var clock = new CpuClock(unit.Process.Process);
-        double before = clock.Seconds;
-        var elapsed = Stopwatch.StartNew();
-        double slowestSeconds = 0;
-        double shareOfCore;
-        long learnedAtEnd;
-        JsonNode status;
-        using (mostShareOfCore is { } share ? new CpuLimit(unit.Process, share) : null)
-        {
-            Task playing = load.PaceAsync(packets, packets.Length / PlaySeconds);
-            do
-            {
-                await Task.WhenAny(playing, Task.Delay(TimeSpan.FromSeconds(1)));
-                status = await AskStatusAsync();
-            } while (!playing.IsCompleted);
+        await using PlayedUnit free = await PlayedUnit.StartAsync(junction);
+        await PlayBurstAsync(free);
+        double freeShare = free.CpuSeconds / BurstSeconds;
+        BrierScores freeAtEnd = await free.ScoreAsync();
+        await free.SyncAsync();
 
-            await playing;
-            shareOfCore = (clock.Seconds - before) / elapsed.Elapsed.TotalSeconds;
-            learnedAtEnd = status.Count("learned");
-            elapsed.Restart();
+        await using PlayedUnit held = await PlayedUnit.StartAsync(junction);
+        var late = new Stopwatch();
+        using (held.HoldToShare(HeldShare * freeShare))
+        {
+            JsonNode status = await PlayBurstAsync(held);
+            late.Start();
+            bench.Row(
+                $"{junction.Name} in a burst, held to {HeldShare * freeShare:P1} of a core, and asked at once",
+                $"{(await held.ScoreAsync()).Against(freeAtEnd)}; {Counts(status, junction)}"
+            );
             while (status.Count("queued") > 0)
             {
                 await Task.Delay(TimeSpan.FromSeconds(3));
-                status = await AskStatusAsync();
+                status = await held.AskStatusAsync();
             }
+
+            late.Stop();
         }
 
-        double lateSeconds = elapsed.Elapsed.TotalSeconds;
-        status = await unit.Client.AskAsync("sync");
-        TestLinkScore vehicles = await unit.Client.ScoreAsync(junction.BetweenVehicles, Junction.FirstMast);
-        TestLinkScore own = await unit.Client.ScoreAsync(junction.ToMast, Junction.FirstMast);
-        return new Played(shareOfCore, own, vehicles, status, learnedAtEnd, lateSeconds, slowestSeconds);
-
-        async Task<JsonNode> AskStatusAsync()
-        {
-            long asked = Stopwatch.GetTimestamp();
-            JsonNode answer = await unit.Client.AskAsync("status");
-            slowestSeconds = Math.Max(slowestSeconds, Stopwatch.GetElapsedTime(asked).TotalSeconds);
-            return answer;
-        }
+        string counts = Counts(await held.SyncAsync(), junction);
+        BrierScores[] scores = await Task.WhenAll(held.ScoreAsync(), free.ScoreAsync());
+        bench.Row(
+            $"The same once it has caught up, {late.Elapsed.TotalSeconds:F0} s later",
+            $"{scores[0].Against(scores[1])}; {counts}; status in {held.SlowestStatusSeconds:F2} s at worst",
+            $"+{MostCost}",
+            scores[0].IsWithin(MostCost, scores[1])
+        );
     }
 
-    private static byte[][] Packets(CsvTable log)
+    /// <summary>Asks for the status throughout, and returns the last.</summary>
+    private static async Task<JsonNode> PlayBurstAsync(PlayedUnit unit)
     {
-        return [.. log.Rows.Select(ToJson).Chunk(ReportsPerMessage).Select(ToPacket)];
+        Task playing = unit.PlayAsync(BurstSeconds, ReportsPerBurstMessage);
+        JsonNode status;
+        do
+        {
+            await Task.WhenAny(playing, Task.Delay(TimeSpan.FromSeconds(1)));
+            status = await unit.AskStatusAsync();
+        } while (!playing.IsCompleted);
 
-        string ToJson(string[] row) => $"{{{string.Join(',', log.Heading.Zip(row, ToMember))}}}";
-
-        static string ToMember(string name, string cell) =>
-            name is "tx_id" or "rx_id" ? $"\"{name}\":\"{cell}\"" : $"\"{name}\":{cell}";
-
-        static byte[] ToPacket(string[] reports) =>
-            Load.Packet(Load.ReportTopic, Encoding.UTF8.GetBytes($"[{string.Join(',', reports)}]"));
+        await playing;
+        return status;
     }
 
-    private sealed record Played(
-        double ShareOfCore,
-        TestLinkScore Own,
-        TestLinkScore Vehicles,
-        JsonNode Status,
-        long LearnedAtEnd,
-        double LateSeconds,
-        double SlowestSeconds
-    );
+    private static string Counts(JsonNode status, Junction junction) =>
+        $"{status.Count("learned")} of {junction.OneMast.Rows.Length} learned, {status.Count("queued")} queued, "
+        + $"{status.Count("dropped")} dropped, {status["hearing"]!["skipped"]} packets skipped";
 }
