@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using Slf.Core.Kernels;
 
 namespace Slf.Core.Evaluation;
@@ -20,8 +19,7 @@ internal struct Nmse
 
     public void Add(ReadOnlySpan<float> estimate, ReadOnlySpan<float> truth)
     {
-        double distance = TensorPrimitives.Distance(estimate, truth);
-        _errorSquares += distance * distance;
+        _errorSquares += LongSums.SquaredDistance(estimate, truth);
         _truthSquares += LongSums.Squares(truth);
     }
 }

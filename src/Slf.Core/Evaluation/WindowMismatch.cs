@@ -1,4 +1,6 @@
 using System.Numerics.Tensors;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 using Slf.Core.Kernels;
 
 namespace Slf.Core.Evaluation;
@@ -20,31 +22,34 @@ internal enum Mismatch
 /// </summary>
 internal sealed class WindowMismatch
 {
-    private const ulong Multiplier = 6364136223846793005;
-    private const ulong Increment = 1442695040888963407;
+    // The congruential generator of Numerical Recipes, whose period of 2³² is 35 times the draws of the longest run.
+    private const uint Multiplier = 1664525;
+    private const uint Increment = 1013904223;
 
     private readonly Mismatch _kind;
     private readonly double _radius;
     private readonly float[] _angles;
 
     /// <summary>The generator's next states, one for each pixel.</summary>
-    private readonly ulong[] _states;
+    private readonly uint[] _states;
 
     /// <summary>These two take a state a whole row ahead.</summary>
-    private readonly ulong _rowMultiplier = 1;
-    private readonly ulong _rowIncrement;
+    private readonly uint _rowMultiplier = 1;
+    private readonly uint _rowIncrement;
 
+    /// <summary>The number of pixels must be a multiple of four.</summary>
     public WindowMismatch(Mismatch kind, double radius, int pixels, int seed)
     {
+        ArgumentOutOfRangeException.ThrowIfNotEqual(pixels % Vector128<uint>.Count, 0);
         _kind = kind;
         _radius = radius;
         _angles = new float[pixels];
-        _states = new ulong[pixels];
-        foreach (ref ulong state in _states.AsSpan())
+        _states = new uint[pixels];
+        foreach (ref uint state in _states.AsSpan())
         {
             _rowMultiplier *= Multiplier;
             _rowIncrement = _rowIncrement * Multiplier + Increment;
-            state = (ulong)seed * _rowMultiplier + _rowIncrement;
+            state = (uint)seed * _rowMultiplier + _rowIncrement;
         }
     }
 
@@ -73,19 +78,22 @@ internal sealed class WindowMismatch
     }
 
     /// <summary>
-    /// Values in (0, 1] from a 64-bit congruential generator. A run draws 52 million, and a seeded
-    /// <see cref="System.Random"/> would take as long as the learner. With a state for each pixel, no value waits for
-    /// the one before it, which takes three tenths off their time.
+    /// Values in (0, 1], from the top 24 bits of each state. A run draws 61 million, and a seeded
+    /// <see cref="System.Random"/> would take as long as the learner. With a state for each pixel, four values are drawn
+    /// at once, which takes 5% off a Madrid run.
     /// </summary>
     private void FillUniform(Span<float> values)
     {
-        Span<ulong> states = _states.AsSpan(0, values.Length);
-        ulong multiplier = _rowMultiplier;
-        ulong increment = _rowIncrement;
-        for (int i = 0; i < values.Length; i++)
+        Span<Vector128<float>> fours = MemoryMarshal.Cast<float, Vector128<float>>(values);
+        Span<Vector128<uint>> states = MemoryMarshal.Cast<uint, Vector128<uint>>(_states.AsSpan())[..fours.Length];
+        var multiplier = Vector128.Create(_rowMultiplier);
+        var increment = Vector128.Create(_rowIncrement);
+        for (int i = 0; i < fours.Length; i++)
         {
-            values[i] = ((int)(states[i] >> 40) + 1) * (1f / (1 << 24));
-            states[i] = states[i] * multiplier + increment;
+            Vector128<uint> state = states[i];
+            Vector128<int> top = (state >>> 8).AsInt32() + Vector128<int>.One;
+            fours[i] = Vector128.ConvertToSingle(top) * (1f / (1 << 24));
+            states[i] = state * multiplier + increment;
         }
     }
 }

@@ -39,8 +39,12 @@ public class PaperKernelTests
             float[] x = Values(random, length);
             float[] y = Values(random, length);
             Near(
-                [Sum(length, i => x[i] * y[i]), Math.Sqrt(Sum(length, i => x[i] * x[i]))],
-                [LongSums.Dot(x, y), LongSums.Norm(x)]
+                [
+                    Sum(length, i => x[i] * y[i]),
+                    Math.Sqrt(Sum(length, i => x[i] * x[i])),
+                    Sum(length, i => Math.Pow(x[i] - y[i], 2)),
+                ],
+                [LongSums.Dot(x, y), LongSums.Norm(x), LongSums.SquaredDistance(x, y)]
             );
         });
 

@@ -252,8 +252,8 @@ internal sealed class StreetLearner : ILearner
     }
 
     /// <summary>
-    /// Links are what shows where the streets are. To skip those from new ground too cost up to 0.005 of
-    /// Brier score between vehicles.
+    /// A hurried unit skips only links on known roads, since the others show it where the streets are. Skipping
+    /// those as well costs up to 0.005 of Brier score between vehicles.
     /// </summary>
     private bool LiesOnKnownRoad(in Link ends) =>
         _fit.Field.IsSurelyRoad(ends.TxX, ends.TxY) && _fit.Field.IsSurelyRoad(ends.RxX, ends.RxY);

@@ -15,8 +15,8 @@ internal sealed class KnownProducts(SymmetricMatrix matrix, int size)
     private const int MostRank = 16;
 
     /// <summary>
-    /// An iterate this near the span is answered from it. Against 1e-5, this reads the matrix about half as often, and
-    /// moves Madrid's field by 0.03%. The error is not carried into the matrix, so it does not add up.
+    /// An iterate this near the span is answered from it. Against 1e-4, this spares a sixth of the matrix's readings.
+    /// Madrid's field ends 0.03% from the exact one: the error is not carried into the matrix, so it does not add up.
     /// </summary>
     private const float InSpan = 2e-4f;
 

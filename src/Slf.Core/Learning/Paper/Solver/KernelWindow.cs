@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using Slf.Core.Kernels;
 using Slf.Core.Learning.Paper.Algebra;
 
 namespace Slf.Core.Learning.Paper.Solver;
@@ -33,7 +34,7 @@ internal sealed class KernelWindow(PixelSet pixels, PaperOptions options) : IBat
         get
         {
             TensorPrimitives.Add(_physical.AsSpan(), _beta.AsSpan(), _input.AsSpan());
-            return TensorPrimitives.SumOfSquares<float>(_input.AsSpan());
+            return LongSums.Squares(_input.AsSpan());
         }
     }
 
@@ -92,7 +93,7 @@ internal sealed class KernelWindow(PixelSet pixels, PaperOptions options) : IBat
         for (int link = 0; link < _rows.Count; link++)
         {
             Range entries = _rows.Entries(link);
-            largest = Math.Max(largest, TensorPrimitives.Dot<float>(input[entries], output[entries]));
+            largest = Math.Max(largest, LongSums.Dot(input[entries], output[entries]));
         }
 
         return largest;
@@ -118,18 +119,18 @@ internal sealed class KernelWindow(PixelSet pixels, PaperOptions options) : IBat
         for (int link = 0; link < _rows.Count; link++)
         {
             Span<float> row = next[_rows.Entries(link)];
-            float distance = TensorPrimitives.Norm<float>(row);
+            float distance = LongSums.Norm(row);
             if (distance > options.Radius)
             {
                 TensorPrimitives.Multiply(row, (float)(options.Radius / distance), row);
             }
         }
 
-        double moved = TensorPrimitives.Distance<float>(next, beta);
+        double moved = LongSums.SquaredDistance(next, beta);
         next.CopyTo(beta);
         _kernel.Apply(beta, next);
         TensorPrimitives.Add(_physical.AsSpan(), next, _rows.AllWeights);
-        return moved * moved;
+        return moved;
     }
 
     public void Multiply(ReadOnlySpan<float> x, Span<float> product)
@@ -137,7 +138,7 @@ internal sealed class KernelWindow(PixelSet pixels, PaperOptions options) : IBat
         for (int link = 0; link < _rows.Count; link++)
         {
             product[link] = options.AllPixels
-                ? TensorPrimitives.Dot(_rows.Weights(link), x[..pixels.Count])
+                ? LongSums.Dot(_rows.Weights(link), x[..pixels.Count])
                 : _rows.Dot(link, x);
         }
     }
@@ -184,7 +185,7 @@ internal sealed class KernelWindow(PixelSet pixels, PaperOptions options) : IBat
         _rows.AddTo(link, 1, row);
     }
 
-    public double DistanceFromModel(int link) => TensorPrimitives.Norm<float>(_beta.AsSpan()[_rows.Entries(link)]);
+    public double DistanceFromModel(int link) => LongSums.Norm(_beta.AsSpan()[_rows.Entries(link)]);
 
     private void FindSupport(LinkBatch batch, int link)
     {

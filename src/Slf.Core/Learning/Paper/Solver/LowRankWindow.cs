@@ -70,7 +70,7 @@ internal sealed class LowRankWindow(PixelSet pixels, PaperOptions options) : IBa
         _overlaps.Clear();
         for (int link = 0; link < Links; link++)
         {
-            _physicalSquares[link] = TensorPrimitives.SumOfSquares(_physical.Weights(link));
+            _physicalSquares[link] = LongSums.Squares(_physical.Weights(link));
         }
     }
 
