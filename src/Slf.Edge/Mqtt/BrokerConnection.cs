@@ -14,21 +14,6 @@ namespace Slf.Edge.Mqtt;
 /// </summary>
 internal sealed class BrokerConnection : IBroker, IAsyncDisposable
 {
-    /// <summary>More pings notice a dead link closer to the timeout, and cost more traffic.</summary>
-    private const int PingsPerTimeout = 3;
-
-    /// <summary>
-    /// An acknowledgement may wait behind a backlog of messages, so it gets several timeouts. More would survive a
-    /// longer backlog, and notice a stuck broker later.
-    /// </summary>
-    private const int TimeoutsPerAcknowledgement = 4;
-
-    /// <summary>AWS IoT takes no more in one SUBSCRIBE or UNSUBSCRIBE.</summary>
-    private const int FiltersPerPacket = 8;
-
-    /// <summary>More need fewer round trips, but AWS IoT allows a connection only 50 subscriptions.</summary>
-    private const int FiltersPerVisit = 32;
-
     /// <summary>How long a DISCONNECT may take. Longer helps a slow link, and delays closing a dead one.</summary>
     private static readonly TimeSpan DisconnectTimeout = TimeSpan.FromSeconds(2);
 
@@ -42,10 +27,7 @@ internal sealed class BrokerConnection : IBroker, IAsyncDisposable
     );
     private readonly FlushBarrier _flushBarrier;
     private readonly DottedTopics _dots = new();
-
-    /// <summary>The filters that were subscribed to for good, which the end of a visit must leave alone.</summary>
-    private readonly HashSet<string> _followed = [];
-    private volatile RetainedVisitor? _visitor;
+    private readonly RetainedVisits _visits;
 
     private BrokerConnection(BrokerOptions broker, PacketChannel channel, Action<Message>? receive, TimeProvider time)
     {
@@ -54,6 +36,10 @@ internal sealed class BrokerConnection : IBroker, IAsyncDisposable
         _receive = receive;
         _time = time;
         _flushBarrier = new FlushBarrier(channel, MeterFilters, time);
+        _visits = new RetainedVisits(
+            (filters, stop) => SendSubscribeAsync(filters, atLeastOnce: false, stop),
+            UnsubscribeAsync
+        );
         channel.Intercept = ReceiveAsync;
         channel.InterceptOther = ReceiveOther;
         _client = new MqttClient(new DialledChannel(channel), MqttNetNullLogger.Instance);
@@ -112,17 +98,16 @@ internal sealed class BrokerConnection : IBroker, IAsyncDisposable
         return negotiation.ConnectAsync(broker, will);
     }
 
-    /// <summary>Only one subscription or visit may be under way at a time.</summary>
     public async Task SubscribeAsync(
         IEnumerable<string> filters,
         bool atLeastOnce = false,
         CancellationToken stop = default
     )
     {
-        foreach (string[] some in filters.Chunk(FiltersPerPacket))
+        foreach (string[] some in filters.Chunk(BrokerLimits.FiltersPerPacket))
         {
             MqttClientSubscribeResult result = await SendSubscribeAsync(some, atLeastOnce, stop);
-            _followed.UnionWith(some);
+            _visits.NoteFollowed(some);
             MqttClientSubscribeResultItem? refused = result.Items.FirstOrDefault(item =>
                 item.ResultCode > MqttClientSubscribeResultCode.GrantedQoS2
             );
@@ -162,17 +147,12 @@ internal sealed class BrokerConnection : IBroker, IAsyncDisposable
     public Task VisitRetainedAsync(string filter, Action<Message> visit, CancellationToken stop = default) =>
         VisitRetainedAsync([filter], visit, stop);
 
-    public async Task VisitRetainedAsync(
+    /// <summary>Only one visit may be under way at a time.</summary>
+    public Task VisitRetainedAsync(
         IEnumerable<string> filters,
         Action<Message> visit,
         CancellationToken stop = default
-    )
-    {
-        foreach (string[] some in filters.Chunk(FiltersPerVisit))
-        {
-            await VisitSomeAsync(some, visit, stop);
-        }
-    }
+    ) => _visits.VisitAsync(filters, visit, stop);
 
     /// <summary>
     /// Ends when the broker has read everything that was sent before, even at QoS 0, and everything that it then had
@@ -216,7 +196,7 @@ internal sealed class BrokerConnection : IBroker, IAsyncDisposable
         {
             PacketChannel channel = await BrokerDialler.DialAsync(broker, version, either.Token);
             connection = new BrokerConnection(broker, channel, receive, time);
-            await connection.LogInAsync(will, either.Token);
+            connection.Limits = await BrokerLogin.LogInAsync(connection._client, broker, version, will, either.Token);
             _ = connection.WatchAsync();
             return connection;
         }
@@ -262,43 +242,6 @@ internal sealed class BrokerConnection : IBroker, IAsyncDisposable
     private bool IsClosingRace(Exception fault) =>
         fault is NullReferenceException or InvalidOperationException && _channel.IsClosed;
 
-    /// <summary>
-    /// MQTT does not mark the end of the retained messages, and some brokers interleave their answers with them. They
-    /// have ended when two flushes in a row bring no more.
-    /// </summary>
-    private async Task VisitSomeAsync(string[] filters, Action<Message> visit, CancellationToken stop)
-    {
-        int visits = 0;
-        _visitor = new RetainedVisitor(filters, message =>
-        {
-            visit(message);
-            Interlocked.Increment(ref visits);
-        });
-        try
-        {
-            foreach (string[] some in filters.Chunk(FiltersPerPacket))
-            {
-                await SendSubscribeAsync(some, atLeastOnce: false, stop);
-            }
-
-            do
-            {
-                Volatile.Write(ref visits, 0);
-                await FlushAsync(stop);
-                await FlushAsync(stop);
-            } while (Volatile.Read(ref visits) > 0);
-
-            foreach (string[] some in filters.Except(_followed).Chunk(FiltersPerPacket))
-            {
-                await UnsubscribeAsync(some, stop);
-            }
-        }
-        finally
-        {
-            _visitor = null;
-        }
-    }
-
     private Task<MqttClientSubscribeResult> SendSubscribeAsync(
         string[] filters,
         bool atLeastOnce,
@@ -328,53 +271,6 @@ internal sealed class BrokerConnection : IBroker, IAsyncDisposable
     private void MeterFilters(string[] filters) =>
         _broker.Meter?.Invoke(2 * Message.OverheadBytes + filters.Sum(filter => filter.Length));
 
-    private async Task LogInAsync(Message? will, CancellationToken stop)
-    {
-        MqttClientOptionsBuilder options = new MqttClientOptionsBuilder()
-            .WithTcpServer(_broker.Host, _broker.Port)
-            .WithProtocolVersion(_channel.PacketFormatterAdapter.ProtocolVersion)
-            .WithClientId(_broker.ClientId ?? PacketChannel.NewClientId())
-            .WithKeepAlivePeriod(TimeSpan.FromSeconds(Math.Max(2 * _broker.Timeout.TotalSeconds, 30)))
-            .WithTimeout(_broker.Timeout * TimeoutsPerAcknowledgement);
-        if (_broker.Username is not null)
-        {
-            options.WithCredentials(_broker.Username, _broker.Password);
-        }
-
-        if (will is { } last)
-        {
-            options
-                .WithWillTopic(last.Topic)
-                .WithWillPayload(last.Payload.ToArray())
-                .WithWillRetain(last.Retain)
-                .WithWillQualityOfServiceLevel(Message.QosLevel(last.AtLeastOnce));
-        }
-
-        MqttClientConnectResult result = await _client.ConnectAsync(options.Build(), stop);
-        MqttClientConnectResultCode code = result.ResultCode;
-        if (code is MqttClientConnectResultCode.BadUserNameOrPassword or MqttClientConnectResultCode.NotAuthorized)
-        {
-            throw new BrokerException(
-                BrokerFault.Login,
-                $"the broker {_broker} refused the login: check the username and password"
-            );
-        }
-
-        if (code != MqttClientConnectResultCode.Success)
-        {
-            throw BrokerException.Refused(_broker, "the connection", (int)code, result.ReasonString);
-        }
-
-        if (IsMqtt5)
-        {
-            Limits = new BrokerLimits(
-                result.MaximumPacketSize is > 0 and uint bytes ? bytes : long.MaxValue,
-                result.RetainAvailable,
-                result.MaximumQoS != MqttQualityOfServiceLevel.AtMostOnce
-            );
-        }
-    }
-
     private bool ReceiveOther(MqttPacket packet)
     {
         if (packet is MqttUnsubAckPacket answer)
@@ -396,7 +292,7 @@ internal sealed class BrokerConnection : IBroker, IAsyncDisposable
         if (packet.Retain)
         {
             _broker.Meter?.Invoke(_channel.LastPacketBytes + Message.OverheadBytes);
-            receive = _visitor is { } visitor && visitor.Matches(packet.Topic) ? visitor.Visit : _receive;
+            receive = _visits.VisitorOf(packet.Topic) ?? _receive;
         }
 
         try
@@ -419,47 +315,20 @@ internal sealed class BrokerConnection : IBroker, IAsyncDisposable
         return true;
     }
 
-    /// <summary>
-    /// Pings the broker, and ends the connection if nothing comes for a whole timeout. MQTTnet's own pings follow the
-    /// wall clock and stop while it publishes, so they miss a dead link.
-    /// </summary>
     private async Task WatchAsync()
     {
-        using var ticks = new PeriodicTimer(_broker.Timeout / PingsPerTimeout, _time);
-        _ = Lost.ContinueWith(_ => ticks.Dispose(), TaskScheduler.Default);
-        long heardBytes = _channel.BytesReceived;
-        int silentTicks = 0;
-        Task ping = Task.CompletedTask;
-        while (await ticks.WaitForNextTickAsync())
+        var watchdog = new LinkWatchdog(_client, _channel, _broker.Timeout, _time);
+        if (await watchdog.FallsSilentAsync(until: Lost))
         {
-            long receivedBytes = _channel.BytesReceived;
-            silentTicks = receivedBytes == heardBytes ? silentTicks + 1 : 0;
-            heardBytes = receivedBytes;
-            if (silentTicks >= PingsPerTimeout)
-            {
-                Lose(BrokerException.Stalled(_broker));
-            }
-            else if (ping.IsCompleted)
-            {
-                ping = PingAsync();
-            }
+            Lose(BrokerException.Stalled(_broker));
         }
-    }
-
-    /// <summary>
-    /// An unanswered ping is no fault by itself, because a flooded Mosquitto drops the answers along with messages.
-    /// </summary>
-    private async Task PingAsync()
-    {
-        using var deadline = new CancellationTokenSource(_broker.Timeout / (2 * PingsPerTimeout), _time);
-        await Task.Run(() => _client.PingAsync(deadline.Token)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
     private async Task<T> CallAsync<T>(Func<CancellationToken, Task<T>> call, CancellationToken stop)
     {
         try
         {
-            return await call(stop).WaitAsync(_broker.Timeout * TimeoutsPerAcknowledgement, _time, stop);
+            return await call(stop).WaitAsync(_broker.AcknowledgementTimeout, _time, stop);
         }
         catch (Exception bug) when (!IsLinkFault(bug) && !IsClosingRace(bug))
         {
@@ -480,11 +349,6 @@ internal sealed class BrokerConnection : IBroker, IAsyncDisposable
     {
         _lost.TrySetResult(why);
         _channel.Dispose();
-    }
-
-    private sealed record RetainedVisitor(string[] Filters, Action<Message> Visit)
-    {
-        public bool Matches(string topic) => Filters.Any(filter => UnitTopics.Matches(filter, topic));
     }
 
     /// <summary>Gives MQTTnet a channel that is already connected.</summary>

@@ -56,6 +56,12 @@ internal sealed partial record BrokerOptions(string Host, int Port, bool Tls = f
     /// <summary>How long the broker may be silent before the link counts as dead.</summary>
     public TimeSpan Timeout { get; init; } = TimeSpan.FromSeconds(DefaultTimeoutSeconds);
 
+    /// <summary>
+    /// An acknowledgement may wait behind a backlog of messages, so it gets several timeouts. More would survive a
+    /// longer backlog, and notice a stuck broker later.
+    /// </summary>
+    public TimeSpan AcknowledgementTimeout => 4 * Timeout;
+
     /// <summary>These options for each address alone, in the order in which to try them.</summary>
     public IEnumerable<BrokerOptions> Addresses
     {

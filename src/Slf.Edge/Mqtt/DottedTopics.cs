@@ -6,6 +6,8 @@ namespace Slf.Edge.Mqtt;
 /// </summary>
 internal sealed class DottedTopics
 {
+    private readonly Lock _adding = new();
+
     /// <summary>The levels of each filter, up to its last with a dot.</summary>
     private volatile string[][] _stems = [];
 
@@ -16,9 +18,12 @@ internal sealed class DottedTopics
     {
         string[] levels = filter.Split('/');
         string[] stem = levels[..(Array.FindLastIndex(levels, level => level.Contains('.')) + 1)];
-        if (stem.Length > 0 && !_stems.Any(known => known.SequenceEqual(stem)))
+        lock (_adding)
         {
-            _stems = [.. _stems, stem];
+            if (stem.Length > 0 && !_stems.Any(known => known.SequenceEqual(stem)))
+            {
+                _stems = [.. _stems, stem];
+            }
         }
     }
 

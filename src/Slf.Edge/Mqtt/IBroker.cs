@@ -1,7 +1,11 @@
 namespace Slf.Edge.Mqtt;
 
 /// <summary>What a broker announces in MQTT 5. In 3.1.1 it announces nothing, and the defaults stand.</summary>
-internal sealed record BrokerLimits(long MostPacketBytes = long.MaxValue, bool Retains = true, bool TakesQos1 = true);
+internal sealed record BrokerLimits(long MostPacketBytes = long.MaxValue, bool Retains = true, bool TakesQos1 = true)
+{
+    /// <summary>No broker announces this, but AWS IoT takes no more in one SUBSCRIBE or UNSUBSCRIBE.</summary>
+    public const int FiltersPerPacket = 8;
+}
 
 /// <summary>A broker as a publisher sees it: one across the network, or the one inside this process.</summary>
 internal interface IBroker
