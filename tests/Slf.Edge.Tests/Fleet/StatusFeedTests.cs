@@ -1,5 +1,4 @@
 using System.Net;
-using System.Net.Sockets;
 using Microsoft.Extensions.Time.Testing;
 using MQTTnet;
 using MQTTnet.Server;
@@ -14,10 +13,7 @@ public class StatusFeedTests
     [Fact]
     public async Task A_state_that_was_retained_and_never_delivered_is_found()
     {
-        using var probe = new TcpListener(IPAddress.Loopback, 0);
-        probe.Start();
-        int port = ((IPEndPoint)probe.LocalEndpoint).Port;
-        probe.Stop();
+        int port = Loopback.FreePort();
         var factory = new MqttServerFactory();
         using MqttServer broker = factory.CreateMqttServer(
             factory

@@ -113,7 +113,7 @@ public sealed class FaultTrafficTests(ITestOutputHelper output) : IDisposable
     private async Task<long> RunUnitAsync(Fault fault, MeteredLink link, int seed, ConcurrentQueue<string> log)
     {
         var town = new TownSimulator(seed + 1, sizeMetres: 400);
-        var own = new BrokerOptions("127.0.0.1", RealBroker.FreePort());
+        var own = new BrokerOptions("127.0.0.1", Loopback.FreePort());
         string url = $"{fault.Scheme}://127.0.0.1:{link.Port}";
         string settings = $"""
             unit = {fault.Name}

@@ -22,7 +22,7 @@ public sealed class TransportTests : IDisposable
     [InlineData("wss")]
     public async Task The_daemon_and_its_tools_work_over_WebSockets(string scheme)
     {
-        int port = RealBroker.FreePort();
+        int port = Loopback.FreePort();
         using Mosquitto broker = await Mosquitto.StartAsync([
             Mosquitto.Open,
             $"listener {port} 127.0.0.1",

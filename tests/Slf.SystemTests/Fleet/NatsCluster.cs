@@ -7,7 +7,7 @@ internal sealed class NatsCluster : IDisposable
 
     private NatsCluster()
     {
-        int[] routePorts = [RealBroker.FreePort(), RealBroker.FreePort(), RealBroker.FreePort()];
+        int[] routePorts = [Loopback.FreePort(), Loopback.FreePort(), Loopback.FreePort()];
         _nodes = [.. routePorts.Select(port => new Node(port, routePorts))];
     }
 
@@ -44,7 +44,7 @@ internal sealed class NatsCluster : IDisposable
             string routes = string.Join(", ", routePorts.Select(port => $"\"nats://127.0.0.1:{port}\""));
             string configuration = $$"""
                 server_name: node{{routePort}}
-                listen: "127.0.0.1:{{FreePort()}}"
+                listen: "127.0.0.1:{{Loopback.FreePort()}}"
                 jetstream { store_dir: "{{Folder["store"]}}", max_mem: 64M, max_file: 4G }
                 cluster { name: fleet, listen: "127.0.0.1:{{routePort}}", routes: [{{routes}}] }
                 mqtt { listen: "127.0.0.1:{{Port}}" }

@@ -4,7 +4,7 @@ namespace Slf.SystemTests.Fleet;
 internal sealed class PostGis : IDisposable
 {
     private readonly TempFolder _folder = new();
-    private readonly int _port = RealBroker.FreePort();
+    private readonly int _port = Loopback.FreePort();
     private ChildProcess? _process;
 
     public string Url => $"postgresql://slf@127.0.0.1:{_port}/postgres";

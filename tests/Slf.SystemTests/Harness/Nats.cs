@@ -11,7 +11,7 @@ internal sealed class Nats : RealBroker
     {
         string configuration = $$"""
             server_name: test
-            listen: "127.0.0.1:{{FreePort()}}"
+            listen: "127.0.0.1:{{Loopback.FreePort()}}"
             jetstream { store_dir: "{{Folder["store"]}}", max_mem: 64M, max_file: 1G }
             mqtt { listen: "127.0.0.1:{{Port}}" }
             """;

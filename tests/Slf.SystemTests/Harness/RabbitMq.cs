@@ -3,7 +3,7 @@ namespace Slf.SystemTests.Harness;
 /// <summary>One RabbitMQ node with its MQTT plugin. Erlang's own two ports are on loopback too.</summary>
 internal sealed class RabbitMq : RealBroker
 {
-    private readonly string _mapperPort = $"{FreePort()}";
+    private readonly string _mapperPort = $"{Loopback.FreePort()}";
 
     /// <summary>Erlang would start its port mapper as a daemon, which outlives the node.</summary>
     private readonly ChildProcess _portMapper;
@@ -34,7 +34,7 @@ internal sealed class RabbitMq : RealBroker
             ["ERL_EPMD_ADDRESS"] = "127.0.0.1",
             ["ERL_EPMD_PORT"] = _mapperPort,
             ["RABBITMQ_NODENAME"] = "test@localhost",
-            ["RABBITMQ_DIST_PORT"] = $"{FreePort()}",
+            ["RABBITMQ_DIST_PORT"] = $"{Loopback.FreePort()}",
             ["RABBITMQ_CONF_ENV_FILE"] = Folder.Write("rabbitmq-env.conf", ""),
             ["RABBITMQ_CONFIG_FILE"] = Folder.Write("rabbitmq.conf", configuration),
             ["RABBITMQ_ENABLED_PLUGINS_FILE"] = Folder.Write("enabled_plugins", "[rabbitmq_mqtt].\n"),

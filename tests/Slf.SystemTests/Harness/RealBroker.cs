@@ -1,5 +1,3 @@
-using System.Net;
-using System.Net.Sockets;
 using Slf.Edge.Mqtt;
 
 namespace Slf.SystemTests.Harness;
@@ -9,7 +7,7 @@ internal abstract class RealBroker : IDisposable
 {
     private ChildProcess? _process;
 
-    public int Port { get; } = FreePort();
+    public int Port { get; } = Loopback.FreePort();
 
     public string Url => $"mqtt://127.0.0.1:{Port}";
 
@@ -24,13 +22,6 @@ internal abstract class RealBroker : IDisposable
 
     /// <summary>What it prints once it takes clients.</summary>
     protected abstract string ReadyText { get; }
-
-    public static int FreePort()
-    {
-        using var probe = new TcpListener(IPAddress.Loopback, 0);
-        probe.Start();
-        return ((IPEndPoint)probe.LocalEndpoint).Port;
-    }
 
     /// <summary>Starts it, after killing it if it runs.</summary>
     public async Task RestartAsync()

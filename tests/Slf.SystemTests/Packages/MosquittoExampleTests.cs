@@ -12,7 +12,7 @@ public sealed class MosquittoExampleTests : IAsyncLifetime, IDisposable
     private static readonly string[] Logins = ["junction-7", "junction-8", "vehicle", "technician", "backend"];
 
     private readonly TempFolder _folder = new();
-    private readonly int _tlsPort = RealBroker.FreePort();
+    private readonly int _tlsPort = Loopback.FreePort();
     private Mosquitto _broker = null!;
 
     public async Task InitializeAsync()
