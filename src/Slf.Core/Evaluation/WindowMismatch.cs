@@ -79,8 +79,8 @@ internal sealed class WindowMismatch
 
     /// <summary>
     /// Values in (0, 1], from the top 24 bits of each state. A run draws 61 million, and a seeded
-    /// <see cref="System.Random"/> would take as long as the learner. With a state for each pixel, four values are drawn
-    /// at once, which takes 5% off a Madrid run.
+    /// <see cref="System.Random"/> would take as long as the learner. With a state for each pixel, four values are
+    /// drawn at once, which takes 5% off a Madrid run.
     /// </summary>
     private void FillUniform(Span<float> values)
     {

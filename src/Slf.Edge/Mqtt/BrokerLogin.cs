@@ -4,7 +4,7 @@ using MQTTnet.Protocol;
 
 namespace Slf.Edge.Mqtt;
 
-/// <summary>Sends the CONNECT on a channel that has been dialled, and reads the broker's limits from its answer.</summary>
+/// <summary>Sends the CONNECT on a dialled channel, and reads the broker's limits from its answer.</summary>
 internal static class BrokerLogin
 {
     public static async Task<BrokerLimits> LogInAsync(

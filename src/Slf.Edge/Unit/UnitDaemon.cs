@@ -1,5 +1,6 @@
 using Slf.Core.Maps;
 using Slf.Edge.Mqtt;
+using Slf.Edge.Mqtt.Embedded;
 using Slf.Edge.Unit.Brokers;
 using Slf.Edge.Unit.Configuration;
 using Slf.Edge.Unit.Hardware;

@@ -3,6 +3,7 @@ using System.Text.Json.Nodes;
 using Microsoft.Extensions.Time.Testing;
 using Slf.Edge.Input.Reports;
 using Slf.Edge.Mqtt;
+using Slf.Edge.Mqtt.Embedded;
 using Slf.Edge.Unit;
 using Slf.Edge.Unit.Configuration;
 using Slf.Edge.Unit.Learning;

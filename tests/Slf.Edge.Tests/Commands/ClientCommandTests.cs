@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using System.Text;
 using Slf.Edge.Input.Reports;
 using Slf.Edge.Mqtt;
+using Slf.Edge.Mqtt.Embedded;
 using Slf.Edge.Unit;
 using Slf.Edge.Unit.Configuration;
 

@@ -1,4 +1,5 @@
 using Slf.Edge.Mqtt;
+using Slf.Edge.Mqtt.Embedded;
 using Slf.Edge.Unit.Configuration;
 using Slf.Edge.Unit.Storage;
 

@@ -2,6 +2,7 @@ using System.Text;
 using System.Text.Json.Nodes;
 using Slf.Edge.Input.Reports;
 using Slf.Edge.Mqtt;
+using Slf.Edge.Mqtt.Embedded;
 using Slf.Edge.Settings;
 using Slf.Edge.Unit.Configuration;
 using Slf.Edge.Unit.Hardware;

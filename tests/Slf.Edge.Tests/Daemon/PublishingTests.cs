@@ -5,6 +5,7 @@ using Slf.Core.Learning.Factory;
 using Slf.Core.Maps;
 using Slf.Core.Tiles;
 using Slf.Edge.Mqtt;
+using Slf.Edge.Mqtt.Embedded;
 using Slf.Edge.Unit.Configuration;
 using Slf.Edge.Unit.Storage;
 

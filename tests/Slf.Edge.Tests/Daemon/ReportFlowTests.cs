@@ -5,6 +5,7 @@ using Slf.Core.Geometry;
 using Slf.Core.Reports;
 using Slf.Edge.Input.Reports;
 using Slf.Edge.Mqtt;
+using Slf.Edge.Mqtt.Embedded;
 using Slf.Edge.Settings;
 using Slf.Edge.Unit.Configuration;
 using Slf.Edge.Unit.Intake;

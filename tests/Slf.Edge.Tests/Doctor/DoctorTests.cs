@@ -7,6 +7,7 @@ using Slf.Core.Geometry;
 using Slf.Edge.Commands;
 using Slf.Edge.Input.Reports;
 using Slf.Edge.Mqtt;
+using Slf.Edge.Mqtt.Embedded;
 using Slf.Edge.Tools.Doctor;
 using Slf.Edge.Unit;
 using Slf.Edge.Unit.Configuration;

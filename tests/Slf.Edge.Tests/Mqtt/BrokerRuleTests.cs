@@ -4,6 +4,7 @@ using MQTTnet.Formatter;
 using MQTTnet.Packets;
 using MQTTnet.Protocol;
 using Slf.Edge.Mqtt;
+using Slf.Edge.Mqtt.Embedded;
 
 namespace Slf.Edge.Tests.Mqtt;
 

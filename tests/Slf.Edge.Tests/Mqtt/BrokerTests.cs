@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using System.Net;
 using System.Net.Sockets;
 using Slf.Edge.Mqtt;
+using Slf.Edge.Mqtt.Embedded;
 
 namespace Slf.Edge.Tests.Mqtt;
 

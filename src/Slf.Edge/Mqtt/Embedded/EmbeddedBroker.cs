@@ -7,7 +7,7 @@ using MQTTnet.Diagnostics.Logger;
 using MQTTnet.Protocol;
 using MQTTnet.Server;
 
-namespace Slf.Edge.Mqtt;
+namespace Slf.Edge.Mqtt.Embedded;
 
 /// <summary>
 /// MQTTnet's broker inside this process. Its owner gets and sends messages directly, with no queue or socket between.

@@ -7,7 +7,7 @@ using MQTTnet.Formatter;
 using MQTTnet.Packets;
 using MQTTnet.Server;
 
-namespace Slf.Edge.Mqtt;
+namespace Slf.Edge.Mqtt.Embedded;
 
 /// <summary>
 /// Accepts the clients of an <see cref="EmbeddedBroker"/> on exactly one address, and gives each a

@@ -1,4 +1,4 @@
-namespace Slf.Edge.Mqtt;
+namespace Slf.Edge.Mqtt.Embedded;
 
 /// <summary>
 /// Bounds what clients may retain in an <see cref="EmbeddedBroker"/>, which keeps it all in the unit's memory. The
