@@ -9,7 +9,7 @@ namespace Slf.Edge.Input.Reports;
 /// </summary>
 internal record struct Place(GeoPoint Point, long Links, double ShortestLinkMetres, double LossSumDb);
 
-internal sealed record SampledLink(GeoPoint Tx, GeoPoint Rx, double LengthMetres, double LossDb);
+internal readonly record struct SampledLink(GeoPoint Tx, GeoPoint Rx, double LengthMetres, double LossDb);
 
 /// <summary>
 /// A bounded summary of where reports lie: every place, and an even sample of the links between different pairs of
@@ -31,7 +31,7 @@ internal sealed class PlaceSample
     /// </summary>
     private const double FinestPlaceMetres = 8;
 
-    private readonly Dictionary<ulong, SampledLink> _links = [];
+    private readonly Dictionary<ulong, SampledLink> _links = new(MaxLinks + 1);
     private readonly ulong[] _recent = new ulong[RecentLinks];
     private Dictionary<ulong, Place> _places = [];
 
@@ -89,7 +89,9 @@ internal sealed class PlaceSample
     private static ulong KeyOf(GeoPoint point, double sideMetres)
     {
         double perDegree = GeoPoint.MetresPerDegree / sideMetres;
-        return Mix((ulong)((point.Latitude + 90) * perDegree) << 32 | (ulong)((point.Longitude + 180) * perDegree));
+        long row = double.ConvertToIntegerNative<long>((point.Latitude + 90) * perDegree);
+        long column = double.ConvertToIntegerNative<long>((point.Longitude + 180) * perDegree);
+        return Mix((ulong)(row << 32 | column));
     }
 
     private static ulong Mix(ulong value)
@@ -98,20 +100,21 @@ internal sealed class PlaceSample
         return high ^ low;
     }
 
-    private void Visit(Place visit)
+    private void Visit(in Place visit)
     {
         ref Place place = ref CollectionsMarshal.GetValueRefOrAddDefault(
             _places,
             KeyOf(visit.Point, PlaceMetres),
             out bool known
         );
-        place = known
-            ? new Place(
-                place.Point,
-                place.Links + visit.Links,
-                Math.Min(place.ShortestLinkMetres, visit.ShortestLinkMetres),
-                place.LossSumDb + visit.LossSumDb
-            )
-            : visit;
+        if (!known)
+        {
+            place = visit;
+            return;
+        }
+
+        place.Links += visit.Links;
+        place.ShortestLinkMetres = double.MinNative(place.ShortestLinkMetres, visit.ShortestLinkMetres);
+        place.LossSumDb += visit.LossSumDb;
     }
 }

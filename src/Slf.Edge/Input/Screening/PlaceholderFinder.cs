@@ -94,16 +94,28 @@ internal sealed class PlaceholderFinder
         if (_everCounted >= bin.VerdictExpires || bin.Lead > bin.LeadAtVerdict + bin.LeadAtVerdict / 4)
         {
             // Most values have a neighbour as common as themselves, which settles it without a look at every bin.
-            bin.StandsOut =
-                bin.Lead >= 2
-                && bin.IsUnexplained
-                && bin.Lead >= SpikeRatio * Around(index, SpikeReachDb * BinsPerDb).Most;
+            bin.StandsOut = bin.Lead >= 2 && bin.IsUnexplained && !HasCommonNeighbour(index);
             bin.IsPlaceholder = bin.StandsOut && StandsApart(index);
             bin.VerdictExpires = _everCounted + 1 + _count / 16;
             bin.LeadAtVerdict = bin.Lead;
         }
 
         return bin.IsPlaceholder;
+    }
+
+    private bool HasCommonNeighbour(int index)
+    {
+        const int ReachBins = SpikeReachDb * BinsPerDb;
+        int last = Math.Min(index + ReachBins, _bins.Length - 1);
+        for (int other = Math.Max(index - ReachBins, 0); other <= last; other++)
+        {
+            if (other != index && SpikeRatio * _bins[other].Count > _bins[index].Lead)
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
 
     private bool StandsApart(int index)

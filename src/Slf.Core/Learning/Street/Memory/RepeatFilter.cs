@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Runtime.Intrinsics;
 using Slf.Core.Geometry;
 
 namespace Slf.Core.Learning.Street.Memory;
@@ -64,9 +63,9 @@ internal sealed class RepeatFilter(LinkMemory memory)
     public bool Keeps(in StoredLink link)
     {
         ref Stay stay = ref _stays[StoredLink.Mix(link.TxRadio, link.RxRadio) % Pairs];
-        if (link.Ends != stay.Ends)
+        if (link.TxPlace != stay.TxPlace || link.RxPlace != stay.RxPlace)
         {
-            stay = new Stay(link.Ends, Reports: 1);
+            stay = new Stay(link.TxPlace, link.RxPlace, Reports: 1);
             return true;
         }
 
@@ -74,5 +73,5 @@ internal sealed class RepeatFilter(LinkMemory memory)
         return BitOperations.IsPow2(stay.Reports) || stay.Reports % MostBetween == 0;
     }
 
-    private readonly record struct Stay(Vector128<float> Ends, long Reports);
+    private readonly record struct Stay(uint TxPlace, uint RxPlace, long Reports);
 }
