@@ -143,8 +143,10 @@ public class ScalarTwinTests
                     float[] values = Seeded.Floats(random, count, -8, 8);
                     float[] noise = [0.5f, 1.5f, 4, 12];
                     Vector4[] points = [.. flat.Chunk(4).Select(point => new Vector4(point))];
+                    float[] distances = new float[Kriging.MostDistances];
+                    Kriging.Distances(Fours(flat), distances);
                     (Vector128<float> estimate, Vector128<float> unexplained) = Kriging.Solve(
-                        Fours(flat),
+                        distances,
                         values,
                         5,
                         Vector128.Create(noise)

@@ -38,6 +38,24 @@ public class LinkMemoryTests
     }
 
     [Fact]
+    public void A_link_that_is_removed_as_soon_as_it_is_added_is_not_found()
+    {
+        var memory = new LinkMemory(10);
+        var index = new NearbyIndex(memory);
+        var link = new StoredLink { Link = new Link(10, 10, 50, 50), State = LinkState.Learned };
+        int removed = memory.Add(link);
+        int kept = memory.Add(link);
+        index.Add(removed);
+        index.Add(kept);
+
+        index.Remove(removed);
+
+        int[] found = new int[4];
+        int count = index.Find(link, found, new System.Runtime.Intrinsics.Vector128<float>[4]);
+        Assert.Equal([kept], found[..count]);
+    }
+
+    [Fact]
     public void The_index_finds_the_nearest_link_in_either_direction_until_it_is_removed()
     {
         var random = new Random(1);

@@ -20,6 +20,7 @@ internal sealed class NearbyLinks(LinkMemory memory, LinkFit fit)
 
     private readonly int[] _slots = new int[Kriging.MostPoints];
     private readonly Vector128<float>[] _offsets = new Vector128<float>[Kriging.MostPoints];
+    private readonly float[] _distances = new float[Kriging.MostDistances];
     private readonly float[] _residualsDb = new float[Kriging.MostPoints];
 
     public NearbyIndex Index { get; } = new(memory);
@@ -36,8 +37,8 @@ internal sealed class NearbyLinks(LinkMemory memory, LinkFit fit)
     {
         int count = Gather(link);
         (Vector128<float> estimate, Vector128<float> unexplained) = Kriging.Solve(
-            _offsets.AsSpan(0, count),
-            _residualsDb,
+            _distances,
+            _residualsDb.AsSpan(0, count),
             ReachPixels(choice),
             NoiseRatios
         );
@@ -59,8 +60,8 @@ internal sealed class NearbyLinks(LinkMemory memory, LinkFit fit)
         for (int reach = 0; reach < ReachesPixels.Length; reach++)
         {
             (Vector128<float> estimates, Vector128<float> open) = Kriging.Solve(
-                _offsets.AsSpan(0, count),
-                _residualsDb,
+                _distances,
+                _residualsDb.AsSpan(0, count),
                 ReachesPixels[reach],
                 NoiseRatios
             );
@@ -74,6 +75,7 @@ internal sealed class NearbyLinks(LinkMemory memory, LinkFit fit)
     private int Gather(in StoredLink link)
     {
         int count = Index.Find(link, _slots, _offsets);
+        Kriging.Distances(_offsets.AsSpan(0, count), _distances);
         for (int i = 0; i < count; i++)
         {
             _residualsDb[i] = fit.Residual(memory[_slots[i]]);

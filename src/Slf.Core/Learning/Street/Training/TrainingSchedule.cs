@@ -21,12 +21,12 @@ internal sealed class TrainingSchedule(LinkMemory memory, LinkFit fit, ulong see
     private const int PendingStepsPerReport = 96;
 
     /// <summary>
-    /// A full anneal passes over the memory this often. A fourth pass costs a twelfth more time, and gains 0.01 dB.
+    /// A full anneal passes over the memory this often. Half a pass more costs 2% more time, and gains 0.01 dB.
     /// </summary>
-    private const int UsualPasses = 3;
+    private const double UsualPasses = 2.5;
 
     /// <summary>Missed packets raise a wall slowly, and one left too low makes dead links look live.</summary>
-    private const int StreetPasses = 4;
+    private const double StreetPasses = 4;
 
     /// <summary>A small memory takes so many batches, up to the anneal of <see cref="SmallMemoryLinks"/>.</summary>
     private const int LeastAnnealBatches = 150;
@@ -70,10 +70,10 @@ internal sealed class TrainingSchedule(LinkMemory memory, LinkFit fit, ulong see
 
     public bool IsSettled => _pendingSteps < _batchLinks || fit.Links == 0;
 
-    private long Passes => fit.KnowsStreets ? StreetPasses : UsualPasses;
+    private double Passes => fit.KnowsStreets ? StreetPasses : UsualPasses;
 
     private long FullAnneal =>
-        Math.Max(Passes * memory.Count, Math.Min(LeastAnnealBatches * _batchLinks, Passes * SmallMemoryLinks));
+        (long)Math.Max(Passes * memory.Count, Math.Min(LeastAnnealBatches * _batchLinks, Passes * SmallMemoryLinks));
 
     /// <summary>Adds the work for one more report, and trains a batch if one is due.</summary>
     public void NoteReport()
