@@ -46,7 +46,7 @@ internal static class HardshipRows
             $"A 12 dB obstacle appears after 30,000 reports ({Places} places)",
             $"{learned.Min():P0} to {learned.Max():P0} learned "
                 + $"(tiles alone {inTiles.Min():P0} to {inTiles.Max():P0}); "
-                + $"elsewhere at most {costsDb.Max():+0.00;-0.00} dB",
+                + $"elsewhere at most {costsDb.Max():+0.00;-0.00;0.00} dB",
             "70 %; +0.2 dB",
             learned.Min() >= 0.7 && costsDb.Max() <= 0.2
         );
@@ -56,7 +56,7 @@ internal static class HardshipRows
             double costDb =
                 (await Native.LearnAndPredictAsync(train, town.Test)).Unit.RmseDb(town.Test)
                 - clean.Unit.RmseDb(town.Test);
-            bench.Row(hardship, $"{costDb:+0.00;-0.00} dB", "+0.3 dB", costDb <= 0.3);
+            bench.Row(hardship, $"{costDb:+0.00;-0.00;0.00} dB", "+0.3 dB", costDb <= 0.3);
         }
     }
 }
