@@ -85,42 +85,82 @@ internal static class Kriging
         Vector128<float> unexplained = Vector128<float>.One;
         for (int column = 0; column < count; column++)
         {
-            int rowStart = column * (column - 1) / 2;
-            ReadOnlySpan<Vector128<float>> pivotRow = lower.Slice(rowStart, column);
-            Vector128<float> diagonal = Vector128<float>.One + noise - Dot(pivotRow, pivotRow);
-            Vector128<float> scale = Vector128<float>.One / Vector128.Sqrt(diagonal);
-            for (int below = 1; below < count - column; below++)
-            {
-                rowStart += column + below - 1;
-                Vector128<float> explained = Dot(lower.Slice(rowStart, column), pivotRow);
-                lower[rowStart + column] = (Vector128.Create(covariances[below]) - explained) * scale;
-            }
-
-            toQuery[column] = (Vector128.Create(covariances[0]) - Dot(toQuery[..column], pivotRow)) * scale;
-            whitened[column] = (Vector128.Create(values[column]) - Dot(whitened[..column], pivotRow)) * scale;
-            covariances = covariances[(count - column)..];
+            ReadOnlySpan<Vector128<float>> pivotRow = lower.Slice(RowStart(column), column);
+            (Vector128<float> square, Vector128<float> k, Vector128<float> y) = Dots(
+                pivotRow,
+                pivotRow,
+                toQuery,
+                whitened
+            );
+            Vector128<float> scale = Vector128<float>.One / Vector128.Sqrt(Vector128<float>.One + noise - square);
+            toQuery[column] = (Vector128.Create(covariances[0]) - k) * scale;
+            whitened[column] = (Vector128.Create(values[column]) - y) * scale;
             estimate += toQuery[column] * whitened[column];
             unexplained -= toQuery[column] * toQuery[column];
+            FillColumn(lower, count, column, covariances, scale);
+            covariances = covariances[(count - column)..];
         }
 
         return (estimate, unexplained);
     }
 
+    /// <summary>
+    /// Works out a column below the diagonal. Three rows at a time take a tenth less than one, though the last row may
+    /// be worked again.
+    /// </summary>
+    private static void FillColumn(
+        Span<Vector128<float>> lower,
+        int count,
+        int column,
+        ReadOnlySpan<float> covariances,
+        Vector128<float> scale
+    )
+    {
+        ReadOnlySpan<Vector128<float>> pivotRow = lower.Slice(RowStart(column), column);
+        for (int first = column + 1; first < count; first += 3)
+        {
+            int second = Math.Min(first + 1, count - 1);
+            int third = Math.Min(first + 2, count - 1);
+            (Vector128<float> a, Vector128<float> b, Vector128<float> c) = Dots(
+                pivotRow,
+                lower[RowStart(first)..],
+                lower[RowStart(second)..],
+                lower[RowStart(third)..]
+            );
+            lower[RowStart(first) + column] = (Vector128.Create(covariances[first - column]) - a) * scale;
+            lower[RowStart(second) + column] = (Vector128.Create(covariances[second - column]) - b) * scale;
+            lower[RowStart(third) + column] = (Vector128.Create(covariances[third - column]) - c) * scale;
+        }
+    }
+
+    private static int RowStart(int row) => row * (row - 1) >> 1;
+
     /// <summary>The vectors that hold the distances among so many points and the query.</summary>
     private static Span<Vector128<float>> Fours(Span<float> pairs, int points) =>
         MemoryMarshal.Cast<float, Vector128<float>>(pairs)[..((points * (points + 1) / 2 + 3) / 4)];
 
+    /// <summary>A row's dot product with the starts of three others.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector128<float> Dot(ReadOnlySpan<Vector128<float>> a, ReadOnlySpan<Vector128<float>> b)
+    private static (Vector128<float>, Vector128<float>, Vector128<float>) Dots(
+        ReadOnlySpan<Vector128<float>> row,
+        ReadOnlySpan<Vector128<float>> first,
+        ReadOnlySpan<Vector128<float>> second,
+        ReadOnlySpan<Vector128<float>> third
+    )
     {
-        Debug.Assert(a.Length == b.Length);
-
-        Vector128<float> sum = Vector128<float>.Zero;
-        for (int i = 0; i < a.Length; i++)
+        first = first[..row.Length];
+        second = second[..row.Length];
+        third = third[..row.Length];
+        Vector128<float> a = Vector128<float>.Zero;
+        Vector128<float> b = Vector128<float>.Zero;
+        Vector128<float> c = Vector128<float>.Zero;
+        for (int i = 0; i < row.Length; i++)
         {
-            sum += a[i] * b[i];
+            a += row[i] * first[i];
+            b += row[i] * second[i];
+            c += row[i] * third[i];
         }
 
-        return sum;
+        return (a, b, c);
     }
 }

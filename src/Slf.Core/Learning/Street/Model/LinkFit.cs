@@ -218,7 +218,8 @@ internal sealed class LinkFit
         float radiosDb = Vector128.Sum((Senders[stored.TxRadio] + Receivers[stored.RxRadio]) * fitted.RadioFeatures);
 
         fitted.FieldSlope = float.MaxNative(slopeDb + shadowedEndsDb, 0) * open * open * FieldScale;
-        fitted.TileLossDb = shadowingDb + ends[0] + Blockage.TotalLossDb(Blockages.All, link);
+        float blockedDb = Blockages.All.IsEmpty ? 0 : Blockage.TotalLossDb(Blockages.All, link);
+        fitted.TileLossDb = shadowingDb + ends[0] + blockedDb;
         fitted.LossDb = fitted.TileLossDb + u * shadowedEndsDb + radiosDb;
     }
 
@@ -251,7 +252,11 @@ internal sealed class LinkFit
         Senders.AddGradient(link.TxRadio, fitted.RadioFeatures * errorDb);
         Receivers.AddGradient(link.RxRadio, fitted.RadioFeatures * errorDb);
         linkClass.Shadowing.AddGradient(fitted.Basis, errorDb);
-        Blockages.AddGradient(link.Link, errorDb);
+        if (!Blockages.All.IsEmpty)
+        {
+            Blockages.AddGradient(link.Link, errorDb);
+        }
+
         if (linkClass.LinksToSkip == 0)
         {
             linkClass.Shadowing.AddCurvature(fitted.Basis);

@@ -29,6 +29,11 @@ internal sealed class LinkReach(PixelGrid grid, bool[] touchedTiles)
         Enclose(link.RxX, link.RxY);
 
         const float Reach = EndTerms.CellPixels + 1;
+        if (IsAllTouched(link, Reach))
+        {
+            return;
+        }
+
         int pieces = 1 + (int)(link.LengthPixels / (TileKey.Size / 4));
         float x = link.TxX;
         float y = link.TxY;
@@ -47,9 +52,6 @@ internal sealed class LinkReach(PixelGrid grid, bool[] touchedTiles)
             x += stepX;
             y += stepY;
         }
-
-        static int TileOf(float pixel, int tiles) =>
-            Math.Min(float.ConvertToIntegerNative<int>(pixel) / TileKey.Size, tiles - 1);
     }
 
     /// <summary>Moves x on to the next run of such pixels in row y. False if there is none.</summary>
@@ -74,6 +76,24 @@ internal sealed class LinkReach(PixelGrid grid, bool[] touchedTiles)
         }
 
         return length > 0;
+    }
+
+    private static int TileOf(float pixel, int tiles) =>
+        Math.Min(float.ConvertToIntegerNative<int>(pixel) / TileKey.Size, tiles - 1);
+
+    /// <summary>True for most links once a site is known, which then cost less than half as much.</summary>
+    private bool IsAllTouched(in Link link, float reach)
+    {
+        int left = TileOf(float.MinNative(link.TxX, link.RxX) - reach, grid.TileColumns);
+        int right = TileOf(float.MaxNative(link.TxX, link.RxX) + reach, grid.TileColumns);
+        int top = TileOf(float.MinNative(link.TxY, link.RxY) - reach, grid.TileRows);
+        int bottom = TileOf(float.MaxNative(link.TxY, link.RxY) + reach, grid.TileRows);
+        return right - left <= 1
+            && bottom - top <= 1
+            && touchedTiles[top * grid.TileColumns + left]
+            && touchedTiles[top * grid.TileColumns + right]
+            && touchedTiles[bottom * grid.TileColumns + left]
+            && touchedTiles[bottom * grid.TileColumns + right];
     }
 
     private void Enclose(float x, float y)

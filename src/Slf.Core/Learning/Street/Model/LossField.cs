@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Slf.Core.Geometry;
 using Slf.Core.Kernels;
 using Slf.Core.Maps;
@@ -80,6 +81,7 @@ internal sealed class LossField : IFieldReader
     public LineWindow NewPath() => new(_grid.Width, _grid.Height, _stride);
 
     /// <summary>Integrates the field along a traced link, with lengths in pixels.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public float Integrate(LineWindow path) => path.Integrate(Field);
 
     /// <summary>Adds the gradient of the cost with respect to a traced link's integral.</summary>

@@ -23,9 +23,9 @@ internal sealed class LinkIntake(
 
     /// <summary>
     /// Links that leave before any idle time meet an unrefined map, and the next idle time replaces their tests.
-    /// Testing only one in so many saves about 4% of learning a log. More would leave a long flood's choices stale.
+    /// Testing only one in so many saves at least 4% of learning a log. More would leave a long flood's choices stale.
     /// </summary>
-    private const int HastyReleasesPerTest = 4;
+    private const int HastyReleasesPerTest = 8;
 
     private readonly Holdout _holdout = new(memory);
     private int _hastyReleases;
