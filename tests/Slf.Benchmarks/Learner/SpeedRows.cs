@@ -11,7 +11,8 @@ internal static class SpeedRows
 {
     private const int Runs = 5;
 
-    private const int TreesRuns = 3;
+    /// <summary>A shared machine can be slow for a minute on end, and the turns should outlast that.</summary>
+    private const int TreesRuns = 12;
     private const double LeastTreesRatio = 13;
 
     /// <summary>Prints the CPU time of the peers' boosted trees, without running their slower methods.</summary>

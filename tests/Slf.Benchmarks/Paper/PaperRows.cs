@@ -5,8 +5,11 @@ namespace Slf.Benchmarks.Paper;
 /// <summary>The paper's Madrid experiment: its accuracy, and its cost beside the same run in NumPy.</summary>
 internal static class PaperRows
 {
-    /// <summary>The product and the peer take turns, and the fastest run of each counts.</summary>
-    private const int Turns = 3;
+    /// <summary>
+    /// The product and the peer take turns, and the fastest run of each counts. A shared machine can be slow for a
+    /// minute on end, and the turns should outlast that.
+    /// </summary>
+    private const int Turns = 12;
 
     private const double LeastRatio = 7;
 
