@@ -77,7 +77,6 @@ internal static class Kriging
             four = Decay.Of(four * perReach);
         }
 
-        // Row i of L starts at i (i - 1) / 2, without its diagonal.
         Span<Vector128<float>> lower = stackalloc Vector128<float>[count * (count - 1) / 2];
         Span<Vector128<float>> toQuery = stackalloc Vector128<float>[count];
         Span<Vector128<float>> whitened = stackalloc Vector128<float>[count];
@@ -133,6 +132,7 @@ internal static class Kriging
         }
     }
 
+    /// <summary>The rows of L are stored one after another, without the diagonal.</summary>
     private static int RowStart(int row) => row * (row - 1) >> 1;
 
     /// <summary>The vectors that hold the distances among so many points and the query.</summary>

@@ -218,6 +218,8 @@ internal sealed class LinkFit
         float radiosDb = Vector128.Sum((Senders[stored.TxRadio] + Receivers[stored.RxRadio]) * fitted.RadioFeatures);
 
         fitted.FieldSlope = float.MaxNative(slopeDb + shadowedEndsDb, 0) * open * open * FieldScale;
+
+        // Most maps have no blockage. Sparing this call and the gradient's saves about 1% of learning a log, or less.
         float blockedDb = Blockages.All.IsEmpty ? 0 : Blockage.TotalLossDb(Blockages.All, link);
         fitted.TileLossDb = shadowingDb + ends[0] + blockedDb;
         fitted.LossDb = fitted.TileLossDb + u * shadowedEndsDb + radiosDb;
